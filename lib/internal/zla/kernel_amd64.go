@@ -1,0 +1,85 @@
+//go:build !purego
+
+package zla
+
+import "golang.org/x/sys/cpu"
+
+func detect() isa {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return portable
+	case !cpu.X86.HasAVX512F:
+		return avx2
+	}
+	return avx512
+}
+
+func dot(x, y []complex128) complex128 {
+	if active == portable {
+		return dotGo(x, y)
+	}
+	return dotAVX(x, y, active == avx512)
+}
+
+func axpy(alpha complex128, x, y []complex128) {
+	if active == portable {
+		axpyGo(alpha, x, y)
+		return
+	}
+	axpyAVX(alpha, x, y, active == avx512)
+}
+
+func scale(alpha complex128, x, y []complex128) {
+	if active == portable {
+		scaleGo(alpha, x, y)
+		return
+	}
+	scaleAVX(alpha, x, y, active == avx512)
+}
+
+func gemmRows(rows, n, k int, alpha complex128, a []complex128, lda int, b, c []complex128, ldc int) {
+	switch active {
+	case avx512:
+		gemmRowsAVX512(rows, n, k, &a[0], lda, &b[0], &c[0], ldc, alpha)
+	case avx2:
+		gemmRowsAVX2(rows, n, k, &a[0], lda, &b[0], &c[0], ldc, alpha)
+	default:
+		gemmRowsGo(rows, n, k, alpha, a, lda, b, c, ldc)
+	}
+}
+
+func realRows(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc int) {
+	switch active {
+	case avx512:
+		realRowsAVX512(rows, n, k, &a[0], lda, &b[0], &c[0], ldc)
+	case avx2:
+		realRowsAVX2(rows, n, k, &a[0], lda, &b[0], &c[0], ldc)
+	default:
+		realRowsGo(rows, n, k, a, lda, b, c, ldc)
+	}
+}
+
+// The vector kernels use AVX-512 if wide is set, and finish with AVX2.
+
+//go:noescape
+func dotAVX(x, y []complex128, wide bool) complex128
+
+//go:noescape
+func axpyAVX(alpha complex128, x, y []complex128, wide bool)
+
+//go:noescape
+func scaleAVX(alpha complex128, x, y []complex128, wide bool)
+
+// The matrix kernels need rows, n and k to be positive.
+
+//go:noescape
+func gemmRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int, alpha complex128)
+
+//go:noescape
+func gemmRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int, alpha complex128)
+
+//go:noescape
+func realRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int)
+
+//go:noescape
+func realRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int)

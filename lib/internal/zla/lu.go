@@ -1,0 +1,208 @@
+package zla
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+)
+
+// ErrSingular reports a pivot that is exactly zero or not finite.
+var ErrSingular = errors.New("matrix is singular or not finite")
+
+// LU is the factorisation PA = LU, stored in the memory of A. Its methods may
+// be called concurrently.
+type LU struct {
+	a         []complex128
+	n, stride int
+	pivot     []int        // step i exchanged rows i and pivot[i]
+	inverse   []complex128 // 1/U[i][i], or 0 where that is out of range
+}
+
+// Factor overwrites the n×n matrix a with its LU factors, by Gaussian
+// elimination with partial pivoting on the cores that are free. After an
+// error the contents of a are of no use.
+func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
+	checkShape(len(a), n, n, stride)
+	f := &LU{a: a, n: n, stride: stride, pivot: make([]int, n), inverse: make([]complex128, n)}
+	if err := f.eliminate(ctx); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *LU) from(i, j int) []complex128 { return f.a[i*f.stride+j:] }
+
+func (f *LU) row(i int) []complex128 { return f.from(i, 0)[:f.n] }
+
+// A span is the indices from lo up to but not including hi.
+type span struct{ lo, hi int }
+
+func (s span) len() int { return s.hi - s.lo }
+
+// halve cuts a span longer than unit near its middle, at a multiple of unit.
+func (s span) halve(unit int) (first, second span) {
+	mid := s.lo + (s.len()/2+unit-1)/unit*unit
+	return span{s.lo, mid}, span{mid, s.hi}
+}
+
+// exchange repeats the row exchanges of some steps in some columns.
+func (f *LU) exchange(steps, cols span) {
+	for i := steps.lo; i < steps.hi; i++ {
+		if p := f.pivot[i]; p != i {
+			swap(f.from(i, cols.lo)[:cols.len()], f.from(p, cols.lo)[:cols.len()])
+		}
+	}
+}
+
+// update applies the elimination steps of a factored panel to columns on its right.
+func (f *LU) update(panel, cols span) {
+	f.exchange(panel, cols)
+	f.substitute(panel, cols)
+	f.subtract(span{panel.hi, f.n}, panel, cols)
+}
+
+// subtract computes A[rows, cols] −= A[rows, inner]·A[inner, cols].
+func (f *LU) subtract(rows, inner, cols span) {
+	Gemm(rows.len(), cols.len(), inner.len(), -1, f.from(rows.lo, inner.lo), f.stride,
+		f.from(inner.lo, cols.lo), f.stride, f.from(rows.lo, cols.lo), f.stride)
+}
+
+// substitute divides A[rows, cols] from the left by the unit lower triangle of A[rows, rows].
+func (f *LU) substitute(rows, cols span) {
+	const direct = 6
+	if rows.len() > direct {
+		top, bottom := rows.halve(direct)
+		f.substitute(top, cols)
+		f.subtract(bottom, top, cols)
+		f.substitute(bottom, cols)
+		return
+	}
+	for i := rows.lo + 1; i < rows.hi; i++ {
+		for l := rows.lo; l < i; l++ {
+			Axpy(-f.from(i, l)[0], f.from(l, cols.lo)[:cols.len()], f.from(i, cols.lo))
+		}
+	}
+}
+
+// leafWidth is the width at which the recursion of factorPanel ends.
+const leafWidth = 8
+
+// factorPanel factors some columns from the diagonal down, by halving them
+// recursively. It exchanges rows within these columns only.
+func (f *LU) factorPanel(cols span) error {
+	if cols.len() <= leafWidth {
+		return f.factorLeaf(cols)
+	}
+	left, right := cols.halve(leafWidth)
+	if err := f.factorPanel(left); err != nil {
+		return err
+	}
+	f.update(left, right)
+	if err := f.factorPanel(right); err != nil {
+		return err
+	}
+	f.exchange(right, left)
+	return nil
+}
+
+var leafPool = sync.Pool{New: func() any { return new([]complex128) }}
+
+// factorLeaf is factorPanel for a few columns. It works on a transposed copy,
+// where the columns are contiguous.
+func (f *LU) factorLeaf(cols span) error {
+	m, w := f.n-cols.lo, cols.len()
+	ld := m | 4 // keeps the columns out of each other's cache sets
+	pooled := leafPool.Get().(*[]complex128)
+	defer leafPool.Put(pooled)
+	*pooled = slices.Grow((*pooled)[:0], w*ld)
+	t := (*pooled)[:w*ld]
+	corner := f.from(cols.lo, cols.lo)
+
+	for i := range m {
+		for j, v := range corner[i*f.stride:][:w] {
+			t[j*ld+i] = v
+		}
+	}
+	for j := range w {
+		col := t[j*ld:][:m]
+		p, size := largest(col[j:])
+		if !(size > 0 && size <= math.MaxFloat64) {
+			return ErrSingular
+		}
+		p += j
+		for at := 0; at < len(t); at += ld {
+			t[at+j], t[at+p] = t[at+p], t[at+j]
+		}
+		f.pivot[cols.lo+j] = cols.lo + p
+		below := col[j+1:]
+		if size > 0x1p-1000 && size < 0x1p1000 {
+			f.inverse[cols.lo+j] = 1 / col[j]
+			ScaleTo(below, f.inverse[cols.lo+j], below)
+		} else {
+			for i := range below {
+				below[i] /= col[j]
+			}
+		}
+		for at := (j+1)*ld + j; at < len(t); at += ld {
+			Axpy(-t[at], below, t[at+1:])
+		}
+	}
+	for i := range m {
+		row := corner[i*f.stride:][:w]
+		for j := range row {
+			row[j] = t[j*ld+i]
+		}
+	}
+	return nil
+}
+
+// largest returns the first index at which |Re x| + |Im x| is greatest, and
+// that value. Comparing bit patterns makes NaN the greatest of all.
+func largest(x []complex128) (index int, size float64) {
+	var best uint64
+	for i, v := range x {
+		if bits := math.Float64bits(math.Abs(real(v)) + math.Abs(imag(v))); bits > best {
+			index, best = i, bits
+		}
+	}
+	return index, math.Float64frombits(best)
+}
+
+// divide returns v/U[i][i].
+func (f *LU) divide(v complex128, i int) complex128 {
+	if r := f.inverse[i]; r != 0 {
+		return v * r
+	}
+	return v / f.from(i, i)[0]
+}
+
+// Solve overwrites b with the solution of Ax = b.
+func (f *LU) Solve(b []complex128) {
+	b = prefix(b, f.n)
+	for i, p := range f.pivot {
+		b[i], b[p] = b[p], b[i]
+	}
+	for i := range b {
+		b[i] -= Dot(f.row(i)[:i], b)
+	}
+	for i := f.n - 1; i >= 0; i-- {
+		b[i] = f.divide(b[i]-Dot(f.row(i)[i+1:], b[i+1:]), i)
+	}
+}
+
+// SolveTrans overwrites b with the solution of Aᵀx = b, with no conjugation.
+func (f *LU) SolveTrans(b []complex128) {
+	b = prefix(b, f.n)
+	for i := range b {
+		b[i] = f.divide(b[i], i)
+		Axpy(-b[i], f.row(i)[i+1:], b[i+1:])
+	}
+	for i := f.n - 1; i >= 0; i-- {
+		Axpy(-b[i], f.row(i)[:i], b)
+	}
+	for i, p := range slices.Backward(f.pivot) {
+		b[i], b[p] = b[p], b[i]
+	}
+}

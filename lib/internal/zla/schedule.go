@@ -1,0 +1,132 @@
+package zla
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+)
+
+// A schedule shares the elimination among threads. The matrix is cut into
+// blocks of columns. Block j goes through the stages 0, …, j in order: stage
+// k < j applies panel k to it, once that panel is factored, and stage j
+// factors it. Any order that respects this does the same arithmetic.
+type schedule struct {
+	lu    *LU
+	width int // of a block
+
+	mu       sync.Mutex
+	changed  sync.Cond
+	finished atomic.Int64 // counts finished stages, for threads that wait without the lock
+	blocks   []block
+	factored int // the number of panels that are ready
+	err      error
+}
+
+type block struct {
+	stage int // the next to run
+	busy  bool
+}
+
+// blockWidth balances the kernel, which likes wide blocks, against the
+// panels, which are factored one after another.
+func blockWidth(n int) int {
+	switch {
+	case n < 400:
+		return 24
+	case n < 1400:
+		return 48
+	}
+	return 96
+}
+
+// minShared is the order below which a second thread costs more than it saves.
+const minShared = 128
+
+func (f *LU) eliminate(ctx context.Context) error {
+	s := &schedule{lu: f, width: blockWidth(f.n)}
+	s.changed.L = &s.mu
+	s.blocks = make([]block, (f.n+s.width-1)/s.width)
+	share := Parallel
+	if f.n < minShared {
+		share = inline
+	}
+	share((len(s.blocks)+1)/2, func(int) { s.work(ctx) })
+	if s.err != nil {
+		return s.err
+	}
+	// Columns of L are read until the last update, so their rows move only now.
+	share(len(s.blocks), func(j int) {
+		cols := s.columns(j)
+		f.exchange(span{cols.hi, f.n}, cols)
+	})
+	return nil
+}
+
+func (s *schedule) columns(j int) span { return span{j * s.width, min((j+1)*s.width, s.lu.n)} }
+
+// work runs stages until the matrix is factored or an error occurs.
+func (s *schedule) work(ctx context.Context) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for s.err == nil && s.factored < len(s.blocks) {
+		j, ok := s.choose()
+		if !ok {
+			s.wait()
+			continue
+		}
+		b := &s.blocks[j]
+		k := b.stage
+		b.busy = true
+		s.mu.Unlock()
+		err := s.run(ctx, j, k)
+		s.mu.Lock()
+		b.busy = false
+		b.stage++
+		if k == j {
+			s.factored++
+		}
+		if err != nil {
+			s.err = err
+		}
+		s.finished.Add(1)
+		s.changed.Broadcast()
+	}
+}
+
+func (s *schedule) run(ctx context.Context, j, stage int) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if stage == j {
+		return s.lu.factorPanel(s.columns(j))
+	}
+	s.lu.update(s.columns(stage), s.columns(j))
+	return nil
+}
+
+// choose picks a block whose next stage can run: the next panel if possible,
+// since all else will wait for it, and otherwise the block furthest behind.
+func (s *schedule) choose() (best int, ok bool) {
+	if !s.blocks[s.factored].busy {
+		return s.factored, true
+	}
+	stage := s.factored
+	for j := s.factored + 1; j < len(s.blocks); j++ {
+		if b := s.blocks[j]; !b.busy && b.stage < stage {
+			best, stage, ok = j, b.stage, true
+		}
+	}
+	return best, ok
+}
+
+// wait returns, with the lock held again, when another stage has finished.
+func (s *schedule) wait() {
+	seen := s.finished.Load()
+	progress := func() bool { return s.finished.Load() != seen }
+	s.mu.Unlock()
+	spin(progress)
+	s.mu.Lock()
+	if !progress() {
+		s.changed.Wait()
+	}
+}

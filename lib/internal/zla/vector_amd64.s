@@ -1,0 +1,139 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// In all three kernels SI points into x, DI into y, and CX counts what is left.
+
+#define ADVANCE(n) \
+	ADDQ $(16*n), SI; \
+	ADDQ $(16*n), DI; \
+	SUBQ $n, CX
+
+// DOT adds (xr·yr, xi·yi) to same and (xr·yi, xi·yr) to cross.
+#define DOT(off, x, y, same, cross) \
+	VMOVUPD     off(SI), x; \
+	VMOVUPD     off(DI), y; \
+	VFMADD231PD x, y, same; \
+	VPERMILPD   $0x55, y, y; \
+	VFMADD231PD x, y, cross
+
+// func dotAVX(x, y []complex128, wide bool) complex128
+TEXT ·dotAVX(SB), NOSPLIT, $0-72
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), CX
+	MOVQ   y_base+24(FP), DI
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	CMPB   wide+48(FP), $0
+	JEQ    four
+
+eight:
+	CMPQ CX, $8
+	JLT  narrow
+	DOT(0, Z4, Z5, Z0, Z1)
+	DOT(64, Z6, Z7, Z2, Z3)
+	ADVANCE(8)
+	JMP  eight
+
+narrow:
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VEXTRACTF64X4 $1, Z0, Y2
+	VEXTRACTF64X4 $1, Z1, Y3
+
+four:
+	CMPQ CX, $4
+	JLT  fold
+	DOT(0, Y4, Y5, Y0, Y1)
+	DOT(32, Y6, Y7, Y2, Y3)
+	ADVANCE(4)
+	JMP  four
+
+fold:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VEXTRACTF128 $1, Y0, X2
+	VEXTRACTF128 $1, Y1, X3
+	VADDPD       X2, X0, X0
+	VADDPD       X3, X1, X1
+
+one:
+	TESTQ CX, CX
+	JEQ   done
+	DOT(0, X4, X5, X0, X1)
+	ADVANCE(1)
+	JMP   one
+
+done:
+	VHSUBPD X0, X0, X0
+	VHADDPD X1, X1, X1
+	VMOVSD  X0, ret_real+56(FP)
+	VMOVSD  X1, ret_imag+64(FP)
+	VZEROUPPER
+	RET
+
+// PRODUCT leaves alpha·x in x, given the parts of alpha broadcast in re and im.
+#define PRODUCT(off, x, t, re, im) \
+	VMOVUPD        off(SI), x; \
+	VPERMILPD      $0x55, x, t; \
+	VMULPD         im, t, t; \
+	VFMADDSUB213PD t, re, x
+
+#define SCALE(off, x, t, re, im) \
+	PRODUCT(off, x, t, re, im); \
+	VMOVUPD x, off(DI)
+
+#define AXPY(off, x, t, re, im) \
+	PRODUCT(off, x, t, re, im); \
+	VADDPD  off(DI), x, x; \
+	VMOVUPD x, off(DI)
+
+// EACH applies OP to all of x and y. It wants alpha in Y0 and Y1, and wide in AX.
+#define EACH(OP) \
+	TESTB AX, AX; \
+	JEQ   two; \
+	VBROADCASTSD X0, Z0; \
+	VBROADCASTSD X1, Z1; \
+eight: \
+	CMPQ CX, $8; \
+	JLT  two; \
+	OP(0, Z2, Z3, Z0, Z1); \
+	OP(64, Z4, Z5, Z0, Z1); \
+	ADVANCE(8); \
+	JMP  eight; \
+two: \
+	CMPQ CX, $2; \
+	JLT  one; \
+	OP(0, Y2, Y3, Y0, Y1); \
+	ADVANCE(2); \
+	JMP  two; \
+one: \
+	TESTQ CX, CX; \
+	JEQ   done; \
+	OP(0, X2, X3, X0, X1); \
+done: \
+	VZEROUPPER
+
+// func axpyAVX(alpha complex128, x, y []complex128, wide bool)
+TEXT ·axpyAVX(SB), NOSPLIT, $0-65
+	VBROADCASTSD alpha_real+0(FP), Y0
+	VBROADCASTSD alpha_imag+8(FP), Y1
+	MOVQ         x_base+16(FP), SI
+	MOVQ         x_len+24(FP), CX
+	MOVQ         y_base+40(FP), DI
+	MOVBLZX      wide+64(FP), AX
+	EACH(AXPY)
+	RET
+
+// func scaleAVX(alpha complex128, x, y []complex128, wide bool)
+TEXT ·scaleAVX(SB), NOSPLIT, $0-65
+	VBROADCASTSD alpha_real+0(FP), Y0
+	VBROADCASTSD alpha_imag+8(FP), Y1
+	MOVQ         x_base+16(FP), SI
+	MOVQ         x_len+24(FP), CX
+	MOVQ         y_base+40(FP), DI
+	MOVBLZX      wide+64(FP), AX
+	EACH(SCALE)
+	RET
