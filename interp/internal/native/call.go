@@ -1,0 +1,183 @@
+package native
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"reflect"
+	"sync"
+	"unsafe"
+)
+
+// findCalls sets c.lastCall for the statement or condition n.
+func (c *compiler) findCalls(n ast.Node) {
+	c.lastCall = token.NoPos
+	ast.Inspect(n, func(n ast.Node) bool {
+		if call, ok := n.(*ast.CallExpr); ok && c.hasEffect(call) {
+			c.lastCall = max(c.lastCall, call.End())
+		}
+		_, isLiteral := n.(*ast.FuncLit)
+		return !isLiteral
+	})
+}
+
+// hasEffect reports whether a call may change a variable.
+func (c *compiler) hasEffect(call *ast.CallExpr) bool {
+	if c.info.Types[call.Fun].IsType() {
+		return false
+	}
+	switch callee := c.callee(call).(type) {
+	case *types.Builtin:
+		return callee.Name() == "append" || callee.Name() == "copy"
+	case *types.Func:
+		return direct(c.lookUp(callee)) == nil
+	}
+	return true
+}
+
+// callee returns what a call names, if it names something.
+func (c *compiler) callee(call *ast.CallExpr) types.Object {
+	switch fun := ast.Unparen(call.Fun).(type) {
+	case *ast.Ident:
+		return c.info.Uses[fun]
+	case *ast.SelectorExpr:
+		return c.info.Uses[fun.Sel]
+	}
+	return nil
+}
+
+// lookUp returns a function, or a method as a function of its receiver.
+func (c *compiler) lookUp(fn *types.Func) reflect.Value {
+	c.funcShape(fn.Signature()) // declines interfaces and generics
+	return c.value(fn)
+}
+
+// call compiles a call, a conversion or a use of a builtin.
+func (c *compiler) call(call *ast.CallExpr) []operand {
+	if tv := c.info.Types[call.Fun]; tv.IsType() {
+		return []operand{c.convert(tv.Type, c.exprAs(call.Args[0], tv.Type))}
+	}
+	var (
+		fun   operand
+		value reflect.Value
+		args  []operand
+	)
+	switch callee := c.callee(call).(type) {
+	case *types.Builtin:
+		return c.builtin(callee.Name(), call)
+	case *types.Func:
+		value = c.lookUp(callee)
+		fun = c.global(callee, value)
+		if recv := callee.Signature().Recv(); recv != nil {
+			args = append(args, c.receiver(ast.Unparen(call.Fun).(*ast.SelectorExpr), recv.Type()))
+		}
+	default:
+		fun = c.expr(call.Fun)
+	}
+	sig := fun.typ.Underlying().(*types.Signature)
+	args = append(args, c.arguments(call, sig)...)
+	for i, param := range parameters(sig) {
+		args[i] = c.convert(param.Type(), args[i])
+	}
+	if build := direct(value); build != nil {
+		return []operand{c.inOrder(call, operand{typ: sig.Results().At(0).Type(), code: build(args, call.Lparen)})}
+	}
+	return c.invoke(fun, sig, args, call.Lparen)
+}
+
+// receiver compiles the x of x.method as a value of type want.
+func (c *compiler) receiver(e *ast.SelectorExpr, want types.Type) operand {
+	sel := c.info.Selections[e]
+	if sel.Kind() != types.MethodVal {
+		panic(unsupported("a method expression"))
+	}
+	x := c.fields(c.expr(e.X), sel.Index()[:len(sel.Index())-1], e.Pos())
+	switch {
+	case isPointer(want) && !isPointer(x.typ):
+		return computed(want, x.addr)
+	case !isPointer(want) && isPointer(x.typ):
+		return c.indirect(x, e.Pos())
+	}
+	return x
+}
+
+// values compiles a list of expressions, or one call of several results. The
+// i-th value is for a variable of type typeOf(i).
+func (c *compiler) values(list []ast.Expr, typeOf func(i int) types.Type) []operand {
+	if len(list) == 1 {
+		if _, several := c.info.TypeOf(list[0]).(*types.Tuple); several {
+			call, ok := ast.Unparen(list[0]).(*ast.CallExpr)
+			if !ok {
+				panic(unsupported(types.ExprString(list[0])))
+			}
+			return c.call(call)
+		}
+	}
+	values := make([]operand, len(list))
+	for i, e := range list {
+		values[i] = c.exprAs(e, typeOf(i))
+	}
+	return values
+}
+
+// arguments compiles one value for each parameter.
+func (c *compiler) arguments(call *ast.CallExpr, sig *types.Signature) []operand {
+	params := sig.Params()
+	if !sig.Variadic() || call.Ellipsis.IsValid() {
+		return c.values(call.Args, func(i int) types.Type { return params.At(i).Type() })
+	}
+	fixed := params.Len() - 1
+	rest := params.At(fixed).Type()
+	elem := rest.Underlying().(*types.Slice).Elem()
+	args := c.values(call.Args, func(i int) types.Type {
+		if i < fixed {
+			return params.At(i).Type()
+		}
+		return elem
+	})
+	if len(args) == fixed {
+		return append(args, c.temp(rest))
+	}
+	var elems []element
+	for i, arg := range args[fixed:] {
+		elems = append(elems, element{uintptr(i) * c.shape(elem).Size(), elem, arg})
+	}
+	return append(args[:fixed], c.newSlice(rest, elems, int64(len(elems))))
+}
+
+// invoke emits a call of a func value and returns its results.
+func (c *compiler) invoke(fun operand, sig *types.Signature, args []operand, pos token.Pos) []operand {
+	typ := c.funcShape(sig)
+	slots, _ := newSignature(typ)
+	pass := c.block(func() {
+		for i, arg := range args {
+			c.emit(arg.code.store(childPlace(slots.in[i])))
+		}
+	})
+	value, env := get[unsafe.Pointer](fun), c.env
+	standInFor := sync.OnceValues(func() (*function, uintptr) { return foreign(env, typ) })
+	c.emit(func(f *frame) flow {
+		var callee *frame
+		fn := f.notNil(value(f), pos)
+		if closure := closureOf(fn); closure != nil {
+			callee = f.prepare(closure.fn)
+			callee.vars = closure.vars
+		} else {
+			standIn, off := standInFor()
+			callee = f.prepare(standIn)
+			*(*unsafe.Pointer)(callee.addr(off)) = fn
+		}
+		pass(f)
+		f.at = pos
+		if callee.depth > MaxDepth {
+			env.Overflow()
+		}
+		callee.run()
+		return next
+	})
+	results := make([]operand, len(slots.out))
+	for i, off := range slots.out {
+		results[i] = c.now(c.at(sig.Results().At(i).Type(), childPlace(off)))
+	}
+	return results
+}
