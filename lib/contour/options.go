@@ -1,0 +1,66 @@
+package contour
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"rhp/lib/internal/settings"
+)
+
+// An Option adjusts a deformation or a solver. A step ignores the options that do not concern it.
+type Option = settings.Option
+
+// WithTol sets the tolerance for the residue, relative to max(1, ‖Residue‖). The default is 1e-10.
+func WithTol(tol float64) Option {
+	return settings.New(func(s *settings.Settings) error {
+		if !(tol > 0 && tol < 1) {
+			return fmt.Errorf("WithTol(%g): the tolerance must lie between 0 and 1", tol)
+		}
+		s.Tol = tol
+		return nil
+	})
+}
+
+// WithGrid sets the n×n grid of the graph algorithms, from 3 to 257. The default is 17.
+func WithGrid(n int) Option {
+	return settings.New(func(s *settings.Settings) error {
+		s.Grid = n
+		return within("WithGrid", n, 3, settings.MaxGrid)
+	})
+}
+
+// WithPoints puts n points, from 2 to 5000, on each piece of the contour: each segment,
+// ray, or arc of up to a quarter turn. There is then no refinement and no tolerance.
+func WithPoints(n int) Option {
+	return settings.New(func(s *settings.Settings) error {
+		s.Points = n
+		return within("WithPoints", n, 2, settings.MaxPiecePoints)
+	})
+}
+
+// WithMaxPoints sets the number of points, up to 12000, at which refinement gives up. The default is 6000.
+func WithMaxPoints(n int) Option {
+	return settings.New(func(s *settings.Settings) error {
+		s.MaxPoints = n
+		return within("WithMaxPoints", n, 2, settings.MaxPoints)
+	})
+}
+
+// WithContext makes the work stop with the context's error when it is cancelled.
+func WithContext(ctx context.Context) Option {
+	return settings.New(func(s *settings.Settings) error {
+		if ctx == nil {
+			return errors.New("WithContext: the context is nil")
+		}
+		s.Context = ctx
+		return nil
+	})
+}
+
+func within(option string, n, least, most int) error {
+	if n < least || n > most {
+		return fmt.Errorf("%s(%d) is past the limit: it must be from %d to %d", option, n, least, most)
+	}
+	return nil
+}

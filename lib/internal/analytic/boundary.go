@@ -1,0 +1,243 @@
+package analytic
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/internal/geom"
+)
+
+// tolerance is the relative size of a contour integral that counts as zero.
+const tolerance = 1e-13
+
+// A boundary holds a function's values at the Gauss points of the sides of a patch.
+// Each value is a run of components: the entries, then 1/det.
+type boundary struct {
+	sides   []geom.Piece
+	points  []complex128
+	weights []complex128 // of the test integral, divided by the perimeter
+	values  []complex128
+	nudged  []complex128 // the values a small step further along each side, if needed
+	corners []complex128
+	width   int // components in a value
+}
+
+func (c *checker) appendValue(dst []complex128, w complex128) []complex128 {
+	g := c.At(c.Chart.Point(w))
+	det := g.Det()
+	if det != 1 {
+		det = 1 / det
+	}
+	return append(g.AppendEntries(dst), det)
+}
+
+func (b *boundary) reset() {
+	*b = boundary{sides: b.sides[:0], points: b.points[:0], weights: b.weights[:0],
+		values: b.values[:0], nudged: b.nudged[:0], corners: b.corners[:0]}
+}
+
+func (b *boundary) addSide(c *checker, side geom.Piece) {
+	b.sides = append(b.sides, side)
+	for _, t := range rule.nodes {
+		b.points = append(b.points, side.At(t))
+		b.values = c.appendValue(b.values, side.At(t))
+	}
+	b.width = len(b.values) / len(b.points)
+}
+
+func (b *boundary) sample(c *checker, p patch) {
+	b.reset()
+	perimeter := 0.0
+	for k := range p {
+		if side := p.side(k); side.A != side.B {
+			b.addSide(c, side)
+			b.corners = c.appendValue(b.corners, side.At(-1))
+			perimeter += side.Length()
+		}
+	}
+	rate := complex(1.3/p.size(), 0.9/p.size())
+	for s, side := range b.sides {
+		for k, t := range rule.nodes {
+			end, offset := side.Local(t)
+			g := cmplx.Exp(rate * (end - p[0] + offset))
+			b.weights = append(b.weights, geom.Scale(rule.weights[k]/perimeter, g*b.sides[s].Velocity(0)))
+		}
+	}
+}
+
+func (b *boundary) notFinite() (w complex128, found bool) {
+	if k := slices.IndexFunc(b.values, func(v complex128) bool { return !geom.Finite(v) }); k >= 0 {
+		return b.points[k/b.width], true
+	}
+	return 0, false
+}
+
+// overflows reports whether the values that are not finite look like the end of growth, not like a pole.
+func (b *boundary) overflows() bool {
+	broken := 0
+	for i := range b.points {
+		if slices.ContainsFunc(b.values[i*b.width:][:b.width], func(v complex128) bool { return cmplx.IsInf(v) }) {
+			broken++
+		}
+	}
+	return broken > 1 || slices.ContainsFunc(b.values, func(v complex128) bool { return geom.Finite(v) && geom.Abs(v) > 1e100 })
+}
+
+func (b *boundary) passes(c *checker) bool {
+	for j := range b.width {
+		if !b.directlyPasses(j) && !b.logPasses(c, j) && !b.isNoise(c, j) {
+			return false
+		}
+	}
+	return true
+}
+
+// rounding returns the error that the other entries at point i may have left in component j.
+func (b *boundary) rounding(i, j int) float64 {
+	value := b.values[i*b.width:][:b.width]
+	if j < b.width-1 {
+		return 0
+	}
+	// The determinant of a full matrix is a difference of large products.
+	n := int(math.Sqrt(float64(b.width - 1)))
+	upper, lower := 0.0, 0.0
+	for k, v := range value[:j] {
+		if k%n > k/n {
+			upper = max(upper, geom.Abs(v))
+		} else if k%n < k/n {
+			lower = max(lower, geom.Abs(v))
+		}
+	}
+	return 1e-15 * upper * lower * math.Pow(geom.Abs(value[j]), 2)
+}
+
+// directlyPasses applies Cauchy's theorem to component j itself.
+func (b *boundary) directlyPasses(j int) bool {
+	var sum complex128
+	var sizes [4 * order]float64
+	largest, noise, constant := 0.0, 0.0, true
+	for i, weight := range b.weights {
+		v := b.values[i*b.width+j]
+		sum += weight * v
+		sizes[i] = geom.Abs(v)
+		largest, constant = max(largest, sizes[i]), constant && v == b.values[j]
+	}
+	for k := j; k < len(b.corners); k += b.width {
+		if v := b.corners[k]; geom.Finite(v) && geom.Abs(v) > 1e3*largest+tolerance {
+			return false // a layer that the Gauss points miss
+		}
+	}
+	if constant || geom.Abs(sum) <= tolerance {
+		return true
+	}
+	for i := range b.weights {
+		noise = max(noise, b.rounding(i, j))
+	}
+	// Large values at one end must not hide a pole among the small ones at the other.
+	slices.Sort(sizes[:len(b.weights)])
+	return geom.Abs(sum) <= tolerance*sizes[len(b.weights)/4]+noise
+}
+
+// logs returns log of component j at every point, continuous along each side, or nil if it vanishes.
+func (b *boundary) logs(c *checker, j int) []complex128 {
+	const step = 1e-7
+	for i := range b.points {
+		if geom.Abs(b.values[i*b.width+j]) < 1e-300 {
+			return nil
+		}
+	}
+	if len(b.nudged) == 0 {
+		for _, side := range b.sides {
+			for _, t := range rule.nodes {
+				b.nudged = c.appendValue(b.nudged, side.At(t+step))
+			}
+		}
+	}
+	logs := make([]complex128, len(b.points))
+	for s := range b.sides {
+		var slopes [order]float64
+		side := logs[s*order:][:order]
+		for k := range side {
+			v := b.values[(s*order+k)*b.width+j]
+			side[k] = cmplx.Log(v)
+			slopes[k] = cmplx.Phase(b.nudged[(s*order+k)*b.width+j]/v) / step
+		}
+		for k := 1; k < order; k++ {
+			predicted := imag(side[k-1])
+			for l, slope := range slopes {
+				predicted += rule.steps[k][l] * slope
+			}
+			side[k] += turnsTo(predicted, imag(side[k]))
+		}
+	}
+	return logs
+}
+
+// turnsTo returns the multiple of 2πi that brings a phase nearest to a target.
+func turnsTo(target, phase float64) complex128 {
+	return complex(0, 2*math.Pi*math.Round((target-phase)/(2*math.Pi)))
+}
+
+// logPasses applies Cauchy's theorem to the logarithm of component j.
+func (b *boundary) logPasses(c *checker, j int) bool {
+	logs := b.logs(c, j)
+	if logs == nil {
+		return false
+	}
+	var sum, start, end complex128
+	spread, top := 0.0, math.Inf(-1)
+	for s := range b.sides {
+		side := logs[s*order:][:order]
+		first, last := rule.ends(side)
+		if s == 0 {
+			start, end = first, first
+		}
+		shift := turnsTo(imag(end), imag(first))
+		for k, v := range side {
+			sum += b.weights[s*order+k] * (v + shift - start)
+			spread, top = max(spread, geom.Abs(v+shift)), max(top, real(v))
+		}
+		end = last + shift
+	}
+	if !(geom.Abs(end-start) < 1) { // it winds, so there is a zero or a pole
+		return false
+	}
+	defect := geom.Abs(sum)
+	allowed := min(1e-4, tolerance*max(1, math.Exp(-top))) + 1e-15*spread
+	return defect <= allowed || defect < 1e-6 && defect <= 2*b.noise(c, j, true)
+}
+
+// isNoise reports whether the integral of component j is within the rounding of its values.
+func (b *boundary) isNoise(c *checker, j int) bool {
+	var sum complex128
+	scale := 0.0
+	for i, weight := range b.weights {
+		sum += weight * b.values[i*b.width+j]
+	}
+	for _, v := range b.values {
+		scale = max(scale, geom.Abs(v))
+	}
+	return geom.Abs(sum) < 1e-8*scale && geom.Abs(sum) <= 2*b.noise(c, j, false)
+}
+
+// noise measures the rounding in component j, from third differences over steps too short to see its shape.
+func (b *boundary) noise(c *checker, j int, relative bool) float64 {
+	sum := 0.0
+	var run []complex128
+	for _, side := range b.sides {
+		for _, t := range [...]float64{-0.6, 0.1, 0.7} {
+			step := max(1e-11, 1e-14*geom.Abs(side.At(t))/side.Length())
+			run = run[:0]
+			for k := range 4 {
+				run = c.appendValue(run, side.At(t+step*float64(k)))
+			}
+			difference := geom.Abs(run[j] - 3*run[b.width+j] + 3*run[2*b.width+j] - run[3*b.width+j])
+			if relative {
+				difference /= geom.Abs(run[j])
+			}
+			sum += difference / 4
+		}
+	}
+	return sum / float64(3*len(b.sides))
+}

@@ -1,0 +1,115 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/internal/geom"
+)
+
+// A Spoke is an edge as seen from a junction, running outward.
+type Spoke struct {
+	Edge
+	Index    int  // of the edge
+	Incoming bool // the edge itself runs towards the junction
+}
+
+// A Junction is an end of one or more edges. Its spokes are in anticlockwise order,
+// so their jumps multiply to I if Φ is to be bounded there.
+type Junction struct {
+	At     complex128
+	Spokes []Spoke
+}
+
+// Junctions returns the finite ends of the edges, in order of first appearance.
+func Junctions(edges []Edge) []Junction {
+	var junctions []Junction
+	index := map[complex128]int{}
+	add := func(s Spoke) {
+		k, known := index[s.A]
+		if !known {
+			k, index[s.A] = len(junctions), len(junctions)
+			junctions = append(junctions, Junction{At: s.A})
+		}
+		junctions[k].Spokes = append(junctions[k].Spokes, s)
+	}
+	for i, e := range edges {
+		if add(Spoke{Edge: e, Index: i}); !e.Ray {
+			add(Spoke{Edge: e.Reversed(), Index: i, Incoming: true})
+		}
+	}
+	for _, j := range junctions {
+		step := math.Inf(1)
+		for _, s := range j.Spokes {
+			step = min(step, 1e-4*geom.Abs(s.Velocity(-1)))
+		}
+		// A short chord, not the tangent, so that tangent arcs are ordered too.
+		heading := func(s Spoke) float64 {
+			_, offset := s.Local(-1 + step/geom.Abs(s.Velocity(-1)))
+			return cmplx.Phase(offset)
+		}
+		slices.SortFunc(j.Spokes, func(a, b Spoke) int { return cmp.Compare(heading(a), heading(b)) })
+	}
+	return junctions
+}
+
+// Defect returns ‖G₁G₂… − I‖ for the limits of the jumps at the junction, and the level
+// of rounding in it. It is +Inf if a jump has no finite limit.
+func (j Junction) Defect() (defect, rounding float64) {
+	product := j.Spokes[0].Limit()
+	size := product.Norm()
+	for _, s := range j.Spokes[1:] {
+		g := s.Limit()
+		size = max(size, product.Norm()*g.Norm())
+		product = product.Mul(g)
+	}
+	return product.DistanceToIdentity(), 2e-15 * size * float64(len(j.Spokes))
+}
+
+// Fuse joins edges that continue each other in a straight line with the same jump,
+// except at the points that keep accepts.
+func Fuse(edges []Edge, keep func(z complex128) bool) []Edge {
+	for {
+		fused := slices.Clone(edges)
+		touched := make([]bool, len(edges))
+		for _, j := range Junctions(edges) {
+			if len(j.Spokes) != 2 || keep(j.At) {
+				continue
+			}
+			a, b := j.Spokes[0], j.Spokes[1]
+			if touched[a.Index] || touched[b.Index] || !a.Straight() || !b.Straight() ||
+				a.Void != b.Void || a.Pinned != b.Pinned || len(Product(a.Jump, b.Jump)) > 0 {
+				continue
+			}
+			if _, inLine := geom.Segment(a.B, b.B).Holds(j.At); inLine {
+				whole := b.Edge
+				whole.A, whole.Moved = a.B, a.Moved && b.Moved
+				if b.Incoming {
+					whole = whole.Reversed()
+				}
+				fused[b.Index], fused[a.Index].Jump = whole, nil
+				touched[a.Index], touched[b.Index] = true, true
+			}
+		}
+		if !slices.Contains(touched, true) {
+			return edges
+		}
+		edges = slices.DeleteFunc(fused, func(e Edge) bool { return len(e.Jump) == 0 })
+	}
+}
+
+// IsCorner reports whether z is an end of a piece of the posed contour.
+func (p *Posed) IsCorner(z complex128) bool {
+	for _, part := range p.Parts {
+		for _, leg := range part.Legs {
+			for _, end := range leg.Ends() {
+				if geom.Abs(end-z) <= leg.Slack(z) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}

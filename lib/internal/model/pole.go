@@ -1,0 +1,120 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/geom"
+)
+
+// A Pole is the condition Res Φ = lim Φ·c·U·V at a point, for a column U and a row V
+// with V·U = 0. The constant c is kept as its logarithm, since it may overflow.
+type Pole struct {
+	At   complex128
+	U, V cmat.Matrix
+	LogC complex128
+
+	gauge Word // not yet applied to U, V and LogC
+}
+
+func (p *Posed) poles(size int) ([]Pole, error) {
+	var poles []Pole
+	for i, r := range p.Residues {
+		if p.Left {
+			r.N = r.N.Transpose()
+		}
+		pole, err := newPole(r, size)
+		for j := range i {
+			if err == nil && p.Residues[j].At == r.At {
+				err = fmt.Errorf("pole %d is at the same point", j+1)
+			}
+		}
+		for j, part := range p.Parts {
+			for _, leg := range part.Legs {
+				if _, on := leg.Holds(r.At); on && err == nil {
+					err = fmt.Errorf("it lies on part %d, %s", j+1, part.Name)
+				}
+			}
+		}
+		if err != nil {
+			return nil, fmt.Errorf("pole %d, at z = %s: %w", i+1, geom.Show(r.At), err)
+		}
+		poles = append(poles, pole)
+	}
+	return poles, nil
+}
+
+func newPole(r Residue, size int) (Pole, error) {
+	if rows, cols := r.N.Dims(); rows != size || cols != size {
+		return Pole{}, fmt.Errorf("its matrix is %d×%d, but the problem is %d×%d", rows, cols, size, size)
+	}
+	if !geom.Finite(r.At) || !geom.Finite(r.LogScale) || !r.N.IsFinite() {
+		return Pole{}, fmt.Errorf("its data are not finite (AddPoleExp takes the logarithm of a huge constant)")
+	}
+	entries, pivot := r.N.AppendEntries(nil), 0
+	for k, e := range entries {
+		if cmplx.Abs(e) > cmplx.Abs(entries[pivot]) {
+			pivot = k
+		}
+	}
+	c := entries[pivot]
+	u, v := make([]complex128, size), make([]complex128, size)
+	if c == 0 { // a constant that has underflowed: no pole at all
+		return Pole{At: r.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v)}, nil
+	}
+	for k := range entries {
+		entries[k] /= c
+	}
+	for k := range size {
+		u[k], v[k] = entries[k*size+pivot%size], entries[pivot/size*size+k]
+	}
+	pole := Pole{At: r.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v), LogC: r.LogScale + cmplx.Log(c)}
+	if pole.U.Mul(pole.V).Sub(cmat.New(size, size, entries)).Norm() > 1e-14 || pole.V.Mul(pole.U).Norm() > 1e-14 {
+		return Pole{}, fmt.Errorf("its matrix must have rank one and square zero, such as one with a single entry off the diagonal")
+	}
+	return pole, nil
+}
+
+// Resolved returns the condition that Φ·Q meets, for the product Q of the gauges at the pole:
+// U becomes Q⁻¹U, V becomes VQ, and 1/c grows by V·Q′·Q⁻¹·U. The radius bounds the distance
+// over which Q may be sampled.
+func (p Pole) Resolved(radius float64) (Pole, error) {
+	if len(p.gauge) == 0 || p.U.Norm() == 0 {
+		return p, nil
+	}
+	q := p.gauge.At(p.At)
+	for range 40 {
+		slope := Cauchy(p.gauge.At, p.At, radius, 1, 16)
+		radius /= 2
+		if slope.Sub(Cauchy(p.gauge.At, p.At, radius, 1, 16)).Norm()*radius > 1e-14*q.Norm() || !q.IsFinite() {
+			continue
+		}
+		u, v := q.Inv().Mul(p.U), p.V.Mul(q)
+		if growth := p.V.Mul(slope).Mul(u).At(0, 0); real(p.LogC) > 0 && growth != 0 {
+			p.LogC = -cmplx.Log(cmplx.Exp(-p.LogC) + growth)
+		} else if growth != 0 {
+			p.LogC -= cmplx.Log(1 + cmplx.Exp(p.LogC)*growth)
+		}
+		p.U, p.V = u.Scale(complex(1/u.Norm(), 0)), v.Scale(complex(1/v.Norm(), 0))
+		p.LogC += complex(math.Log(u.Norm())+math.Log(v.Norm()), 0)
+		p.gauge = nil
+		return p, nil
+	}
+	return p, fmt.Errorf("the deformation is not analytic at the pole z = %s", geom.Show(p.At))
+}
+
+// Cauchy returns the coefficient of (z − centre)^k of f, by the trapezoidal rule with n points on a circle.
+func Cauchy(f Func, centre complex128, radius float64, k, n int) cmat.Matrix {
+	var sum cmat.Matrix
+	for j := range n {
+		angle := 2 * math.Pi * (float64(j) + 0.5) / float64(n)
+		term := f(centre + cmplx.Rect(radius, angle)).Scale(cmplx.Rect(math.Pow(radius, float64(-k))/float64(n), -float64(k)*angle))
+		if j > 0 {
+			term = term.Add(sum)
+		}
+		sum = term
+	}
+	return sum
+}

@@ -1,0 +1,218 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/geom"
+)
+
+// MaxPieces limits the segments, rays and arcs of a posed problem.
+const MaxPieces = 2000
+
+// prepare checks a posed problem, arranges its parts and cuts off its rays.
+func prepare(p *Posed) (*State, error) {
+	size, err := p.size()
+	if err != nil {
+		return nil, err
+	}
+	s := &State{Posed: p, Size: size}
+	var edges []Edge
+	for i, part := range p.Parts {
+		leaf := p.leaf(i, size)
+		s.leaves = append(s.leaves, leaf)
+		for _, leg := range part.Legs {
+			e := Edge{Piece: leg.Piece, Jump: leaf, Part: i}
+			if leg.Backward {
+				e.Jump = leaf.Inverse()
+			}
+			edges = append(edges, e)
+		}
+	}
+	if len(edges) > MaxPieces {
+		return nil, fmt.Errorf("the contour has %d pieces, past the limit of %d", len(edges), MaxPieces)
+	}
+	for _, e := range p.merge(edges) {
+		cut := []Edge{e}
+		if e.Ray {
+			if cut, err = CutRay(e); err != nil {
+				return nil, p.Blame(e.Part, err)
+			}
+		}
+		s.Edges = append(s.Edges, cut...)
+		s.remember(e.Jump, cut[0].Piece)
+	}
+	if s.Poles, err = p.poles(size); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// merge arranges the edges. Where parts overlap, each one lies to the left of those
+// added before it, as seen along the first: their jumps multiply in the order given.
+func (p *Posed) merge(edges []Edge) []Edge {
+	var merged []Edge
+	for _, cell := range geom.Arrange(Pieces(edges)) {
+		first := edges[cell.Covers[0].Index]
+		words := make([]Word, len(cell.Covers))
+		for k, cover := range cell.Covers {
+			if words[k] = edges[cover.Index].Jump; cover.Backward {
+				words[k] = words[k].Inverse()
+			}
+		}
+		if first.Jump[0].Inverse { // the first part is an inward ray
+			slices.Reverse(words)
+		}
+		if jump := Product(words...); len(jump) > 0 {
+			merged = append(merged, Edge{Piece: cell.Piece, Jump: jump, Part: first.Part})
+		}
+	}
+	for i, e := range merged {
+		if !e.Ray {
+			merged[i] = e.Forward()
+		}
+	}
+	return merged
+}
+
+// Forward reverses a finite edge if that saves inversions.
+func (e Edge) Forward() Edge {
+	if slices.ContainsFunc(e.Jump, func(l Letter) bool { return !l.Inverse }) {
+		return e
+	}
+	return e.Reversed()
+}
+
+func (p *Posed) leaf(i, size int) Word {
+	return Leaf(fmt.Sprintf("G%d", i+1), size, p.inner(p.Parts[i].Jump), p.Parts[i].Rules)
+}
+
+// inner transposes a user's function if the problem multiplies from the left.
+func (p *Posed) inner(f Func) Func {
+	if !p.Left {
+		return f
+	}
+	return func(z complex128) cmat.Matrix { return f(z).Transpose() }
+}
+
+// size returns the order of the jumps, and checks that all data agree on it.
+func (p *Posed) size() (int, error) {
+	if len(p.Parts) == 0 && len(p.Residues) == 0 {
+		return 0, errors.New("the problem has no parts: add one with Add(curve, jump)")
+	}
+	size := 0
+	for i, part := range p.Parts {
+		z := part.Legs[0].At(-0.371)
+		g, err := Call(part.Jump, z)
+		rows, cols := g.Dims()
+		switch {
+		case err != nil:
+		case rows != cols || rows == 0:
+			err = fmt.Errorf("the jump is %d×%d at z = %s, but it must be square and not empty", rows, cols, geom.Show(z))
+		case i > 0 && rows != size:
+			err = fmt.Errorf("the jump is %d×%d at z = %s, but that of part 1 is %d×%d", rows, cols, geom.Show(z), size, size)
+		}
+		if err != nil {
+			return 0, p.Blame(i, err)
+		}
+		size = rows
+	}
+	if size == 0 {
+		size, _ = p.Residues[0].N.Dims()
+	}
+	rows, cols := p.AtInfinity.Dims()
+	if inner := map[bool]int{false: cols, true: rows}[p.Left]; rows > 0 && inner != size {
+		return 0, fmt.Errorf("the value at infinity is %d×%d, which does not fit %d×%d jumps", rows, cols, size, size)
+	}
+	if p.Powers != nil && len(p.Powers) != size {
+		return 0, fmt.Errorf("there are %d powers at infinity, but the jumps are %d×%d", len(p.Powers), size, size)
+	}
+	return size, nil
+}
+
+// rayRadii are the distances at which the jump on a ray is inspected:
+// 2% apart from 0.01 to 10⁴, and more sparsely out to 10¹⁸.
+var rayRadii = func() []float64 {
+	radii := []float64{0}
+	for r := 1e-12; r < 1e18; {
+		radii = append(radii, r)
+		switch {
+		case r >= 1e-2 && r < 1e4:
+			r *= 1.02
+		case r >= 1e-4 && r < 1e7:
+			r *= 1.3
+		default:
+			r *= 3
+		}
+	}
+	return radii
+}()
+
+// CutRay returns the edges that stand for a ray. See State.
+func CutRay(e Edge) ([]Edge, error) {
+	direction := geom.Unit(e.B)
+	point := func(r float64) complex128 { return e.A + geom.Scale(r, direction) + 0 }
+	// Far out, a decayed jump is often 0·∞. Only what follows a live value counts as overflow.
+	strengths, last := make([]float64, len(rayRadii)), 1.0
+	for k, r := range rayRadii {
+		strength := Strength(e.Jump.At(point(r)))
+		if math.IsInf(strength, 1) && last < 1e-13 {
+			strength = 0
+		}
+		strengths[k], last = strength, strength
+	}
+	// Rounding in the jump may leave a floor above machine precision.
+	floor := slices.Max(strengths[len(strengths)-6:])
+	if floor > 1e-13 {
+		return nil, notTendingToI(e.Jump, point, strengths)
+	}
+	beyond := func(level float64) int {
+		k := len(strengths)
+		for k > 0 && strengths[k-1] <= level {
+			k--
+		}
+		return k
+	}
+	level := max(1e-16, 4*floor)
+	end, middle := beyond(level), beyond(math.Sqrt(level*min(1, slices.Max(strengths))))
+	tail := e
+	if tail.Void = true; end == 0 {
+		return []Edge{tail}, nil
+	}
+	cut := rayRadii[end]
+	if cut > 12*rayRadii[middle] && strengths[end-1] < 1e4*level { // the decay is a power law
+		cut = rayRadii[beyond(0.1*min(1, slices.Max(strengths)))]
+		tail.Void = false
+	} else {
+		for low := rayRadii[end-1]; cut > 1.021*low && cut > 1e-300; {
+			if r := (low + cut) / 2; Strength(e.Jump.At(point(r))) <= level {
+				cut = r
+			} else {
+				low = r
+			}
+		}
+	}
+	cut = max(cut, 1e-9*geom.Abs(e.A))
+	tail.Piece = geom.Piece{A: point(cut), B: geom.Scale(cut, direction), Ray: true}
+	e.Piece = geom.Segment(e.A, tail.A)
+	return []Edge{e.Forward(), tail}, nil
+}
+
+func notTendingToI(jump Word, point func(float64) complex128, strengths []float64) error {
+	k, _ := slices.BinarySearch(rayRadii, 1e3)
+	if first := slices.Index(strengths[1:], math.Inf(1)) + 1; first > 0 {
+		// Growth that ends in overflow is not a fault of the place where it overflows.
+		if strengths[first-1] < 1e30 || first == 1 {
+			return jump.Explain(point(rayRadii[first]))
+		}
+		k = min(k, first-1)
+	}
+	for k < len(strengths)-1 && strengths[k] <= 1e-13 {
+		k++
+	}
+	return fmt.Errorf("the jump does not tend to I along the ray (like 1/z or faster): ‖G − I‖ = %.3g at z = %s",
+		strengths[k], geom.Show(point(rayRadii[k])))
+}
