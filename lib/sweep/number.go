@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"golang.org/x/text/width"
 )
 
 // A numberStyle is what a file shows about its decimal mark. It is needed for
@@ -36,6 +38,7 @@ var respell = strings.NewReplacer(
 )
 
 func normalise(field string) string {
+	field = width.Fold.String(field)
 	// A spreadsheet keeps a number as text with ="1" or '1.
 	field = strings.Trim(strings.TrimLeft(field, "='"), `"`)
 	field = patterns().spacing.ReplaceAllString(respell.Replace(strings.ToLower(field)), "$1")
