@@ -12,7 +12,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 )
@@ -75,7 +74,7 @@ func decodeText(data []byte) (string, error) {
 			zeros[i%2]++
 		}
 	}
-	var code encoding.Encoding = utf16.UTF8BOM
+	code := utf16.UTF8BOM
 	switch {
 	case has("\xff\xfe") || zeros[1] > len(data)/4:
 		code = utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)

@@ -157,6 +157,7 @@ func BenchmarkFactor(b *testing.B) {
 				best = min(best, time.Since(start))
 			}
 			b.ReportMetric(8./3*math.Pow(float64(n), 3)/float64(best), "best-GFLOP/s")
+			b.ReportMetric(1e3*best.Seconds(), "best-ms")
 		})
 	}
 }
