@@ -60,7 +60,7 @@ func realRowsGo(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc 
 	}
 }
 
-func swap(x, y []complex128) {
+func swapGo(x, y []complex128) {
 	y = y[:len(x)]
 	for i, v := range x {
 		x[i], y[i] = y[i], v

@@ -37,6 +37,14 @@ func scale(alpha complex128, x, y []complex128) {
 	scaleAVX(alpha, x, y, active == avx512)
 }
 
+func swap(x, y []complex128) {
+	if active == portable {
+		swapGo(x, y)
+		return
+	}
+	swapAVX(x, y, active == avx512)
+}
+
 func gemmRows(rows, n, k int, alpha complex128, a []complex128, lda int, b, c []complex128, ldc int) {
 	switch active {
 	case avx512:
@@ -69,6 +77,9 @@ func axpyAVX(alpha complex128, x, y []complex128, wide bool)
 
 //go:noescape
 func scaleAVX(alpha complex128, x, y []complex128, wide bool)
+
+//go:noescape
+func swapAVX(x, y []complex128, wide bool)
 
 // The matrix kernels need rows, n and k to be positive.
 

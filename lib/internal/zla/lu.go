@@ -13,9 +13,13 @@ var ErrSingular = errors.New("matrix is singular or not finite")
 
 // LU is the factorisation PA = LU, stored in the memory of A. Its methods may
 // be called concurrently.
+//
+// The columns are factored in panels. A panel of L does not follow the row
+// exchanges of later panels; the solves apply them to the vector in between.
 type LU struct {
 	a         []complex128
 	n, stride int
+	width     int          // of a panel
 	pivot     []int        // step i exchanged rows i and pivot[i]
 	inverse   []complex128 // 1/U[i][i], or 0 where that is out of range
 }
@@ -25,7 +29,7 @@ type LU struct {
 // error the contents of a are of no use.
 func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
 	checkShape(len(a), n, n, stride)
-	f := &LU{a: a, n: n, stride: stride, pivot: make([]int, n), inverse: make([]complex128, n)}
+	f := &LU{a: a, n: n, stride: stride, width: blockWidth(n), pivot: make([]int, n), inverse: make([]complex128, n)}
 	if err := f.eliminate(ctx); err != nil {
 		return nil, err
 	}
@@ -40,6 +44,10 @@ func (f *LU) row(i int) []complex128 { return f.from(i, 0)[:f.n] }
 type span struct{ lo, hi int }
 
 func (s span) len() int { return s.hi - s.lo }
+
+func (f *LU) panels() int { return (f.n + f.width - 1) / f.width }
+
+func (f *LU) panel(j int) span { return span{j * f.width, min((j+1)*f.width, f.n)} }
 
 // halve cuts a span longer than unit near its middle, at a multiple of unit.
 func (s span) halve(unit int) (first, second span) {
@@ -181,11 +189,14 @@ func (f *LU) divide(v complex128, i int) complex128 {
 // Solve overwrites b with the solution of Ax = b.
 func (f *LU) Solve(b []complex128) {
 	b = prefix(b, f.n)
-	for i, p := range f.pivot {
-		b[i], b[p] = b[p], b[i]
-	}
-	for i := range b {
-		b[i] -= Dot(f.row(i)[:i], b)
+	for j := range f.panels() {
+		p := f.panel(j)
+		for i := p.lo; i < p.hi; i++ {
+			b[i], b[f.pivot[i]] = b[f.pivot[i]], b[i]
+		}
+		for i := p.lo + 1; i < f.n; i++ {
+			b[i] -= Dot(f.row(i)[p.lo:min(i, p.hi)], b[p.lo:])
+		}
 	}
 	for i := f.n - 1; i >= 0; i-- {
 		b[i] = f.divide(b[i]-Dot(f.row(i)[i+1:], b[i+1:]), i)
@@ -199,10 +210,13 @@ func (f *LU) SolveTrans(b []complex128) {
 		b[i] = f.divide(b[i], i)
 		Axpy(-b[i], f.row(i)[i+1:], b[i+1:])
 	}
-	for i := f.n - 1; i >= 0; i-- {
-		Axpy(-b[i], f.row(i)[:i], b)
-	}
-	for i, p := range slices.Backward(f.pivot) {
-		b[i], b[p] = b[p], b[i]
+	for j := f.panels() - 1; j >= 0; j-- {
+		p := f.panel(j)
+		for i := f.n - 1; i > p.lo; i-- {
+			Axpy(-b[i], f.row(i)[p.lo:min(i, p.hi)], b[p.lo:])
+		}
+		for i := p.hi - 1; i >= p.lo; i-- {
+			b[i], b[f.pivot[i]] = b[f.pivot[i]], b[i]
+		}
 	}
 }

@@ -39,7 +39,7 @@ func backwardError(a []complex128, down, across int, x, b []complex128) (worst f
 
 func TestFactorSolves(t *testing.T) {
 	eachISA(t, func(t *testing.T, rng *rand.Rand) {
-		orders := []int{97, 128, 199, 433}
+		orders := []int{97, 128, 201, 433}
 		for n := range 60 {
 			orders = append(orders, n)
 		}
@@ -103,7 +103,7 @@ func TestFactorIsReproducible(t *testing.T) {
 
 func TestFactorSingular(t *testing.T) {
 	eachISA(t, func(t *testing.T, rng *rand.Rand) {
-		const n = 130
+		const n = 205
 		good := random(rng, n*n)
 		for trial := range 60 {
 			a, at := slices.Clone(good), rng.IntN(n*n)

@@ -11,8 +11,7 @@ import (
 // k < j applies panel k to it, once that panel is factored, and stage j
 // factors it. Any order that respects this does the same arithmetic.
 type schedule struct {
-	lu    *LU
-	width int // of a block
+	lu *LU
 
 	mu       sync.Mutex
 	changed  sync.Cond
@@ -24,6 +23,7 @@ type schedule struct {
 
 type block struct {
 	stage int // the next to run
+	owner int // the worker that ran the last, counted from 1
 	busy  bool
 }
 
@@ -40,43 +40,33 @@ func blockWidth(n int) int {
 }
 
 // minShared is the order below which a second thread costs more than it saves.
-const minShared = 128
+const minShared = 200
 
 func (f *LU) eliminate(ctx context.Context) error {
-	s := &schedule{lu: f, width: blockWidth(f.n)}
+	s := &schedule{lu: f}
 	s.changed.L = &s.mu
-	s.blocks = make([]block, (f.n+s.width-1)/s.width)
+	s.blocks = make([]block, f.panels())
 	share := Parallel
 	if f.n < minShared {
 		share = inline
 	}
-	share((len(s.blocks)+1)/2, func(int) { s.work(ctx) })
-	if s.err != nil {
-		return s.err
-	}
-	// Columns of L are read until the last update, so their rows move only now.
-	share(len(s.blocks), func(j int) {
-		cols := s.columns(j)
-		f.exchange(span{cols.hi, f.n}, cols)
-	})
-	return nil
+	share((len(s.blocks)+1)/2, func(i int) { s.work(ctx, i+1) })
+	return s.err
 }
 
-func (s *schedule) columns(j int) span { return span{j * s.width, min((j+1)*s.width, s.lu.n)} }
-
 // work runs stages until the matrix is factored or an error occurs.
-func (s *schedule) work(ctx context.Context) {
+func (s *schedule) work(ctx context.Context, worker int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for s.err == nil && s.factored < len(s.blocks) {
-		j, ok := s.choose()
+		j, ok := s.choose(worker)
 		if !ok {
 			s.wait()
 			continue
 		}
 		b := &s.blocks[j]
 		k := b.stage
-		b.busy = true
+		b.busy, b.owner = true, worker
 		s.mu.Unlock()
 		err := s.run(ctx, j, k)
 		s.mu.Lock()
@@ -98,22 +88,30 @@ func (s *schedule) run(ctx context.Context, j, stage int) error {
 		return err
 	}
 	if stage == j {
-		return s.lu.factorPanel(s.columns(j))
+		return s.lu.factorPanel(s.lu.panel(j))
 	}
-	s.lu.update(s.columns(stage), s.columns(j))
+	s.lu.update(s.lu.panel(stage), s.lu.panel(j))
 	return nil
 }
 
 // choose picks a block whose next stage can run: the next panel if possible,
 // since all else will wait for it, and otherwise the block furthest behind.
-func (s *schedule) choose() (best int, ok bool) {
-	if !s.blocks[s.factored].busy {
-		return s.factored, true
-	}
-	stage := s.factored
-	for j := s.factored + 1; j < len(s.blocks); j++ {
-		if b := s.blocks[j]; !b.busy && b.stage < stage {
-			best, stage, ok = j, b.stage, true
+// Moving a block between caches is slow, so a worker takes another's block
+// only when it has nothing else to do.
+func (s *schedule) choose(worker int) (best int, ok bool) {
+	for _, steal := range []bool{false, true} {
+		stage := s.factored
+		for j := s.factored; j < len(s.blocks); j++ {
+			switch b := s.blocks[j]; {
+			case b.busy || !steal && b.owner != worker && b.owner != 0:
+			case j == s.factored:
+				return j, true
+			case b.stage < stage:
+				best, stage, ok = j, b.stage, true
+			}
+		}
+		if ok {
+			break
 		}
 	}
 	return best, ok

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// In all three kernels SI points into x, DI into y, and CX counts what is left.
+// In all these kernels SI points into x, DI into y, and CX counts what is left.
 
 #define ADVANCE(n) \
 	ADDQ $(16*n), SI; \
@@ -90,7 +90,13 @@ done:
 	VADDPD  off(DI), x, x; \
 	VMOVUPD x, off(DI)
 
-// EACH applies OP to all of x and y. It wants alpha in Y0 and Y1, and wide in AX.
+#define SWAP(off, x, t, re, im) \
+	VMOVUPD off(SI), x; \
+	VMOVUPD off(DI), t; \
+	VMOVUPD x, off(DI); \
+	VMOVUPD t, off(SI)
+
+// EACH applies OP to all of x and y. It wants any alpha in Y0 and Y1, and wide in AX.
 #define EACH(OP) \
 	TESTB AX, AX; \
 	JEQ   two; \
@@ -136,4 +142,13 @@ TEXT ·scaleAVX(SB), NOSPLIT, $0-65
 	MOVQ         y_base+40(FP), DI
 	MOVBLZX      wide+64(FP), AX
 	EACH(SCALE)
+	RET
+
+// func swapAVX(x, y []complex128, wide bool)
+TEXT ·swapAVX(SB), NOSPLIT, $0-49
+	MOVQ    x_base+0(FP), SI
+	MOVQ    x_len+8(FP), CX
+	MOVQ    y_base+24(FP), DI
+	MOVBLZX wide+48(FP), AX
+	EACH(SWAP)
 	RET
