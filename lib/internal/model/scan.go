@@ -34,6 +34,15 @@ type Stretch struct {
 	Samples []Sample
 }
 
+// Edges returns the edges of some stretches.
+func Edges(stretches []Stretch) []Edge {
+	edges := make([]Edge, len(stretches))
+	for i, s := range stretches {
+		edges[i] = s.Edge
+	}
+	return edges
+}
+
 // Heaviest returns the sample with the strongest jump.
 func (s Stretch) Heaviest() Sample {
 	heaviest := s.Samples[0]

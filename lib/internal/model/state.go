@@ -44,7 +44,8 @@ type State struct {
 	Size  int // the jumps are Size×Size
 	Edges []Edge
 	Poles []Pole
-	Lost  float64 // a bound on ∫‖G − I‖ over what deformations have left out of Edges
+	Lost  float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
+	Notes []string // what has been done to it, for the user; append with Noted
 
 	leaves      []Word // by part
 	gauges      []Gauge
@@ -77,6 +78,13 @@ func (s *State) Deformed() bool { return len(s.gauges) > 0 }
 func (s *State) WithEdges(edges []Edge) *State {
 	next := *s
 	next.Edges = edges
+	return &next
+}
+
+// Noted returns the state with one more line in its account.
+func (s *State) Noted(line string) *State {
+	next := *s
+	next.Notes = append(slices.Clip(s.Notes), line)
 	return &next
 }
 

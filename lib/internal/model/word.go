@@ -159,8 +159,8 @@ func (w Word) appendAtoms(atoms []*Atom) []*Atom {
 	return atoms
 }
 
-// Explain says why the word is not finite at z.
-func (w Word) Explain(z complex128) error {
+// Broken returns the error if one of the user's functions panics at z or has the wrong size there.
+func (w Word) Broken(z complex128) error {
 	for _, a := range w.Atoms() {
 		g, err := Call(a.eval, z)
 		if err != nil {
@@ -169,6 +169,14 @@ func (w Word) Explain(z complex128) error {
 		if rows, cols := g.Dims(); rows != a.Size || cols != a.Size {
 			return fmt.Errorf("the jump is %d×%d at z = %s, but the problem is %d×%d", rows, cols, geom.Show(z), a.Size, a.Size)
 		}
+	}
+	return nil
+}
+
+// Explain says why the word is not finite at z.
+func (w Word) Explain(z complex128) error {
+	if err := w.Broken(z); err != nil {
+		return err
 	}
 	if !w.At(z).IsFinite() && w.Inverse().At(z).IsFinite() {
 		return fmt.Errorf("the jump is singular at z = %s", geom.Show(z))

@@ -29,6 +29,8 @@ type Settings struct {
 
 	// Deform, if set, is a user's strategy that replaces the black box's own.
 	Deform func(*model.State, Settings) (*model.State, error)
+	// Redo, if set, is the deformation that was used, for problems near the one solved.
+	Redo func(*model.State, Settings) (*model.State, error)
 	// Strategy is the same strategy for the package that defines it.
 	Strategy fmt.Stringer
 }

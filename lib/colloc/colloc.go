@@ -1,0 +1,132 @@
+// Package colloc solves a Riemann–Hilbert problem by Olver's collocation method.
+//
+// With Φ = I + C U, where C is the Cauchy transform, the jump condition becomes
+// U − (C₋U)(G − I) = G − I. The contour is cut into panels. On each, U is a polynomial
+// given by its values at Chebyshev–Lobatto points, whose Cauchy transform is exact,
+// with finite parts at junctions. Columns of U that G − I leaves zero are no unknowns.
+// A pole of Φ adds one unknown for each row.
+//
+// The error comes from the residual R = Φ₊ − Φ₋G of the computed Φ, taken with fresh
+// values of G between the points. The error of the residue is ∫ R·Φ₊⁻¹ dz/2πi to first
+// order, whatever its source: truncation, rounding, or a stretch left out as negligible.
+// The estimate is that integral with absolute values, and refinement goes where it is large.
+//
+// Around an end or junction where Φ is singular, the jumps are removed by an exact local
+// solution and reappear on a small circle, where everything is smooth.
+package colloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rhp/lib/contour"
+	"rhp/lib/internal/model"
+	"rhp/lib/internal/settings"
+)
+
+// maxRounds bounds the number of solves in one refinement.
+const maxRounds = 30
+
+// Collocate solves the problem on its contour as it stands. It refines until the estimate
+// meets the tolerance, unless WithPoints fixes the points. If the tolerance is missed, it
+// returns its best solution together with a *ToleranceError.
+func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error) {
+	set, err := settings.Apply(options)
+	if err != nil {
+		return nil, err
+	}
+	state, err := (*model.Handle)(p).State()
+	if err != nil {
+		return nil, err
+	}
+	return collocate(state, set)
+}
+
+func collocate(state *model.State, set settings.Settings) (*Solution, error) {
+	if err := state.Normalised(); err != nil {
+		return nil, err
+	}
+	level := 1e-16 // the jumps are negligible below it
+	if set.Points == 0 {
+		level = max(level, set.Tol*1e-3/max(1, state.Bounds().Size()/10))
+	}
+	sol, err := refine(state, set, level)
+	// What was left out as negligible may not be, where Φ is large.
+	if missed := new(ToleranceError); errors.As(err, &missed) && sol.check.dropped > sol.ErrorEstimate()/4 && level > 1e-16 {
+		if better, betterErr := refine(state, set, 1e-16); better != nil && better.ErrorEstimate() < sol.ErrorEstimate() {
+			return better, betterErr
+		}
+	}
+	return sol, err
+}
+
+func refine(state *model.State, set settings.Settings, level float64) (*Solution, error) {
+	m, err := newMesh(state, set, level)
+	if err != nil {
+		return nil, err
+	}
+	var best *Solution
+	var stopped error
+	stalls := 0
+	for round := 1; ; round++ {
+		sol, err := solve(m)
+		if err != nil && (best == nil || set.Context.Err() != nil) {
+			return nil, err
+		} else if err != nil {
+			stopped = err
+			break
+		}
+		sol.rounds = round
+		if set.Points > 0 || sol.check.total() <= sol.target() && sol.check.trusted() {
+			return sol, nil
+		}
+		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() || !sol.check.trusted() && sol.check.unresolved() {
+			stalls = 0
+		}
+		if best == nil || sol.ErrorEstimate() <= best.ErrorEstimate() {
+			best = sol
+		}
+		if stalls == 2 || round == maxRounds {
+			break
+		}
+		if m, stopped = sol.refined(); m == nil {
+			break
+		}
+	}
+	if err := set.Context.Err(); err != nil {
+		return nil, err
+	}
+	if stopped != nil && !errors.Is(stopped, ErrLimit) && !errors.Is(stopped, ErrNotUnique) {
+		return nil, stopped
+	}
+	if best.ErrorEstimate() <= best.tolerance() {
+		return best, nil
+	}
+	return best, best.missed(stopped)
+}
+
+func solve(m *mesh) (*Solution, error) {
+	sys, err := newSystem(m, false)
+	if err != nil {
+		return nil, err
+	}
+	rhs := sys.rightHandSides()
+	if err := sys.solve(rhs); err != nil {
+		return nil, err
+	}
+	sol := &Solution{mesh: m, density: sys.density(rhs)}
+	sol.keep(sys)
+	if sol.check, err = sol.density.examine(); err != nil {
+		return nil, err
+	}
+	if sol.check.rounding, err = sys.poleRounding(rhs); err != nil {
+		return nil, err
+	}
+	sol.check.rounding += m.state.SeriesError()
+	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
+		return nil, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
+	}
+	return sol, nil
+}

@@ -1,0 +1,140 @@
+package colloc
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/cheb"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/zla"
+)
+
+// overTwoPiI is 1/2πi.
+const overTwoPiI = -0.5i / math.Pi
+
+// A layout numbers the nodes of a mesh: the points of the panels, then the poles.
+type layout struct {
+	*mesh
+	starts []int // of each panel, then of the poles
+	nodes  int
+}
+
+func newLayout(m *mesh) layout {
+	l := layout{mesh: m}
+	for _, p := range m.panels {
+		l.starts = append(l.starts, l.nodes)
+		l.nodes += p.points()
+	}
+	l.starts = append(l.starts, l.nodes)
+	l.nodes += len(m.poles)
+	return l
+}
+
+// kernel sets row so that Φ − I at the target is row·U/2πi. The value of U at a pole is the residue there.
+func (l *layout) kernel(row []complex128, x *target) {
+	for i, p := range l.panels {
+		p.cauchy(row[l.starts[i]:l.starts[i+1]], x)
+	}
+	for k, pole := range l.poles {
+		row[l.count+k] = 0
+		if gap := x.end - pole.At + x.offset; gap != 0 {
+			row[l.count+k] = 2i * math.Pi / gap
+		}
+	}
+}
+
+// A density is the matrix function U, by its values at the nodes.
+type density struct {
+	layout
+	entries [][]complex128 // by rows of U, each over all nodes
+}
+
+func (d *density) dot(row []complex128, from int, scale complex128) cmat.Matrix {
+	var buffer [9]complex128
+	sums := buffer[:0]
+	for _, values := range d.entries {
+		sums = append(sums, scale*zla.Dot(row, values[from:]))
+	}
+	return cmat.New(d.state.Size, d.state.Size, sums)
+}
+
+// transform returns Φ − I at the target. row is scratch space for all nodes.
+func (d *density) transform(row []complex128, x *target) cmat.Matrix {
+	d.kernel(row, x)
+	return d.dot(row, 0, overTwoPiI)
+}
+
+// on interpolates U on panel i.
+func (d *density) on(row []complex128, i int, t float64) cmat.Matrix {
+	grid := d.panels[i].grid
+	grid.Basis(row, t)
+	return d.dot(row[:len(grid.T)], d.starts[i], 1)
+}
+
+func (d *density) spectrum(i int) spectrum {
+	entries := make([][]complex128, len(d.entries))
+	for e, values := range d.entries {
+		entries[e] = values[d.starts[i]:d.starts[i+1]]
+	}
+	return newSpectrum(d.panels[i].grid, entries)
+}
+
+// plus returns d + h·other.
+func (d *density) plus(h float64, other *density) *density {
+	sum := &density{layout: d.layout}
+	for e, values := range d.entries {
+		sum.entries = append(sum.entries, append([]complex128(nil), values...))
+		zla.Axpy(complex(h, 0), other.entries[e], sum.entries[e])
+	}
+	return sum
+}
+
+// moment returns ∫ z^k·U dz/2πi, less the residues of z^k·Φ. With a ray, k must be 0.
+func (d *density) moment(k int) cmat.Matrix {
+	weights := make([]complex128, d.nodes)
+	power := func(z complex128) complex128 {
+		product := complex(1, 0)
+		for range k {
+			product *= z
+		}
+		return product
+	}
+	for i, p := range d.panels {
+		row := weights[d.starts[i]:d.starts[i+1]]
+		switch {
+		case p.Ray:
+			p.rayWeights(row)
+		case p.Bulge == 0 && k == 0:
+			for j, w := range p.grid.Weights {
+				row[j] = geom.Scale(w, p.Velocity(0))
+			}
+		default:
+			fine, basis := cheb.Of(p.points()+2*k+32), make([]complex128, p.points())
+			for j, t := range fine.T {
+				p.grid.Basis(basis, t)
+				zla.Axpy(geom.Scale(fine.Weights[j], p.Velocity(t))*power(p.At(t)), basis, row)
+			}
+		}
+	}
+	for j, pole := range d.poles {
+		weights[d.count+j] = -2i * math.Pi * power(pole.At)
+	}
+	return d.dot(weights, 0, overTwoPiI)
+}
+
+// rayWeights sets the weights for ∫ U dz along a ray. With U = (t−1)·v(t) that is 2B·∫ v/(t−1) dt.
+// If U decays only like 1/z, it is the finite part for a cut-off at |z| = R, whose log R cancels among the rays.
+func (p *panel) rayWeights(row []complex128) {
+	n := p.points()
+	finite := make([]complex128, n)
+	p.grid.Near(finite, 1, cmplx.Log(complex(geom.Abs(p.B), 0)))
+	for j, t := range p.grid.T[:n-1] {
+		// v(1) is extrapolated from the other points, by the barycentric formula.
+		extrapolated := float64((n-1-j)%2*4 - 2)
+		if j == 0 {
+			extrapolated /= 2
+		}
+		row[j] = 2 * p.B * (finite[j] + geom.Scale(extrapolated, finite[n-1])) / complex(t-1, 0)
+	}
+}

@@ -1,0 +1,106 @@
+package colloc
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// checkDeterminant returns an error if a jump is singular, or if the index of the problem,
+// the winding number of det G, is not zero.
+func (m *mesh) checkDeterminant() error {
+	phase, known := 0.0, true
+	for _, p := range m.panels {
+		dets := make([]complex128, p.points())
+		sizes := make([]float64, p.points())
+		reliable := true
+		for k, g := range p.jumps {
+			dets[k] = g.Det()
+			sizes[k] = geom.Abs(dets[k])
+			if noise := detRounding(g); sizes[k] <= noise && noise < 1e-8 {
+				return m.singularAt(p, p.grid.T[k])
+			} else if sizes[k] <= 1e3*noise {
+				reliable = false
+			}
+		}
+		if known = known && reliable; !reliable {
+			continue
+		}
+		if t, found := p.zeroOfDeterminant(sizes); found {
+			return m.singularAt(p, t)
+		}
+		for k := 1; k < len(dets); k++ {
+			step := cmplx.Phase(dets[k] / dets[k-1])
+			phase, known = phase+step, known && (m.set.Points == 0 || math.Abs(step) < 2)
+		}
+	}
+	for _, j := range model.Junctions(m.edges()) {
+		product := complex(1, 0)
+		for _, s := range j.Spokes {
+			product *= m.endJump(s).Det()
+		}
+		phase += cmplx.Phase(product)
+	}
+	if index := math.Round(phase / (2 * math.Pi)); known && index != 0 {
+		return fmt.Errorf("%w: its index, the winding number of det G along the contour, is %g and not 0", ErrNotUnique, index)
+	}
+	return nil
+}
+
+// endJump returns the jump of a panel at a junction, as seen running outward.
+func (m *mesh) endJump(s model.Spoke) cmat.Matrix {
+	jumps := m.panels[s.Index].jumps
+	if s.Incoming {
+		return jumps[len(jumps)-1].Inv()
+	}
+	return jumps[0]
+}
+
+func (m *mesh) singularAt(p *panel, t float64) error {
+	return m.blame(p, fmt.Errorf("the jump is singular at z = %s", geom.Show(p.At(t))))
+}
+
+// detRounding bounds the rounding in det g, which comes from products of entries across the diagonal.
+func detRounding(g cmat.Matrix) float64 {
+	n, _ := g.Dims()
+	upper, lower := 0.0, 0.0
+	for i := range n {
+		for j := range i {
+			upper, lower = max(upper, geom.Abs(g.At(j, i))), max(lower, geom.Abs(g.At(i, j)))
+		}
+	}
+	return 1e-15 * upper * lower * math.Pow(max(1, min(upper, lower)), float64(max(0, n-2)))
+}
+
+// zeroOfDeterminant follows each dip of |det G| between the points, by golden section.
+func (p *panel) zeroOfDeterminant(sizes []float64) (t float64, found bool) {
+	largest, last := slices.Max(sizes), len(sizes)-1
+	size := func(t float64) float64 { return geom.Abs(p.Jump.At(p.At(t)).Det()) }
+	for k, s := range sizes {
+		before, after := max(k-1, 0), min(k+1, last)
+		if s > 0.7*largest || s > sizes[before] || s > sizes[after] || p.atInfinity(after) {
+			continue
+		}
+		low, high := p.grid.T[before], p.grid.T[after]
+		around := max(sizes[before], sizes[after])
+		for range 75 {
+			if a, b := low+0.382*(high-low), high-0.382*(high-low); size(a) < size(b) {
+				high = b
+			} else {
+				low = a
+			}
+			if high-low < 1e-3*(p.grid.T[after]-p.grid.T[before]) && size(low) > 0.1*around {
+				break
+			}
+		}
+		if size(low) < 1e-11*around {
+			return low, true
+		}
+	}
+	return 0, false
+}

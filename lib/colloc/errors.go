@@ -1,0 +1,65 @@
+package colloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"rhp/lib/internal/geom"
+)
+
+// ErrNotUnique is wrapped by the error for a problem with no solution or with many.
+var ErrNotUnique = errors.New("the problem has no unique solution, or is too close to one that has none")
+
+// ErrLimit is wrapped by the error for work past the limit on points or memory.
+var ErrLimit = errors.New("past the limit")
+
+// A ToleranceError comes with the best solution found, when that misses the tolerance.
+type ToleranceError struct {
+	Estimate  float64 // the solution's ErrorEstimate; +Inf if no digit can be trusted
+	Tolerance float64 // the absolute error that was wanted
+	Cause     error   // why, and what to try
+}
+
+func (e *ToleranceError) Error() string {
+	if math.IsInf(e.Estimate, 1) {
+		return fmt.Sprintf("no digit of the solution can be trusted: %v", e.Cause)
+	}
+	return fmt.Sprintf("the error estimate %.2g misses the tolerance %.2g: %v", e.Estimate, e.Tolerance, e.Cause)
+}
+
+// Unwrap returns the cause.
+func (e *ToleranceError) Unwrap() error { return e.Cause }
+
+// missed explains a missed tolerance. stopped is what ended the refinement, if anything did.
+func (s *Solution) missed(stopped error) error {
+	worst := 0
+	for i, c := range s.check.panels {
+		if c.error > s.check.panels[worst].error {
+			worst = i
+		}
+	}
+	jump, size := s.mesh.strongest(), s.check.largest
+	cause := stopped
+	switch {
+	case stopped != nil:
+	case len(s.mesh.panels) == 0 || s.check.rounding > s.check.total()/2:
+		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
+	case jump > 1e3:
+		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; try Solve if the contour is not deformed, "+
+			"or Conjugate with a g-function if no deformation brings them down", jump)
+	case size > 100*(1+jump):
+		cause = fmt.Errorf("%w: Φ reaches %.2g though the jumps stay below %.2g; move the parameters off the pole, "+
+			"or Conjugate with a g-function if Φ is meant to be so large", ErrNotUnique, size, jump)
+	case s.mesh.panels[worst].Length() < 1e-6*s.mesh.scale:
+		p := s.mesh.panels[worst]
+		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("the jump is too singular near z = %s; "+
+			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
+	default:
+		cause = fmt.Errorf("rounding in the jumps, most near z = %s, sets a floor (Φ reaches %.2g); ask for a looser tolerance",
+			geom.Show(s.mesh.panels[worst].At(0)), size)
+	}
+	return &ToleranceError{Estimate: s.ErrorEstimate(), Tolerance: s.tolerance(), Cause: cause}
+}
+
+func isNotUnique(err error) bool { return errors.Is(err, ErrNotUnique) }

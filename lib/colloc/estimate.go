@@ -1,0 +1,172 @@
+package colloc
+
+import (
+	"math"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/zla"
+)
+
+const epsilon = 0x1p-52
+
+// A panelCheck is what the residual on one panel shows.
+type panelCheck struct {
+	error      float64   // its share of the estimate
+	unresolved bool      // the residual is above rounding, so more points would help
+	peaks      []float64 // the largest value of each entry of R·Φ₊⁻¹
+}
+
+// A check is the error analysis of a solution.
+type check struct {
+	panels   []panelCheck
+	dropped  float64 // the share of what was left out as negligible
+	rounding float64 // the share of the residue conditions and the parametrix
+	relative float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
+	largest  float64
+}
+
+func (c *check) total() float64 {
+	sum := c.dropped + c.rounding
+	for _, p := range c.panels {
+		sum += p.error
+	}
+	return sum * (1 + 20*min(c.relative, 1))
+}
+
+func (c *check) trusted() bool { return c.relative < 0.03 }
+
+func (c *check) unresolved() bool {
+	return slices.ContainsFunc(c.panels, func(p panelCheck) bool { return p.unresolved })
+}
+
+// A probe is a point between two nodes, where the residual is largest.
+type probe struct {
+	t, weight   float64     // the weight is for ∫ |dz|/2π
+	minus, u, h cmat.Matrix // Φ₋, U and G − I
+}
+
+// probes evaluates the solution between the nodes of each panel.
+// The jumps are called from this goroutine alone; the rest runs on all free cores.
+func (d *density) probes() ([][]probe, error) {
+	identity := cmat.Identity(d.state.Size)
+	all := make([][]probe, len(d.panels))
+	var jobs [][2]int
+	const chunk = 16
+	for i, p := range d.panels {
+		all[i] = make([]probe, len(p.grid.Mid))
+		for k, t := range p.grid.Mid {
+			g, err := p.jumpAt(p.Jump, t)
+			if err != nil {
+				return nil, d.blame(p, err)
+			}
+			all[i][k] = probe{t: t, weight: p.grid.MidSpan[k] * geom.Abs(p.Velocity(t)) / (2 * math.Pi), h: g.Sub(identity)}
+			if k%chunk == 0 {
+				jobs = append(jobs, [2]int{i, k})
+			}
+		}
+	}
+	zla.Parallel(len(jobs), func(job int) {
+		i, from, row := jobs[job][0], jobs[job][1], make([]complex128, d.nodes)
+		for k := from; k < min(from+chunk, len(all[i])) && d.set.Context.Err() == nil; k++ {
+			q := &all[i][k]
+			x := d.panels[i].target(q.t)
+			q.minus, q.u = identity.Add(d.transform(row, &x)), d.on(row, i, q.t)
+		}
+	})
+	return all, d.set.Context.Err()
+}
+
+// effect returns the largest entry that a change in the inner residue makes in the user's.
+func (d *density) effect(change cmat.Matrix) float64 {
+	var buffer [9]complex128
+	largest := 0.0
+	for _, v := range d.state.Present(change).AppendEntries(buffer[:0]) {
+		largest = max(largest, geom.Abs(v))
+	}
+	if math.IsNaN(largest) {
+		return math.Inf(1)
+	}
+	return largest
+}
+
+// examine estimates the error of the solution with density d.
+func (d *density) examine() (check, error) {
+	probes, err := d.probes()
+	if err != nil {
+		return check{}, err
+	}
+	size := d.state.Size
+	c := check{panels: make([]panelCheck, len(d.panels)), largest: 1}
+	for _, panel := range probes {
+		for _, q := range panel {
+			c.largest = max(c.largest, q.minus.Norm())
+		}
+	}
+	zla.Parallel(len(probes), func(i int) { c.panels[i] = d.examinePanel(d.panels[i], probes[i], c.largest) })
+	peaks := make([]float64, size*size)
+	for i := range c.panels {
+		// At a singularity the residual cannot be small, but there is next to no contour there.
+		if p := d.panels[i]; p.span() < 1e-6*d.scale {
+			c.panels[i].error *= 4
+			continue
+		}
+		for e, peak := range c.panels[i].peaks {
+			peaks[e] = max(peaks[e], peak)
+		}
+	}
+	for e, peak := range peaks { // measured so that a diagonal change of basis makes no difference
+		if opposite := peaks[e%size*size+e/size]; !(peak*opposite < math.Inf(1)) {
+			c.relative = math.Inf(1)
+		} else {
+			c.relative = max(c.relative, math.Sqrt(peak*opposite))
+		}
+	}
+	c.dropped = d.droppedShare(c.largest)
+	return c, nil
+}
+
+func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelCheck {
+	c := panelCheck{peaks: make([]float64, len(d.entries))}
+	var entries []complex128
+	residual, rounding := 0.0, 0.0
+	for _, q := range probes {
+		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
+		relative := r.Mul(inverse)
+		// The second term is rounding that is the same at all points, as in a constant of the jump.
+		c.error += q.weight * (d.effect(relative) + 4*epsilon*d.effect(q.u.Mul(inverse)))
+		entries = relative.AppendEntries(entries[:0])
+		for e, v := range entries {
+			c.peaks[e] = max(c.peaks[e], geom.Abs(v))
+		}
+		residual = max(residual, r.Norm())
+		rounding = max(rounding, 8*epsilon*largest*q.h.Norm()+(2*epsilon+3*p.noise)*q.minus.Norm())
+	}
+	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
+		c.error *= 4 + math.Abs(math.Log(geom.Abs(p.B)))
+	}
+	c.unresolved = residual > 2*rounding
+	if d.set.Points > 0 { // nothing has made sure that the points see all of G
+		if missed := p.spectrum().misses(p); missed > 10*residual && c.unresolved || missed > 1e3*rounding && !c.unresolved {
+			c.error += missed * p.span() * largest * largest / (2 * math.Pi)
+		}
+	}
+	return c
+}
+
+// droppedShare bounds ∫ Φ(G − I)Φ⁻¹ dz/2π over the stretches that were left out.
+func (d *density) droppedShare(largest float64) float64 {
+	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
+	sum := d.state.Lost * largest * largest
+	for _, s := range d.faint {
+		weight, x := s.Weight(), s.Heaviest()
+		if weight < 1e-30 {
+			continue
+		}
+		step := geom.Scale(1e-9*d.scale, 0.6+0.8i)
+		phi := identity.Add(d.transform(row, &target{end: x.Z + step, towards: step, direction: 0.6 + 0.8i}))
+		sum += 2 * weight / x.Strength * d.effect(phi.Mul(x.G.Sub(identity)).Mul(phi.Inv()))
+	}
+	return sum / (2 * math.Pi)
+}

@@ -1,0 +1,267 @@
+package colloc
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+	"rhp/lib/internal/settings"
+)
+
+const (
+	fewestPoints = 4
+	mostPoints   = 64 // on a panel that refinement makes
+)
+
+// A mesh is a problem cut into panels.
+type mesh struct {
+	set    settings.Settings
+	given  *model.State // before singular junctions were removed
+	state  *model.State
+	panels []*panel
+	faint  []model.Stretch // what is left out as negligible
+	poles  []model.Pole
+	scale  float64 // the size of the contour
+	count  int     // of points
+}
+
+func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, error) {
+	m := &mesh{set: set, given: state, state: state, scale: state.Bounds().Size()}
+	live, err := m.trim(level)
+	if err != nil {
+		return nil, err
+	}
+	var singular []complex128
+	if set.Points == 0 {
+		if m.turnFromMinusOne(live) {
+			if live, err = m.trim(level); err != nil {
+				return nil, err
+			}
+		}
+		if live, singular, err = m.removeSingularities(live); err != nil {
+			return nil, err
+		}
+	}
+	if err := m.resolvePoles(live); err != nil {
+		return nil, err
+	}
+	for _, s := range live {
+		p := panel{Edge: s.Edge, witnesses: s.Samples}
+		if set.Points > 0 {
+			err = m.add(p, set.Points)
+		} else {
+			err = m.resolve(p, fewestPoints)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := m.checkDeterminant(); err != nil {
+		return nil, err
+	}
+	if set.Points > 0 {
+		return m, nil
+	}
+	return m.graded(singular)
+}
+
+// trim returns the stretches of the contour that are not negligible.
+func (m *mesh) trim(level float64) ([]model.Stretch, error) {
+	var live []model.Stretch
+	m.faint = nil
+	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.Posed.IsCorner(z) }
+	for _, e := range model.Fuse(m.state.Edges, keep) {
+		if err := m.set.Context.Err(); err != nil {
+			return nil, err
+		}
+		switch {
+		case e.Void && e.Ray: // it starts where the jump has just become negligible
+			tail := model.Stretch{Edge: e}
+			for _, t := range [2]float64{-1, -0.8} {
+				if g := e.Jump.At(e.At(t)); g.IsFinite() {
+					tail.Samples = append(tail.Samples, model.Sample{Z: e.At(t), G: g, Strength: model.Strength(g)})
+				}
+			}
+			if len(tail.Samples) > 0 {
+				m.faint = append(m.faint, tail)
+			}
+		case e.Void:
+		case e.Ray:
+			live = append(live, model.Stretch{Edge: e})
+		default:
+			strong, faint := model.Scan(e, level)
+			for _, s := range strong {
+				s.Samples = slices.DeleteFunc(slices.Clone(s.Samples), func(x model.Sample) bool {
+					return math.Abs(x.T) == 1 || !x.G.IsFinite() && e.Jump.Broken(x.Z) == nil
+				})
+				if k := slices.IndexFunc(s.Samples, func(x model.Sample) bool { return !x.G.IsFinite() }); k >= 0 {
+					return nil, m.state.Posed.Blame(e.Part, e.Jump.Explain(s.Samples[k].Z))
+				}
+				live = append(live, s)
+			}
+			m.faint = append(m.faint, faint...)
+		}
+	}
+	return live, nil
+}
+
+func (m *mesh) resolvePoles(live []model.Stretch) error {
+	for _, pole := range m.state.Poles {
+		for _, s := range live {
+			if _, on := s.Holds(pole.At); on {
+				return fmt.Errorf("the deformed contour runs through the pole at z = %s", geom.Show(pole.At))
+			}
+		}
+		resolved, err := pole.Resolved(m.poleRadius())
+		if err != nil {
+			return err
+		}
+		m.poles = append(m.poles, resolved)
+	}
+	return nil
+}
+
+func (m *mesh) poleRadius() float64 { return m.scale / 64 }
+
+// add appends a panel with n points.
+func (m *mesh) add(p panel, n int) error {
+	limit := m.set.MaxPoints
+	if m.set.Points > 0 {
+		limit = settings.MaxPoints
+	}
+	if m.count += n; m.count > limit {
+		advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
+		if m.set.Points > 0 {
+			advice = "give WithPoints a smaller number"
+		}
+		return fmt.Errorf("the contour needs more than %d points, which is %w (reached near z = %s): %s", limit, ErrLimit, geom.Show(p.At(0)), advice)
+	}
+	sampled, err := p.sample(n)
+	m.panels = append(m.panels, sampled)
+	return m.blame(&p, err)
+}
+
+func (m *mesh) blame(p *panel, err error) error {
+	if err == nil {
+		return nil
+	}
+	return m.state.Posed.Blame(p.Part, err)
+}
+
+// allowance returns the pointwise error that a panel may have. For the residue a short
+// panel could have a large one, but Φ is to be right next to it as well.
+func (m *mesh) allowance(p *panel) float64 {
+	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/4/p.span())
+	if p.span() < 1e-10*m.scale {
+		return forResidue
+	}
+	return min(forResidue, 10*m.set.Tol)
+}
+
+// tiny reports whether rounding leaves no room to cut the panel.
+func (m *mesh) tiny(p *panel) bool {
+	return p.span() < max(2e-13*geom.Abs(p.A), 1e-30*m.scale) || p.Ray && p.span() > 1e17*max(1, m.scale)
+}
+
+// resolve appends the panel, cut until G is resolved on each piece, with at least the given points on each.
+func (m *mesh) resolve(whole panel, least int) error {
+	if err := m.set.Context.Err(); err != nil {
+		return err
+	}
+	p := &whole
+	var s spectrum
+	for _, n := range [...]int{17, 33, 65} {
+		var err error
+		if p, err = p.sample(n); err != nil {
+			return m.blame(&whole, err)
+		}
+		s = p.spectrum()
+		level := max(m.allowance(p), 5e-16*s.tail[0])
+		if last := s.tail[n-4]; last > level && last < 1e-6*s.tail[0] {
+			p.noise = p.measureNoise()
+			level = max(level, p.noise)
+		}
+		if p.needed = s.below(level); p.needed <= n-3 && s.misses(p) <= 100*level {
+			return m.add(*p, max(least, p.needed+1))
+		}
+	}
+	if !m.tiny(p) {
+		for _, child := range p.cut(s.leaning()) {
+			if err := m.resolve(child, least); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray {
+		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s", geom.Show(p.At(0))))
+	}
+	p.needed = 8
+	return m.add(*p, p.needed)
+}
+
+// measureNoise returns the rounding in G, from third differences over very short steps.
+func (p *panel) measureNoise() float64 {
+	worst := 0.0
+	for _, t := range [...]float64{-0.97, -0.8, -0.3, 0.3, 0.8, 0.97} {
+		step := max(1e-9, 3e-15*geom.Abs(p.At(t))/p.span())
+		if step > 1e-3 {
+			return 0
+		}
+		at := func(k float64) complex128 { return p.At(t + k*step) }
+		outer, inner := p.Jump.At(at(3)).Sub(p.Jump.At(at(0))), p.Jump.At(at(2)).Sub(p.Jump.At(at(1)))
+		if d := outer.Sub(inner.Scale(3)).Norm() / 5; d < math.Inf(1) {
+			worst = max(worst, d)
+		}
+	}
+	return worst
+}
+
+// cut halves the panel, or cuts it close to the end −1 or 1 that it leans to.
+// A panel that keeps leaning holds a singularity, and is cut more boldly.
+func (p *panel) cut(leaning float64) []panel {
+	if leaning == 0 {
+		return p.cutAt(0)
+	}
+	halves := p.cutAt(leaning * 0.65)
+	halves[int(1+leaning)/2].leaning = p.leaning + 1
+	return halves
+}
+
+func (p *panel) cutAt(t float64) []panel {
+	halves := []panel{{Edge: p.Edge}, {Edge: p.Edge}}
+	halves[0].Piece, halves[1].Piece = p.Sub(-1, t), p.Sub(t, 1)
+	k, _ := slices.BinarySearchFunc(p.witnesses, t, func(w model.Sample, t float64) int {
+		if fromStart, _ := p.Param(w.Z, 0); real(fromStart)-1 < t {
+			return -1
+		}
+		return 1
+	})
+	halves[0].witnesses, halves[1].witnesses = p.witnesses[:k], p.witnesses[k:]
+	return halves
+}
+
+// emptied returns the mesh without its panels.
+func (m *mesh) emptied() *mesh {
+	next := *m
+	next.panels, next.count = nil, 0
+	return &next
+}
+
+func (m *mesh) edges() []model.Edge {
+	edges := make([]model.Edge, len(m.panels))
+	for i, p := range m.panels {
+		edges[i] = p.Edge
+	}
+	return edges
+}
+
+func (m *mesh) strongest() float64 {
+	largest := 0.0
+	for _, p := range m.panels {
+		largest = max(largest, p.strength())
+	}
+	return largest
+}

@@ -1,0 +1,171 @@
+package colloc
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/cheb"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// A panel is a piece of an edge with its collocation points. It is never changed once sampled.
+type panel struct {
+	model.Edge
+	grid      *cheb.Grid
+	jumps     []cmat.Matrix  // G at the points
+	witnesses []model.Sample // other known values of G, which the points must account for
+	needed    int            // the points that resolve G alone
+	noise     float64        // the rounding in G, if it had to be measured
+	leaning   int            // how many cuts in a row, towards one end, made this panel
+	infinity  []complex128   // for an arc or a ray, the Cauchy integrals at the preimage of ∞
+}
+
+func (p *panel) points() int { return len(p.grid.T) }
+
+// atInfinity reports whether point k is the far end of a ray, where U is zero.
+func (p *panel) atInfinity(k int) bool { return p.Ray && k == p.points()-1 }
+
+// span stands for the length of the panel. For a ray it is the length on which its points lie.
+func (p *panel) span() float64 {
+	if p.Ray {
+		return 100 * geom.Abs(p.B)
+	}
+	return p.Length()
+}
+
+// strength returns the largest ‖G − I‖ at the points.
+func (p *panel) strength() float64 {
+	largest := 0.0
+	for _, g := range p.jumps {
+		largest = max(largest, g.DistanceToIdentity())
+	}
+	return largest
+}
+
+// sample returns the panel with n points.
+func (p panel) sample(n int) (*panel, error) {
+	if p.grid != nil && p.points() == n {
+		return &p, nil
+	}
+	coarse := p.jumps
+	p.grid, p.jumps, p.infinity = cheb.Of(n), make([]cmat.Matrix, n), nil
+	for k, t := range p.grid.T {
+		var err error
+		switch {
+		case 2*len(coarse) == n+1 && k%2 == 0:
+			p.jumps[k] = coarse[k/2]
+		case p.atInfinity(k):
+			p.jumps[k] = cmat.Identity(p.Jump[0].Atom.Size)
+		default:
+			p.jumps[k], err = p.jumpAt(p.Jump, t)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	// Where G is unbounded at an end, its value there says nothing about the panel.
+	for _, end := range [2][2]int{{0, 1}, {n - 1, n - 2}} {
+		if n > 4 && p.jumps[end[0]].Norm() > 1e3*p.jumps[end[1]].Norm() && !p.Jump.At(p.At(p.grid.T[end[0]])).IsFinite() {
+			p.jumps[end[0]] = p.jumps[end[1]]
+		}
+	}
+	if p.infinity = nil; p.Ray {
+		p.infinity = make([]complex128, n)
+		p.grid.Near(p.infinity, 1, 0)
+	} else if p.Bulge != 0 {
+		p.infinity = make([]complex128, n)
+		if w := complex(0, 1/p.Bulge); !p.grid.Far(p.infinity, w+1, w-1) {
+			p.grid.Near(p.infinity, w, cmplx.Log((w-1)/(w+1)))
+		}
+	}
+	return &p, nil
+}
+
+// jumpAt evaluates a word on the panel. At an end, or at a removable singularity, it takes the limit.
+func (p *panel) jumpAt(w model.Word, t float64) (cmat.Matrix, error) {
+	e := model.Edge{Piece: p.Piece, Jump: w}
+	g := w.At(p.At(t))
+	if !g.IsFinite() {
+		if err := w.Broken(p.At(t)); err != nil {
+			return g, err
+		}
+	}
+	switch {
+	case t == 1:
+		e.Piece = p.Piece.Reversed()
+		g = e.Limit()
+	case t == -1:
+		g = e.Limit()
+	case !g.IsFinite():
+		e.Piece = p.Sub(t, 1)
+		g = e.Limit()
+	}
+	if !g.IsFinite() {
+		return g, w.Explain(p.At(t))
+	}
+	return g, nil
+}
+
+// A target is a point end+offset where Cauchy transforms are wanted.
+type target struct {
+	end, offset complex128
+	own         *panel // if it lies on a panel, the value on the − side is wanted
+	t           float64
+
+	// If towards is not zero, the value wanted is the one that continues from the point
+	// end+offset+towards. At an end of a panel it is the finite part in the given direction,
+	// which drops log|z − end| − shift.
+	towards, direction complex128
+	shift              float64
+}
+
+func (p *panel) target(t float64) target {
+	end, offset := p.Local(t)
+	x := target{end: end, offset: offset, own: p, t: t}
+	if math.Abs(t) == 1 {
+		_, x.towards = p.Local(t * (1 - 1e-4))
+		x.direction = geom.Scale(-t, geom.Unit(p.Velocity(t)))
+	}
+	return x
+}
+
+// cauchy sets row[j] to ∫ l_j(ζ)/(ζ − z) dζ over the panel, for each basis polynomial.
+func (p *panel) cauchy(row []complex128, x *target) {
+	fromStart, fromEnd := complex(x.t+1, 0), complex(x.t-1, 0)
+	if x.own != p {
+		fromStart, fromEnd = p.Param(x.end, x.offset)
+	}
+	if !p.grid.Far(row, fromStart, fromEnd) {
+		w := fromStart - 1
+		if x.own == p {
+			w = complex(x.t, 0)
+		} else if real(w) > 0 {
+			w = fromEnd + 1
+		}
+		p.grid.Near(row, w, p.log(x, fromStart, fromEnd))
+	}
+	for j, v := range p.infinity {
+		row[j] -= v
+	}
+}
+
+// log returns log((w−1)/(w+1)) on the branch, or with the finite part, that the target asks for.
+func (p *panel) log(x *target, fromStart, fromEnd complex128) complex128 {
+	shift := 0.0
+	switch {
+	case fromStart == 0:
+		fromStart, shift = x.direction/p.Velocity(-1), -x.shift
+	case fromEnd == 0:
+		fromEnd, shift = x.direction/p.Velocity(1), x.shift
+	}
+	angle := cmplx.Phase(fromEnd * cmplx.Conj(fromStart))
+	if x.own == p {
+		angle = -math.Pi
+	} else if x.towards != 0 {
+		a, b := p.Param(x.end, x.offset+x.towards)
+		angle += 2 * math.Pi * math.Round((cmplx.Phase(b*cmplx.Conj(a))-angle)/(2*math.Pi))
+	}
+	return complex(math.Log(geom.Abs(fromEnd)/geom.Abs(fromStart))+shift, angle)
+}

@@ -1,0 +1,215 @@
+package colloc
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/cheb"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// Let the jumps on the spokes of a junction a, running outward and taken anticlockwise,
+// be G₁, …, G_k, with product M(z). Then in the sector after spoke j,
+//
+//	P(z) = (z − a)^(−log M(z)/2πi) · G₁(z)⋯G_j(z)
+//
+// has exactly these jumps, whether or not they are constant. With the principal logarithm
+// it is square integrable, so Φ·P⁻¹ is analytic at a. Replacing Φ by that inside a small
+// circle moves the jumps onto the circle. Each G_j is first replaced by a polynomial
+// that matches it on its spoke, so the user's jumps need not be analytic.
+
+// fitPoints is the number of points of that polynomial. More would amplify rounding off the spoke.
+const fitPoints = 14
+
+// removeSingularities treats each junction whose jumps do not multiply to I.
+// It returns the new stretches and the junctions. One whose jumps are not smooth is left to refinement.
+func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []complex128, error) {
+	var singular []complex128
+	for _, j := range model.Junctions(model.Edges(live)) {
+		if defect, rounding := j.Defect(); defect > 100*max(rounding, min(m.set.Tol, 1e-8)) {
+			singular = append(singular, j.At)
+		}
+	}
+	for _, at := range singular {
+		junctions := model.Junctions(model.Edges(live))
+		j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
+		d, err := m.newDisc(j, live)
+		if err != nil {
+			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, err)
+		}
+		if d != nil {
+			live = m.cutOut(d, live)
+		}
+	}
+	return live, singular, nil
+}
+
+// A disc is the neighbourhood of a singular junction.
+type disc struct {
+	model.Junction
+	radius float64
+	exits  []float64    // the parameter at which each spoke leaves it
+	fits   []model.Word // the polynomial for each spoke's jump
+	misfit float64
+}
+
+// newDisc returns the largest disc tried in which the jumps are smooth and vary little, or nil.
+func (m *mesh) newDisc(j model.Junction, live []model.Stretch) (*disc, error) {
+	room := math.Inf(1)
+	for i, s := range live {
+		_, distance := s.Nearest(j.At)
+		if slices.ContainsFunc(j.Spokes, func(spoke model.Spoke) bool { return spoke.Index == i }) {
+			distance = geom.Abs(s.At(0)-j.At) * 2
+		}
+		room = min(room, distance)
+	}
+	for _, pole := range m.state.Poles {
+		room = min(room, geom.Abs(pole.At-j.At))
+	}
+	for radius := 0.27 * room; radius > 1e-5*room; radius /= 2 {
+		d := &disc{Junction: j, radius: radius}
+		if !d.fit(m.set.Tol) {
+			continue
+		}
+		monodromy := model.Product(d.fits...)
+		centre := monodromy.At(j.At)
+		if geom.Abs(centre.Det()) < 1e-12 || !centre.IsFinite() {
+			return nil, fmt.Errorf("the jump is singular at z = %s", geom.Show(j.At))
+		}
+		if !centre.Log().IsFinite() {
+			return nil, fmt.Errorf("%w: the jumps at z = %s multiply to a matrix with a negative eigenvalue, so Φ could behave "+
+				"like either power ±1/2 there; choose one by Conjugate with a square root", ErrNotUnique, geom.Show(j.At))
+		}
+		if d.tame(monodromy, centre.Log()) {
+			return d, nil
+		}
+	}
+	return nil, nil
+}
+
+func (d *disc) fit(tol float64) bool {
+	for _, s := range d.Spokes {
+		low, high := -1.0, 0.9
+		for range 60 {
+			if t := (low + high) / 2; geom.Abs(s.At(t)-d.At) < d.radius {
+				low = t
+			} else {
+				high = t
+			}
+		}
+		inner, size := s.Sub(-1, low), s.Jump[0].Atom.Size
+		_, misfit := polynomial(inner, s.Jump)
+		if !(misfit <= max(2e-15, 1e-4*tol)) {
+			return false
+		}
+		d.exits, d.misfit = append(d.exits, low), d.misfit+misfit*s.Jump.At(inner.B).Norm()
+		d.fits = append(d.fits, model.Derived("~"+s.Jump.String(), size, func(args []model.Word) model.Func {
+			f, _ := polynomial(inner, args[0])
+			return f
+		}, s.Jump))
+	}
+	return true
+}
+
+// polynomial interpolates a jump on a piece, and returns the relative size of the last coefficients.
+func polynomial(piece geom.Piece, jump model.Word) (f model.Func, misfit float64) {
+	p, err := panel{Edge: model.Edge{Piece: piece, Jump: jump}}.sample(fitPoints)
+	if err != nil {
+		return jump.At, math.Inf(1)
+	}
+	s, size := p.spectrum(), jump[0].Atom.Size
+	degree := max(1, s.below(3e-16*s.tail[0]))
+	return func(z complex128) cmat.Matrix {
+		fromStart, _ := piece.Param(z, 0)
+		entries := make([]complex128, len(s.entries))
+		for e, coefficients := range s.entries {
+			entries[e] = cheb.Evaluate(coefficients[:min(degree, len(coefficients))], fromStart-1)
+		}
+		return cmat.New(size, size, entries)
+	}, s.tail[fitPoints-2] / s.tail[0]
+}
+
+// tame reports whether the fits stay invertible, and the logarithm on its branch, throughout the disc.
+func (d *disc) tame(monodromy model.Word, log cmat.Matrix) bool {
+	for k := range 16 {
+		z := d.At + cmplx.Rect(1.2*d.radius, float64(k)*math.Pi/8)
+		if !(monodromy.At(z).Log().Sub(log).Norm() < 1) {
+			return false
+		}
+		for _, f := range d.fits {
+			if !(geom.Abs(f.At(z).Det()/f.At(d.At).Det()-1) < 0.7) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// cutOut replaces the spokes inside the disc by the circle, and records the change in the state.
+func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
+	type wedge struct {
+		rim   []geom.Piece
+		gauge model.Word
+	}
+	var wedges []wedge
+	live = slices.Clone(live)
+	inner := func(j int) geom.Piece { return d.Spokes[j].Sub(-1, d.exits[j]) }
+	monodromy, first := model.Product(d.fits...), cmplx.Phase(inner(0).B-d.At)
+	for j, s := range d.Spokes {
+		outer := &live[s.Index]
+		if outer.Piece = s.Sub(d.exits[j], 1); s.Incoming {
+			outer.Piece = outer.Piece.Reversed()
+		}
+		outer.Samples = slices.DeleteFunc(slices.Clone(outer.Samples), func(x model.Sample) bool { return geom.Abs(x.Z-d.At) <= d.radius })
+	}
+	from := first
+	for j, s := range d.Spokes {
+		next := (j + 1) % len(d.Spokes)
+		to := first + 2*math.Pi
+		if next > 0 {
+			to = first + math.Mod(cmplx.Phase(inner(next).B-d.At)-first+4*math.Pi, 2*math.Pi)
+		}
+		arcs := geom.Arcs(d.At, d.radius, from, to)
+		arcs[0].A, arcs[len(arcs)-1].B = inner(j).B, inner(next).B
+		for k, arc := range arcs {
+			heading := from + (to-from)*(float64(k)+0.5)/float64(len(arcs))
+			local := model.Product(d.power(monodromy, heading, heading-first-math.Pi), model.Product(d.fits[:j+1]...))
+			out, back := geom.Segment(d.At, arc.A), geom.Segment(arc.B, d.At)
+			if k == 0 {
+				out = inner(j)
+			}
+			if k == len(arcs)-1 {
+				back = inner(next).Reversed()
+			}
+			wedges = append(wedges, wedge{[]geom.Piece{out, arc, back}, local.Inverse()})
+			live = append(live, model.Stretch{Edge: model.Edge{Piece: arc, Jump: local.Inverse(), Part: s.Part, Moved: true}})
+		}
+		from = to
+	}
+	m.state = m.state.Derive(m.state.Edges, func(z complex128) model.Word {
+		for _, w := range wedges {
+			if geom.Abs(z-d.At) < 2*d.radius && geom.Winding(w.rim, z) != 0 {
+				return w.gauge
+			}
+		}
+		return nil
+	})
+	m.state = m.state.Noted(fmt.Sprintf("removed the singularity at z = %s within radius %.3g", geom.Show(d.At), d.radius))
+	m.state.Lost += d.misfit * d.radius
+	return live
+}
+
+// power returns (z − a)^(−log M/2πi), on the branch that has the given argument in the direction heading.
+func (d *disc) power(monodromy model.Word, heading, argument float64) model.Word {
+	middle := cmplx.Rect(d.radius, heading)
+	return model.Derived("E", monodromy[0].Atom.Size, func(args []model.Word) model.Func {
+		return func(z complex128) cmat.Matrix {
+			log := cmplx.Log((z-d.At)/middle) + complex(0, argument)
+			return args[0].At(z).Log().Scale(-log / (2i * math.Pi)).Exp()
+		}
+	}, monodromy)
+}

@@ -1,0 +1,203 @@
+package colloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"weak"
+
+	"rhp/lib/cmat"
+	"rhp/lib/contour"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// A Solution is the solution Φ of the problem that the user posed, whatever contour it was
+// computed on. Its methods may be called concurrently if the jumps may.
+type Solution struct {
+	mesh    *mesh
+	density *density
+	check   check
+	rounds  int
+
+	residueOnce sync.Once
+	residue     cmat.Matrix
+
+	mu     sync.Mutex
+	cond   float64
+	system weak.Pointer[system]
+}
+
+// latest keeps the newest factorisation alive for Derivative. Solutions hold theirs only
+// weakly, so that a list of thousands of them stays small.
+var latest atomic.Pointer[system]
+
+func (s *Solution) keep(sys *system) {
+	if s.system = weak.Make(sys); len(sys.equations) <= directLimit {
+		latest.Store(sys)
+	}
+}
+
+// At returns Φ(z), also right next to the contour and inside regions that a deformation swept.
+// On the contour it returns Φ₊. At a pole or a singular end the result is not finite.
+//
+// At may call the jumps, and panics if a variable that they read has changed since the solve.
+func (s *Solution) At(z complex128) cmat.Matrix {
+	normal, _, _ := s.beside(z)
+	return s.from(z, normal)
+}
+
+// Boundary returns Φ₊(z) and Φ₋(z) at a point of the posed contour that is not a junction.
+func (s *Solution) Boundary(z complex128) (plus, minus cmat.Matrix, err error) {
+	normal, on, junction := s.beside(z)
+	switch {
+	case !on:
+		return plus, minus, fmt.Errorf("z = %s does not lie on the contour: use At", geom.Show(z))
+	case junction:
+		return plus, minus, fmt.Errorf("z = %s is an end or a junction, where the contour does not have two sides", geom.Show(z))
+	}
+	return s.from(z, normal), s.from(z, -normal), nil
+}
+
+// beside returns a direction in which a very short step from z stays on z's side of the posed
+// contour, or leads to its + side. It is skew, so as not to run along some other edge.
+func (s *Solution) beside(z complex128) (direction complex128, on, junction bool) {
+	direction = 0.8186 + 0.5743i
+	nearest, ends := s.step(z)*4, 0
+	var tangent complex128
+	for _, part := range s.mesh.state.Posed.Parts {
+		for _, leg := range part.Legs {
+			t, distance := leg.Nearest(z)
+			if distance > nearest && distance > leg.Slack(z)/16 {
+				continue
+			}
+			along := geom.Unit(leg.Velocity(t))
+			if leg.Backward {
+				along = -along
+			}
+			side := math.Copysign(1, imag((z-leg.At(t))/along))
+			// Parallel to an axis, the coordinates tell the side exactly.
+			if exact := leg.Bulge == 0 && real(along)*imag(along) == 0; distance <= leg.Slack(z)/16 && (!exact || imag((z-leg.A)/along) == 0) {
+				if geom.Abs(z-leg.A) <= leg.Slack(z) || !leg.Ray && geom.Abs(z-leg.B) <= leg.Slack(z) {
+					ends++
+				}
+				if on {
+					junction = junction || geom.Abs(along-tangent) > 1e-9 && (ends > 0 || geom.Abs(along+tangent) > 1e-9)
+					continue
+				}
+				on, side, distance, tangent = true, 1, 0, along
+			} else if on {
+				continue
+			}
+			direction, nearest = along*complex(0.0612, side*0.9981), distance
+		}
+	}
+	return direction, on, junction || ends == 1
+}
+
+// step returns a distance that rounding cannot bridge, but that no feature near z is smaller than.
+func (s *Solution) step(z complex128) float64 {
+	step := 1e-11 * (geom.Abs(z) + 1e-2*s.mesh.scale)
+	for _, part := range s.mesh.state.Posed.Parts {
+		for _, leg := range part.Legs {
+			for _, end := range leg.Ends() {
+				if gap := geom.Abs(z - end); gap > leg.Slack(z)/16 {
+					step = min(step, gap/8)
+				}
+			}
+		}
+	}
+	return step
+}
+
+// from returns the limit of Φ at z from the given direction.
+func (s *Solution) from(z, direction complex128) cmat.Matrix {
+	state := s.mesh.state
+	identity := cmat.Identity(state.Size)
+	switch {
+	case cmplx.IsInf(z) && state.Posed.Powers == nil:
+		return state.Present(identity)
+	case !geom.Finite(z) || slices.ContainsFunc(s.mesh.poles, func(p model.Pole) bool { return p.At == z }):
+		return state.Present(identity).Scale(cmplx.NaN())
+	}
+	x := target{end: z, towards: geom.Scale(s.step(z), direction), direction: geom.Unit(direction)}
+	phi := identity.Add(s.density.transform(make([]complex128, s.density.nodes), &x))
+	return state.Present(state.Undo(phi, z, z+x.towards))
+}
+
+// Residue returns lim z(I − Φ(z)) as z → ∞. If a jump on a line decays only like 1/z,
+// the limit depends on the half-plane, and Residue is the mean of the two.
+func (s *Solution) Residue() cmat.Matrix {
+	s.residueOnce.Do(func() { s.residue = s.moment(0) })
+	return s.residue
+}
+
+// Moment returns M_k in the expansion Φ(z) = I − M₀/z − M₁/z² − …, so Moment(0) is Residue.
+// Without deformation by a parametrix, M_k = ∫ z^k (Φ₊ − Φ₋) dz/2πi. Its error is about
+// ErrorEstimate times the k-th power of the largest |z| on the contour.
+func (s *Solution) Moment(k int) (cmat.Matrix, error) {
+	switch {
+	case k < 0 || k > 100:
+		return cmat.Matrix{}, fmt.Errorf("there is no moment %d: the order must be from 0 to 100", k)
+	case k > 0 && slices.ContainsFunc(s.mesh.panels, func(p *panel) bool { return p.Ray }):
+		return cmat.Matrix{}, errors.New("higher moments need jumps that decay faster than any power of z")
+	}
+	return s.moment(k), nil
+}
+
+func (s *Solution) moment(k int) cmat.Matrix {
+	m := s.density.moment(k)
+	if series := s.mesh.state.Series(k + 2); series != nil {
+		m = m.Sub(series[k+1])
+		for j := range k {
+			m = m.Add(s.density.moment(j).Mul(series[k-j]))
+		}
+	}
+	return s.mesh.state.Present(m)
+}
+
+// ErrorEstimate bounds the absolute error of the entries of Residue. It covers truncation,
+// parts left out as negligible, and rounding in the jumps as the problem amplifies it.
+// It is +Inf if no digit can be trusted.
+func (s *Solution) ErrorEstimate() float64 {
+	if !s.check.trusted() {
+		return math.Inf(1)
+	}
+	return s.check.total() + epsilon*s.Residue().Norm()
+}
+
+// tolerance is the absolute error that the user asked for.
+func (s *Solution) tolerance() float64 { return s.mesh.set.Tol * max(1, s.Residue().Norm()) }
+
+// target is what refinement aims at. A small contour has a small residue, so it is held
+// to a smaller error for the sake of At.
+func (s *Solution) target() float64 {
+	size := s.Residue().Norm()
+	return s.mesh.set.Tol*max(min(1, s.mesh.scale), size) - epsilon*size
+}
+
+// Points returns the number of collocation points.
+func (s *Solution) Points() int { return s.mesh.count }
+
+// Problem returns the problem as it was collocated, on its deformed contour. Draw or save it to see that contour.
+func (s *Solution) Problem() *contour.Problem { return (*contour.Problem)(model.Wrap(s.mesh.given)) }
+
+// Report tells what was done to get the solution, one step on each line.
+func (s *Solution) Report() string {
+	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %.2g",
+		s.Points(), len(s.mesh.panels), s.rounds, s.ErrorEstimate())
+	return strings.Join(append(slices.Clip(s.mesh.state.Notes), last), "\n")
+}
+
+// String shows the residue with its estimate.
+func (s *Solution) String() string {
+	if s == nil {
+		return "no solution"
+	}
+	return fmt.Sprintf("solution at %d points, error estimate %.2g, residue\n%v", s.Points(), s.ErrorEstimate(), s.Residue())
+}

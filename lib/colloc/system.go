@@ -1,0 +1,249 @@
+package colloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/settings"
+	"rhp/lib/internal/zla"
+)
+
+// directLimit is the number of unknowns up to which LU is faster than iteration.
+const directLimit = 1800
+
+// An equation is  diagonal·x − Φ₋(node)·column = 0,  for one row of Φ and one unknown x.
+// On a panel, x is an entry of U and column is that column of G − I, both scaled.
+type equation struct {
+	node, component int
+	diagonal        complex128
+	column          []complex128
+}
+
+// A block is a run of unknowns at consecutive nodes. Each adds itself times spread to the row of U there.
+type block struct {
+	node, unknown, length int
+	spread                []complex128
+}
+
+// A system is the collocation equations, which are the same for every row of Φ.
+type system struct {
+	layout
+	targets   []target // by node
+	equations []equation
+	blocks    []block
+	byNode    [][]int // the equations at each node
+
+	lu     *zla.LU
+	cauchy []complex128 // the kernel between all nodes, kept only for iteration
+}
+
+// newSystem sets up the equations: all of them unscaled, or only those that are needed.
+func newSystem(m *mesh, full bool) (*system, error) {
+	s := &system{layout: newLayout(m)}
+	s.byNode = make([][]int, s.nodes)
+	size := m.state.Size
+	for i, p := range m.panels {
+		for _, t := range p.grid.T {
+			s.targets = append(s.targets, p.target(t))
+		}
+		for c := range size {
+			s.addColumn(i, c, full)
+		}
+	}
+	s.shiftFiniteParts()
+	for k, pole := range m.poles {
+		// The condition is x/c = Φ·U, or x = c·Φ·U, whichever keeps the coefficients bounded.
+		diagonal, column := complex(1, 0), pole.U
+		if real(pole.LogC) > 0 {
+			diagonal = cmplx.Exp(-pole.LogC)
+		} else {
+			column = column.Scale(cmplx.Exp(pole.LogC))
+		}
+		s.targets = append(s.targets, target{end: pole.At})
+		s.blocks = append(s.blocks, block{m.count + k, len(s.equations), 1, pole.V.AppendEntries(nil)})
+		s.addEquation(equation{m.count + k, 0, diagonal, column.AppendEntries(nil)})
+	}
+	order := s.nodes
+	if len(s.equations) <= directLimit {
+		order = len(s.equations)
+	}
+	if bytes := 16 * (order*order + 2*restart*size*len(s.equations)); bytes > settings.MaxMemory {
+		return nil, fmt.Errorf("the system needs %.1f GiB, which is %w of %d GiB", float64(bytes)/(1<<30), ErrLimit, settings.MaxMemory>>30)
+	}
+	return s, nil
+}
+
+func (s *system) addEquation(e equation) {
+	s.byNode[e.node] = append(s.byNode[e.node], len(s.equations))
+	s.equations = append(s.equations, e)
+}
+
+func (s *system) addColumn(i, c int, full bool) {
+	p, size := s.panels[i], s.state.Size
+	length := p.points()
+	if p.Ray {
+		length--
+	}
+	columns, needed := make([]complex128, length*size), full
+	for k := range columns {
+		if columns[k] = p.jumps[k/size].At(k%size, c); k%size == c {
+			columns[k]--
+		}
+		needed = needed || columns[k] != 0
+	}
+	if !needed {
+		return
+	}
+	spread := make([]complex128, size)
+	spread[c] = 1
+	s.blocks = append(s.blocks, block{s.starts[i], len(s.equations), length, spread})
+	for k := range length {
+		e, largest := equation{s.starts[i] + k, c, 1, columns[k*size:][:size]}, 0.0
+		for _, v := range e.column {
+			largest = max(largest, geom.Abs(v))
+		}
+		if largest > 4 && !full {
+			e.diagonal = complex(math.Ldexp(1, -math.Ilogb(largest)), 0)
+			zla.ScaleTo(e.column, e.diagonal, e.column)
+		}
+		s.addEquation(e)
+	}
+}
+
+// eachKernelRow calls use with the kernel at every node, on all free cores.
+func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
+	const chunk = 16
+	zla.Parallel((s.nodes+chunk-1)/chunk, func(c int) {
+		row := make([]complex128, s.nodes)
+		for node := c * chunk; node < min(s.nodes, (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
+			if len(s.byNode[node]) > 0 {
+				s.kernel(row, &s.targets[node])
+				use(node, row)
+			}
+		}
+	})
+	return s.set.Context.Err()
+}
+
+// matrix returns the dense matrix of the system, by rows.
+func (s *system) matrix() ([]complex128, error) {
+	n := len(s.equations)
+	a := make([]complex128, n*n)
+	return a, s.eachKernelRow(func(node int, kernel []complex128) {
+		for _, i := range s.byNode[node] {
+			e, row := s.equations[i], a[i*n:][:n]
+			for _, b := range s.blocks {
+				var weight complex128
+				for c, v := range b.spread {
+					weight += v * e.column[c]
+				}
+				if weight != 0 {
+					zla.ScaleTo(row[b.unknown:][:b.length], -weight*overTwoPiI, kernel[b.node:][:b.length])
+				}
+			}
+			row[i] += e.diagonal
+		}
+	})
+}
+
+func (s *system) factor() error {
+	n := len(s.equations)
+	if 16*n*n > settings.MaxMemory {
+		return fmt.Errorf("the problem is too ill-conditioned for iteration, and its %d unknowns are %w for elimination", n, ErrLimit)
+	}
+	s.cauchy = nil
+	a, err := s.matrix()
+	if err != nil {
+		return err
+	}
+	if s.lu, err = zla.Factor(s.set.Context, a, n, n); errors.Is(err, zla.ErrSingular) {
+		return fmt.Errorf("%w: the collocation matrix is singular (the largest jump is %.3g)", ErrNotUnique, s.strongest())
+	}
+	return err
+}
+
+// solve overwrites each right-hand side with its solution.
+func (s *system) solve(rhs [][]complex128) error {
+	if len(s.equations) == 0 {
+		return nil
+	}
+	if s.lu == nil && len(s.equations) > directLimit {
+		if converged, err := s.iterate(rhs, s.apply); converged || err != nil {
+			return err
+		}
+	}
+	if s.lu == nil {
+		if err := s.factor(); err != nil {
+			return err
+		}
+	}
+	zla.Parallel(len(rhs), func(r int) { s.lu.Solve(rhs[r]) })
+	return nil
+}
+
+// rightHandSides returns one vector for each row of Φ, from its value I at infinity.
+func (s *system) rightHandSides() [][]complex128 {
+	rhs := vectors(s.state.Size, len(s.equations))
+	for i, e := range s.equations {
+		for r := range rhs {
+			rhs[r][i] = e.column[r]
+		}
+	}
+	return rhs
+}
+
+func vectors(count, length int) [][]complex128 {
+	all := make([][]complex128, count)
+	for i := range all {
+		all[i] = make([]complex128, length)
+	}
+	return all
+}
+
+// density returns the rows of U that the given vectors of unknowns stand for.
+func (s *system) density(unknowns [][]complex128) *density {
+	size := s.state.Size
+	d := &density{s.layout, vectors(len(unknowns)*size, s.nodes)}
+	for r, x := range unknowns {
+		for _, b := range s.blocks {
+			for c, v := range b.spread {
+				if v != 0 {
+					zla.Axpy(v, x[b.unknown:][:b.length], d.entries[r*size+c][b.node:])
+				}
+			}
+		}
+	}
+	return d
+}
+
+// poleRounding estimates the effect on the residue of rounding in the residue conditions, which no
+// residual on the contour shows: it disturbs each by the rounding of its terms and solves again.
+func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
+	if len(s.poles) == 0 {
+		return 0, nil
+	}
+	u, row, worst := s.density(unknowns), make([]complex128, s.nodes), 0.0
+	for k, pole := range s.poles {
+		i := len(s.equations) - len(s.poles) + k
+		e := s.equations[i]
+		s.kernel(row, &s.targets[e.node])
+		rhs := vectors(len(unknowns), len(s.equations))
+		for r := range rhs {
+			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+geom.Abs(pole.LogC))
+			for c, v := range e.column {
+				for node, x := range u.entries[r*len(e.column)+c] {
+					terms += geom.Abs(v * row[node] * x * overTwoPiI)
+				}
+			}
+			rhs[r][i] = complex(1e-15*terms, 0)
+		}
+		if err := s.solve(rhs); err != nil {
+			return 0, err
+		}
+		worst += s.state.Present(s.density(rhs).moment(0)).Norm()
+	}
+	return worst, nil
+}

@@ -1,0 +1,113 @@
+package cheb
+
+import (
+	"math"
+	"math/cmplx"
+	"sort"
+
+	"rhp/lib/internal/geom"
+)
+
+// The Cauchy integral of basis polynomial j needs no recurrence. By partial fractions,
+//
+//	∫ l_j(t)/(t − w) dt = (ω_j − λ_j R(w)) / (t_j − w),   R(w) = ∫ ℓ(t)/(t − w) dt,
+//
+// with the quadrature weight ω_j, the barycentric weight λ_j and the node polynomial ℓ.
+// So one function R gives the whole row. Away from the interval, R is a power series in
+// the inverse Joukowski variable. Close to it, R = ℓ(w)·(log((w−1)/(w+1)) − Σ ω_k/(t_k − w)),
+// which loses about a digit at the border between the two regions.
+
+// inverseJoukowski returns u = 1/(w + s), with |u| ≤ 1, and s = √(w² − 1).
+func inverseJoukowski(fromStart, fromEnd complex128) (u, s complex128) {
+	square := fromStart * fromEnd
+	root := math.Sqrt((geom.Abs(square) + math.Abs(real(square))) / 2)
+	switch {
+	case root == 0:
+	case real(square) >= 0:
+		s = complex(root, imag(square)/(2*root))
+	default:
+		s = complex(imag(square)/(2*root), root)
+	}
+	w := fromStart - 1
+	if real(w)*real(s)+imag(w)*imag(s) < 0 {
+		s = -s
+	}
+	return reciprocal(w + s), s
+}
+
+func reciprocal(z complex128) complex128 {
+	return geom.Scale(1/(real(z)*real(z)+imag(z)*imag(z)), cmplx.Conj(z))
+}
+
+// Bernstein returns the parameter ρ ≥ 1 of the ellipse with foci ±1 through w.
+func Bernstein(w complex128) float64 {
+	u, _ := inverseJoukowski(w+1, w-1)
+	return 1 / geom.Abs(u)
+}
+
+// Far sets row[j] to ∫ l_j(t)/(t − w) dt, given w+1 and w−1, and reports true.
+// If w is close to the interval it does nothing and reports false: then use Near.
+func (g *Grid) Far(row []complex128, fromStart, fromEnd complex128) bool {
+	row = row[:len(g.T)]
+	w := fromStart - 1
+	if !(math.Abs(real(w))+math.Abs(imag(w)) < 1e70) {
+		clear(row)
+		return true
+	}
+	u, s := inverseJoukowski(fromStart, fromEnd)
+	shrink := real(u)*real(u) + imag(u)*imag(u)
+	if shrink > g.near {
+		return false
+	}
+	power, size, step := complex(1, 0), 1.0, u*u
+	if len(g.T)%2 == 1 {
+		power = u
+	}
+	var sum complex128
+	for _, moment := range g.moments {
+		sum += geom.Scale(moment, power)
+		if power, size = power*step, size*shrink; size < 1e-16 {
+			break
+		}
+	}
+	r := -2 * sum * reciprocal(s)
+	nodes, x := g.fromStart, real(fromStart) // measured from the nearer end, where they cluster
+	if real(w) > 0 {
+		nodes, x = g.fromEnd, real(fromEnd)
+	}
+	y, rx, ry := imag(w), real(r), imag(r)
+	weights, lambda := g.Weights[:len(row)], g.lambda[:len(row)]
+	for j, t := range nodes[:len(row)] {
+		dx, a, b := t-x, weights[j]-lambda[j]*rx, -lambda[j]*ry
+		inverse := 1 / (dx*dx + y*y)
+		row[j] = complex((a*dx-b*y)*inverse, (a*y+b*dx)*inverse)
+	}
+	return true
+}
+
+// Near is Far for w close to the interval or on it. The caller supplies log((w−1)/(w+1)),
+// on the branch that it wants, or its finite part at an end.
+func (g *Grid) Near(row []complex128, w, log complex128) {
+	// The nearest node is set apart, so that w may even coincide with it.
+	n := len(g.T)
+	nearest := min(sort.SearchFloat64s(g.T, real(w)), n-1)
+	if nearest > 0 && real(w)-g.T[nearest-1] < g.T[nearest]-real(w) {
+		nearest--
+	}
+	var barycentric, quadrature complex128
+	for j, t := range g.T {
+		if j != nearest {
+			row[j] = reciprocal(complex(t, 0) - w)
+			barycentric += geom.Scale(g.lambda[j], row[j])
+			quadrature += geom.Scale(g.Weights[j], row[j])
+		}
+	}
+	gap := complex(g.T[nearest], 0) - w
+	weight, lambda := complex(g.Weights[nearest], 0), complex(g.lambda[nearest], 0)
+	scale := reciprocal(lambda + gap*barycentric) // −ℓ(w)/gap
+	r := scale * (weight - gap*(log-quadrature))
+	for j := range n {
+		row[j] *= complex(g.Weights[j], 0) - geom.Scale(g.lambda[j], r)
+	}
+	row[nearest] = scale * (weight*barycentric + lambda*(log-quadrature))
+}
