@@ -1,0 +1,3 @@
+package forge
+
+const entrySize = 10

@@ -1,0 +1,158 @@
+package lower
+
+import (
+	"fmt"
+	"go/constant"
+	"go/types"
+	"reflect"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/forge"
+	"rhp/interp/internal/rt"
+)
+
+func builtinName(c *ssa.CallCommon) string {
+	if b, ok := c.Value.(*ssa.Builtin); ok {
+		return b.Name()
+	}
+	return ""
+}
+
+// funcValue returns fn as a Go function.
+func (e *emitter) funcValue(fn *ssa.Function) reflect.Value {
+	if len(fn.Blocks) > 0 {
+		return e.p.function(fn).Value
+	}
+	v := e.p.compiled(fn)
+	if !v.IsValid() {
+		panic(fmt.Sprintf("%v cannot be called", fn))
+	}
+	if isSweep(fn.Object()) {
+		return e.p.guardSweep(fn, v)
+	}
+	return v
+}
+
+// callee returns the function that c calls and its arguments. The last of a variadic function's is a slice, and a
+// function that is known here takes it as such.
+func (e *emitter) callee(c *ssa.CallCommon) (operand, []operand) {
+	args := e.all(c.Args)
+	fn, static := c.Value.(*ssa.Function)
+	if !static {
+		return e.value(c.Value), args
+	}
+	in := make([]reflect.Type, len(args))
+	for i, arg := range args {
+		in[i] = arg.typ
+	}
+	plain := reflect.FuncOf(in, composeAll(fn.Signature.Results(), e.p.storage), false)
+	if len(fn.Blocks) == 0 && isSweep(fn.Object()) {
+		return e.symbol(forge.As(e.p.guardSweep(fn, e.p.compiled(fn), c.Args...), plain)), args
+	}
+	return e.symbol(forge.As(e.funcValue(fn), plain)), args
+}
+
+func (e *emitter) call(v *ssa.Call) {
+	c := v.Common()
+	switch {
+	case builtinName(c) != "":
+		e.builtin(v)
+		return
+	case c.IsInvoke():
+		op, args := e.delayed(c)
+		e.attempt(v, op, args...)
+	default:
+		fn, args := e.callee(c)
+		dots := ""
+		if fn.typ.IsVariadic() {
+			args[len(args)-1], dots = e.inVariable(args[len(args)-1]), "..."
+		}
+		e.mark()
+		e.setResults(v, e.assignCall(e.resultTypes(v), fmt.Sprintf("%v(%s%s)", fn, join(args), dots)))
+	}
+	// Compiled code may have waited past the end of the epoch, or recovered from the panic that tells of it.
+	if fn, static := c.Value.(*ssa.Function); !static || len(fn.Blocks) == 0 && !onlyComputes(fn.Object().Pkg()) {
+		e.poll()
+	}
+}
+
+func onlyComputes(pkg *types.Package) bool {
+	return pkg.Path() == "math" || pkg.Path() == "math/cmplx" || pkg.Path() == "math/bits"
+}
+
+// delayed returns a call as an operation and its arguments, so that the run time can make it later.
+func (e *emitter) delayed(c *ssa.CallCommon) (rt.Op, []operand) {
+	if c.IsInvoke() {
+		return rt.Invoke(c.Method.Id(), c.Method.Name()), e.all(slices.Insert(slices.Clone(c.Args), 0, c.Value))
+	}
+	switch name := builtinName(c); name {
+	case "":
+		fn, args := e.callee(c)
+		return rt.Call, slices.Insert(args, 0, fn)
+	case "recover": // no deferred function calls it, so it has no effect
+		return func(*rt.Frame, []reflect.Value) []reflect.Value { return nil }, nil
+	default:
+		op := builtinOps[name]
+		if op == nil {
+			panic("built-in function " + name)
+		}
+		return op, e.all(c.Args)
+	}
+}
+
+var builtinOps = map[string]rt.Op{
+	"append": rt.Append, "clear": rt.Clear, "close": rt.Close, "copy": rt.Copy, "delete": rt.Delete,
+	"max": rt.Extreme(true), "min": rt.Extreme(false), "panic": rt.Throw,
+	"print": rt.Print(false), "println": rt.Print(true),
+}
+
+func (e *emitter) deferCall(v *ssa.Defer) {
+	c := v.Common()
+	op, args := e.delayed(c)
+	if c.IsInvoke() {
+		e.failIf(args[0].text+" == nil", op, args...)
+	}
+	owner := operand{"at", framePtr}
+	if v.DeferStack != nil {
+		owner = e.value(v.DeferStack)
+	}
+	fn := c.StaticCallee()
+	unlock := fn != nil && fn.Pkg != nil && fn.Pkg.Pkg.Path() == "sync" && strings.HasSuffix(fn.Name(), "Unlock")
+	e.run(rt.Defer(op, unlock), nil, slices.Insert(args, 0, owner)...)
+}
+
+func (e *emitter) builtin(v *ssa.Call) {
+	c := v.Common()
+	arg := func(i int) operand { return e.inVariable(e.value(c.Args[i])) }
+	switch name := builtinName(c); {
+	case name == "len" || name == "cap":
+		e.define(v, "%s(%v)", name, arg(0))
+	case name == "real" || name == "imag":
+		if x := arg(0); x.typ.Kind() == reflect.Complex128 {
+			e.values[v] = e.retype(e.temp(reflect.TypeFor[float64](), "%s(%v)", name, x), e.p.storage(v.Type()))
+		} else {
+			e.compute(v, rt.Part32(name == "imag"), x)
+		}
+	case name == "complex":
+		if re, im := arg(0), arg(1); re.typ.Kind() == reflect.Float64 {
+			e.values[v] = e.retype(e.temp(reflect.TypeFor[complex128](), "complex(%v, %v)", re, im), e.p.storage(v.Type()))
+		} else {
+			e.compute(v, rt.Complex64, re, im)
+		}
+	case name == "append" && e.items[c.Args[1]] != nil:
+		e.compute(v, rt.AppendItems, e.all(slices.Insert(e.items[c.Args[1]], 0, c.Args[0]))...)
+	case name == "recover":
+		e.compute(v, rt.Recover)
+	case name == "ssa:deferstack":
+		e.values[v] = operand{"at", framePtr}
+	case name == "ssa:wrapnilchk":
+		text := func(i int) string { return constant.StringVal(c.Args[i].(*ssa.Const).Value) }
+		e.attempt(v, rt.CheckReceiver(text(1), text(2)), arg(0))
+	default:
+		op, args := e.delayed(c)
+		e.attempt(v, op, args...)
+	}
+}

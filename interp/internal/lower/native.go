@@ -1,0 +1,98 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"reflect"
+	"unsafe"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/native"
+)
+
+// compileNative gives fn its code through package native, if fn is within that package's subset.
+func (p *Program) compileNative(fn *ssa.Function) bool {
+	switch fn.Syntax().(type) {
+	case *ast.FuncDecl, *ast.FuncLit:
+	default:
+		return false
+	}
+	if fn.TypeParams().Len() > 0 {
+		return false
+	}
+	info := p.file(fn.Syntax().Pos()).unit.Info
+	free, ok := capturedVariables(fn, info)
+	if !ok {
+		return false
+	}
+	names := map[ast.Node]string{}
+	var name func(*ssa.Function)
+	name = func(fn *ssa.Function) {
+		names[fn.Syntax()] = p.traceName(fn)
+		for _, inner := range fn.AnonFuncs {
+			name(inner)
+		}
+	}
+	name(fn)
+	m := p.m
+	bind, ok := native.Compile(native.Env{
+		Type:     p.storage,
+		Value:    p.nativeValue,
+		Poll:     m.Poll,
+		Overflow: m.Overflow,
+		Unwind:   func(node ast.Node, at token.Pos) { m.Unwind(names[node], at) },
+	}, info, fn.Syntax(), free)
+	if !ok {
+		return false
+	}
+	p.funcs[fn].DefineNative(func(cells []reflect.Value) reflect.Value {
+		pointers := make([]unsafe.Pointer, len(cells))
+		for i, cell := range cells {
+			pointers[i] = cell.UnsafePointer()
+		}
+		return bind(pointers)
+	}, len(free) > 0)
+	return true
+}
+
+// capturedVariables returns the objects of fn's free variables, in their order.
+func capturedVariables(fn *ssa.Function, info *types.Info) ([]*types.Var, bool) {
+	if len(fn.FreeVars) == 0 {
+		return nil, true
+	}
+	used := map[token.Pos]*types.Var{}
+	ast.Inspect(fn.Syntax(), func(n ast.Node) bool {
+		if id, ok := n.(*ast.Ident); ok {
+			if v, ok := info.Uses[id].(*types.Var); ok {
+				used[v.Pos()] = v
+			}
+		}
+		return true
+	})
+	free := make([]*types.Var, len(fn.FreeVars))
+	for i, v := range fn.FreeVars {
+		if free[i] = used[v.Pos()]; free[i] == nil || free[i].Name() != v.Name() {
+			return nil, false
+		}
+	}
+	return free, true
+}
+
+func (p *Program) nativeValue(obj types.Object) reflect.Value {
+	switch obj := obj.(type) {
+	case *types.Var:
+		if pkg := p.ssa.Package(obj.Pkg()); pkg != nil && pkg.Var(obj.Name()) != nil && pkg.Var(obj.Name()).Object() == obj {
+			return p.Variable(obj)
+		}
+	case *types.Func:
+		if v := p.compiledFunc(obj); v.IsValid() && !isSweep(obj) {
+			return v
+		}
+		if fn := p.ssa.FuncValue(obj); fn != nil && len(fn.Blocks) > 0 && fn.TypeParams().Len() == 0 {
+			return p.function(fn).Cell
+		}
+	}
+	return reflect.Value{}
+}

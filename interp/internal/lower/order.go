@@ -1,0 +1,248 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"sort"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// The specification leaves open whether x + f() reads x before or after the call. Package ssa reads it before. The Go
+// compiler first makes a statement's calls, receives, slices and the like from left to right, each with its own
+// operands, and reads the rest afterwards. So schedule holds back the loads of a statement, and whatever depends on
+// them, until something needs them or the statement ends.
+
+// A span says that the source from start on belongs to the statement at owner, up to the next span.
+type span struct{ start, owner token.Pos }
+
+// statement identifies the innermost statement or declaration around pos.
+func (p *Program) statement(pos token.Pos) token.Pos {
+	f := p.file(pos)
+	if f == nil {
+		return token.NoPos
+	}
+	if f.statements == nil {
+		var visit func(root ast.Node, owner token.Pos)
+		visit = func(root ast.Node, owner token.Pos) {
+			f.statements = append(f.statements, span{root.Pos(), owner})
+			ast.Inspect(root, func(n ast.Node) bool {
+				_, isStmt := n.(ast.Stmt)
+				if _, isSpec := n.(*ast.ValueSpec); n == root || !isStmt && !isSpec {
+					return true
+				}
+				visit(n, n.Pos())
+				f.statements = append(f.statements, span{n.End(), owner})
+				return false
+			})
+		}
+		visit(f.syntax, token.NoPos)
+		slices.SortStableFunc(f.statements, func(a, b span) int { return int(a.start - b.start) })
+	}
+	i := sort.Search(len(f.statements), func(i int) bool { return f.statements[i].start > pos })
+	return f.statements[max(i-1, 0)].owner
+}
+
+// A scheduler orders the instructions of one block.
+type scheduler struct {
+	p     *Program
+	out   []ssa.Instruction
+	held  []ssa.Instruction
+	holds map[ssa.Instruction]bool
+	owner token.Pos // the statement of the held loads
+}
+
+// schedule returns the instructions of each block in the compiler's order. Blocks come after their dominators.
+func (p *Program) schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction {
+	order := map[*ssa.BasicBlock][]ssa.Instruction{}
+	carried := map[*ssa.BasicBlock]*scheduler{}
+	for _, b := range blocks {
+		s := carried[b]
+		if s == nil {
+			s = &scheduler{p: p, holds: map[ssa.Instruction]bool{}}
+		}
+		last := b.Instrs[len(b.Instrs)-1]
+		for _, instr := range b.Instrs[:len(b.Instrs)-1] {
+			s.add(instr)
+		}
+		if join := s.join(b); join != nil {
+			s.release(last)
+			carried[join] = &scheduler{p: p, held: s.held, holds: s.holds, owner: s.owner}
+		} else {
+			s.flush()
+		}
+		order[b] = append(s.out, last)
+	}
+	return order
+}
+
+// join returns the block in which the statement of the held loads goes on after a && or || that ends b.
+func (s *scheduler) join(b *ssa.BasicBlock) *ssa.BasicBlock {
+	if len(s.held) == 0 {
+		return nil
+	}
+	for _, next := range b.Dominees() {
+		for _, instr := range next.Instrs {
+			if phi, ok := instr.(*ssa.Phi); ok && strings.ContainsAny(phi.Comment, "&|") && s.p.statement(phi.Pos()) == s.owner {
+				return next
+			}
+		}
+	}
+	return nil
+}
+
+func (s *scheduler) add(instr ssa.Instruction) {
+	_, isLookup := instr.(*ssa.Lookup)
+	_, isPhi := instr.(*ssa.Phi)
+	_, isAlloc := instr.(*ssa.Alloc)
+	owner := token.NoPos
+	if instr.Pos().IsValid() && !isPhi && !isAlloc {
+		if owner = s.p.statement(instr.Pos()); owner != s.owner && !s.fillsLiteral(instr) {
+			s.flush()
+		}
+	}
+	switch {
+	case (isLoad(instr) || isLookup) && owner.IsValid():
+		s.owner = owner
+		s.hold(instr)
+	case isPhi || isAlloc:
+		s.out = append(s.out, instr)
+	case s.lazy(instr) && len(s.needs(instr)) > 0:
+		s.hold(instr)
+	case s.lazy(instr):
+		s.out = append(s.out, instr)
+	default:
+		switch v := instr.(type) {
+		case *ssa.Store, *ssa.RunDefers, *ssa.Send, *ssa.Go, *ssa.Defer, *ssa.Select:
+			s.flush()
+		case *ssa.MapUpdate:
+			if _, literal := v.Map.(*ssa.MakeMap); !literal {
+				s.flush()
+			}
+		}
+		s.release(instr)
+		s.out = append(s.out, instr)
+	}
+}
+
+func (s *scheduler) hold(instr ssa.Instruction) {
+	s.held, s.holds[instr] = append(s.held, instr), true
+}
+
+func (s *scheduler) flush() {
+	s.out = append(s.out, s.held...)
+	s.held = nil
+	clear(s.holds)
+}
+
+// release lets go of the held instructions that instr needs.
+func (s *scheduler) release(instr ssa.Instruction) {
+	needed := s.needs(instr)
+	s.held = slices.DeleteFunc(s.held, func(held ssa.Instruction) bool {
+		if needed[held] {
+			s.out = append(s.out, held)
+			delete(s.holds, held)
+		}
+		return needed[held]
+	})
+}
+
+// needs returns the held instructions that must come before instr: its operands, and what fills them if they are
+// composite literals.
+func (s *scheduler) needs(instr ssa.Instruction) map[ssa.Instruction]bool {
+	if len(s.held) == 0 {
+		return nil
+	}
+	needed := map[ssa.Instruction]bool{}
+	var visit func(ssa.Instruction)
+	need := func(instr ssa.Instruction) {
+		if s.holds[instr] && !needed[instr] {
+			needed[instr] = true
+			visit(instr)
+		}
+	}
+	visit = func(instr ssa.Instruction) {
+		for _, operand := range instr.Operands(nil) {
+			if def, ok := (*operand).(ssa.Instruction); ok {
+				need(def)
+			}
+			if literal := literalOf(*operand); literal != nil && !isAddress(instr) {
+				for _, held := range s.held {
+					if store, ok := held.(*ssa.Store); ok && literalOf(store.Addr) == literal {
+						need(held)
+					}
+				}
+			}
+		}
+	}
+	visit(instr)
+	return needed
+}
+
+func isAddress(instr ssa.Instruction) bool {
+	switch instr.(type) {
+	case *ssa.FieldAddr, *ssa.IndexAddr:
+		return true
+	}
+	return false
+}
+
+// literalOf returns the storage of the composite literal or argument list that an address lies in, or nil.
+func literalOf(address ssa.Value) *ssa.Alloc {
+	switch v := address.(type) {
+	case *ssa.FieldAddr:
+		return literalOf(v.X)
+	case *ssa.IndexAddr:
+		return literalOf(v.X)
+	case *ssa.Alloc:
+		if v.Comment == "complit" || v.Comment == "slicelit" || v.Comment == "varargs" {
+			return v
+		}
+	}
+	return nil
+}
+
+// fillsLiteral reports whether instr stores an element of an argument list, or of a literal in the current statement.
+func (s *scheduler) fillsLiteral(instr ssa.Instruction) bool {
+	store, ok := instr.(*ssa.Store)
+	if !ok {
+		return false
+	}
+	literal := literalOf(store.Addr)
+	return literal != nil && s.p.statement(literal.Pos()) == s.owner &&
+		(literal.Comment == "varargs" || s.p.statement(store.Pos()) == s.owner)
+}
+
+// lazy reports whether the compiler leaves instr until its result is needed.
+func (s *scheduler) lazy(instr ssa.Instruction) bool {
+	switch v := instr.(type) {
+	case *ssa.BinOp, *ssa.Field, *ssa.FieldAddr, *ssa.Index, *ssa.IndexAddr, *ssa.Lookup, *ssa.Extract,
+		*ssa.ChangeType, *ssa.ChangeInterface, *ssa.SliceToArrayPointer:
+		return true
+	case *ssa.UnOp:
+		return v.Op != token.ARROW
+	case *ssa.Convert:
+		_, toSlice := v.Type().Underlying().(*types.Slice)
+		return !toSlice
+	case *ssa.Slice:
+		return literalOf(v.X) != nil
+	case *ssa.Store:
+		return s.fillsLiteral(v)
+	case *ssa.MakeInterface:
+		// Other values are boxed through their address, and are copied at once if they have none.
+		switch t := v.X.Type().Underlying().(type) {
+		case *types.Slice:
+			return true
+		case *types.Basic:
+			if t.Info()&(types.IsBoolean|types.IsComplex) == 0 && t.Kind() != types.Int8 && t.Kind() != types.Uint8 {
+				return true
+			}
+		}
+		load, ok := v.X.(*ssa.UnOp)
+		return ok && isLoad(load) && literalOf(load.X) == nil
+	}
+	return false
+}

@@ -1,0 +1,213 @@
+package rt
+
+import (
+	"fmt"
+	"reflect"
+	"sync"
+	"sync/atomic"
+
+	"rhp/interp/internal/forge"
+)
+
+// A Type is a type of the script. It has two forms with one memory layout. Variables have the storage type, which
+// has no methods and exports all its fields, so that yaegi can work on it. Values in interfaces have the true type.
+type Type struct {
+	Storage reflect.Type
+	face    atomic.Pointer[Face]
+}
+
+// A Face is how a type looks from behind an interface.
+type Face struct {
+	True    reflect.Type
+	Methods []Method // of an interface, those that it requires
+}
+
+// A Method is a member of a method set.
+type Method struct {
+	ID   string // the name, with the package if it is not exported
+	Name string
+	Sig  *Type
+	Func *Func // nil in an interface
+}
+
+// Face returns t's current face, or nil if it has none.
+func (t *Type) Face() *Face { return t.face.Load() }
+
+// SetFace gives t a face. A type gets a new one when a session adds a method to it; values in interfaces that have
+// an old one are still known to be of type t. Types that compiled code declares are not registered.
+func (m *Machine) SetFace(t *Type, face *Face, register bool) {
+	t.face.Store(face)
+	if register {
+		m.types.Store(face.True, t)
+	}
+}
+
+func (m *Machine) scriptType(t reflect.Type) *Type {
+	if found, ok := m.types.Load(t); ok {
+		return found.(*Type)
+	}
+	return nil
+}
+
+func (f *Face) method(id string) *Method {
+	for i := range f.Methods {
+		if f.Methods[i].ID == id {
+			return &f.Methods[i]
+		}
+	}
+	return nil
+}
+
+// Export returns f as compiled code calls it through a method table: with true types in place of storage types.
+func (f *Func) Export(name string, sig reflect.Type) forge.Body {
+	storage := f.Value.Type()
+	prints := name == "String" || name == "Error" || name == "GoString" || name == "Format"
+	return func(args []reflect.Value) []reflect.Value {
+		if prints {
+			// Package fmt recovers and prints what these methods panic with.
+			defer func() {
+				r := recover()
+				if p, ok := r.(*Panic); ok && !p.fatal {
+					panic(p.value)
+				} else if r != nil {
+					panic(r)
+				}
+			}()
+		}
+		for i := range args {
+			args[i] = forge.As(args[i], storage.In(i))
+		}
+		out := f.Call(args)
+		for i := range out {
+			out[i] = forge.As(out[i], sig.Out(i))
+		}
+		return out
+	}
+}
+
+// Box puts a value of type t into an interface.
+func Box(t *Type) Op {
+	return func(_ *Frame, args []reflect.Value) []reflect.Value { return one(forge.As(args[0], t.Face().True)) }
+}
+
+// Rebox moves a value from one kind of interface to another.
+func Rebox(to reflect.Type) Op {
+	return func(_ *Frame, args []reflect.Value) []reflect.Value {
+		if args[0].IsNil() {
+			return one(reflect.Zero(to))
+		}
+		return one(args[0].Elem())
+	}
+}
+
+// Invoke calls a method of the value in an interface.
+func Invoke(id, name string) Op {
+	var compiled sync.Map // reflect.Type → reflect.Value
+	return func(fr *Frame, args []reflect.Value) []reflect.Value {
+		if args[0].IsNil() {
+			panic(errNil)
+		}
+		args[0] = args[0].Elem()
+		dynamic := args[0].Type()
+		if t := fr.f.m.scriptType(dynamic); t != nil {
+			args[0] = forge.As(args[0], t.Storage)
+			return t.Face().method(id).Func.Call(args)
+		}
+		fn, ok := compiled.Load(dynamic)
+		if !ok {
+			method, _ := dynamic.MethodByName(name)
+			fn = method.Func
+			compiled.Store(dynamic, fn)
+		}
+		return CallValue(fn.(reflect.Value), args)
+	}
+}
+
+// missing returns the name of a method that the interface type iface requires and dynamic lacks, or "".
+func (m *Machine) missing(dynamic reflect.Type, iface *Type) string {
+	if iface.Storage.NumMethod() > 0 && dynamic.Implements(iface.Storage) {
+		return ""
+	}
+	t := m.scriptType(dynamic)
+	for _, want := range iface.Face().Methods {
+		if t != nil {
+			if have := t.Face().method(want.ID); have == nil || have.Sig != want.Sig {
+				return want.Name
+			}
+		} else if have := reflect.Zero(dynamic).MethodByName(want.Name); !have.IsValid() || have.Type() != want.Sig.Face().True {
+			return want.Name
+		}
+	}
+	if iface.Storage.NumMethod() > 0 {
+		return iface.Storage.Method(0).Name // the value was boxed before the session gave its type these methods
+	}
+	return ""
+}
+
+// Assert is the type assertion x.(to) on an x of type from. With commaOK it has a second result and does not panic.
+func Assert(from, to *Type, commaOK bool) Op {
+	toInterface := to.Storage.Kind() == reflect.Interface
+	return func(fr *Frame, args []reflect.Value) []reflect.Value {
+		m, v := fr.f.m, args[0].Elem()
+		ok := v.IsValid()
+		if ok && toInterface {
+			ok = m.missing(v.Type(), to) == ""
+		} else if ok {
+			if ok = v.Type() == to.Face().True || m.scriptType(v.Type()) == to; ok {
+				v = forge.As(v, to.Storage)
+			}
+		}
+		switch {
+		case ok && commaOK:
+			return []reflect.Value{v, reflect.ValueOf(true)}
+		case commaOK:
+			return []reflect.Value{reflect.Zero(to.Storage), reflect.ValueOf(false)}
+		case ok:
+			return one(v)
+		}
+		panic(RuntimeError("interface conversion: " + m.mismatch(v, from, to)))
+	}
+}
+
+func (m *Machine) mismatch(v reflect.Value, from, to *Type) string {
+	have, want := from.Face().True, to.Face().True
+	switch toInterface := want.Kind() == reflect.Interface; {
+	case !v.IsValid() && toInterface:
+		return fmt.Sprintf("interface is nil, not %v", want)
+	case !v.IsValid():
+		return fmt.Sprintf("%v is nil, not %v", have, want)
+	case toInterface:
+		return fmt.Sprintf("%v is not %v: missing method %s", v.Type(), want, m.missing(v.Type(), to))
+	case v.Type().String() == want.String():
+		return fmt.Sprintf("%v is %v, not %v (types from different scopes)", have, v.Type(), want)
+	}
+	return fmt.Sprintf("%v is %v, not %v", have, v.Type(), want)
+}
+
+// Equal compares two values of one type.
+func Equal(want bool) Op {
+	return func(_ *Frame, args []reflect.Value) []reflect.Value {
+		return one(reflect.ValueOf((args[0].Interface() == args[1].Interface()) == want))
+	}
+}
+
+// CheckReceiver returns its first argument, the receiver of a call of a value method through a pointer.
+func CheckReceiver(typeName, method string) Op {
+	return func(_ *Frame, args []reflect.Value) []reflect.Value {
+		if args[0].IsNil() {
+			short := typeName[lastDot(typeName)+1:]
+			panic(RuntimeError(fmt.Sprintf("value method %s.%s called using nil *%s pointer", typeName, method, short)))
+		}
+		return args[:1]
+	}
+}
+
+func lastDot(name string) int {
+	last := -1
+	for i := 0; i < len(name) && name[i] != '['; i++ {
+		if name[i] == '.' {
+			last = i
+		}
+	}
+	return last
+}

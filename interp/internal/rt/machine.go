@@ -1,0 +1,169 @@
+// Package rt is the run time of lowered programs: everything in Go's semantics that is not left to yaegi.
+//
+// yaegi runs the body of one function at a time. Each call passes through a Func, which owns the deferred calls,
+// panics and recovery, builds the script's stack trace while a panic unwinds, and guards against interrupts and endless
+// recursion. Operations on interfaces, maps, slices and channels are Ops, which the bodies call as compiled functions.
+//
+// Code runs within an epoch. Ctrl-C, os.Exit or a fatal error ends the epoch; every frame that began in it then
+// unwinds at its next check, with no deferred calls and no recovery. The next run begins a new epoch, so whatever was
+// defined before still works.
+package rt
+
+import (
+	"context"
+	"errors"
+	"go/token"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"rhp/interp/internal/forge"
+	"rhp/lib/interrupt"
+)
+
+const (
+	// maxStack is the number of bytes that a goroutine's stack may take. Stacks grow by doubling, and Go ends the
+	// process when one would pass 10⁹ bytes.
+	maxStack = 480 << 20
+
+	// grace is how long Run waits for stopped code to unwind. It leaves behind code that is stuck in a compiled call.
+	grace = 300 * time.Millisecond
+)
+
+// A Machine holds the run-time state of one program or session.
+type Machine struct {
+	Fset *token.FileSet
+
+	epoch atomic.Pointer[epoch]
+	types sync.Map // true reflect.Type → *Type
+
+	offers     sync.Map // *forge.Goroutine → *offer
+	offerCount atomic.Int32
+	unwound    sync.Map // *forge.Goroutine → *[]call
+
+	host atomic.Pointer[forge.Goroutine] // the caller of Run
+}
+
+// NewMachine returns a machine for code whose positions are in fset.
+func NewMachine(fset *token.FileSet) *Machine {
+	m := &Machine{Fset: fset}
+	m.epoch.Store(newEpoch())
+	return m
+}
+
+type epoch struct {
+	flag chan struct{} // holds an item once the epoch has ended; lowered code tests its length
+	done chan struct{} // closed once err is set and compiled computations have been told to stop
+
+	mu     sync.Mutex
+	err    error
+	cancel context.CancelFunc
+}
+
+func newEpoch() *epoch { return &epoch{flag: make(chan struct{}, 1), done: make(chan struct{})} }
+
+func (e *epoch) ended() bool { return len(e.flag) != 0 }
+
+// end ends the epoch for the given reason, unless it has ended already.
+func (e *epoch) end(reason error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.ended() {
+		return
+	}
+	e.err = reason
+	e.flag <- struct{}{}
+	if e.cancel != nil {
+		e.cancel()
+	}
+	close(e.done)
+}
+
+// abort unwinds the calling goroutine of an epoch that has ended.
+func (e *epoch) abort() {
+	<-e.done
+	panic(&Panic{value: context.Canceled, fatal: true})
+}
+
+// Poll unwinds the calling goroutine if the epoch has ended or its stack is too deep.
+func (m *Machine) Poll() { m.epoch.Load().poll(m) }
+
+func (e *epoch) poll(m *Machine) {
+	if e.ended() {
+		e.abort()
+	}
+	if forge.StackUsed() > maxStack {
+		m.Overflow()
+	}
+}
+
+// Overflow ends the epoch because the calling goroutine's stack is too deep.
+func (m *Machine) Overflow() {
+	p := &Panic{value: errors.New("stack overflow (endless recursion?)"), fatal: true}
+	m.epoch.Load().end(p)
+	panic(p)
+}
+
+// Resume begins a new epoch if the last one has ended.
+func (m *Machine) Resume() {
+	if m.epoch.Load().ended() {
+		m.epoch.Store(newEpoch())
+	}
+}
+
+// Failure returns the reason why the current epoch ended, or nil if it has not.
+func (m *Machine) Failure() error {
+	e := m.epoch.Load()
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.err
+}
+
+// Stop ends all goroutines of the script.
+func (m *Machine) Stop() { m.epoch.Load().end(context.Canceled) }
+
+// Run calls main on a goroutine of its own. It returns nil when main does, ctx's error if that comes first, an
+// *Exit if the script asks to exit, and a *Panic if any of its goroutines fails. Unless it returns nil, the epoch
+// has ended; Resume begins another.
+func (m *Machine) Run(ctx context.Context, main func()) error {
+	m.host.Store(forge.Current())
+	e := m.epoch.Load()
+	if ctx.Err() != nil {
+		e.end(ctx.Err())
+		return ctx.Err()
+	}
+	work, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer interrupt.Set(work)()
+	e.mu.Lock()
+	e.cancel = cancel
+	e.mu.Unlock()
+
+	finished := make(chan struct{})
+	go func() {
+		defer close(finished)
+		m.guard(main)
+	}()
+	select {
+	case <-finished:
+		return m.Failure()
+	case <-ctx.Done():
+		e.end(ctx.Err())
+	case <-e.done:
+	}
+	select {
+	case <-finished:
+	case <-time.After(grace):
+	}
+	return m.Failure()
+}
+
+// guard calls f as the whole work of a goroutine: a panic that leaves f ends the epoch.
+func (m *Machine) guard(f func()) {
+	e := m.epoch.Load()
+	defer func() {
+		if r := recover(); r != nil {
+			e.end(m.asPanic(r))
+		}
+	}()
+	f()
+}

@@ -1,0 +1,139 @@
+package rt
+
+import (
+	"fmt"
+	"go/token"
+	"reflect"
+	"runtime"
+	"strings"
+	"sync"
+
+	"rhp/interp/internal/forge"
+)
+
+// An Exit is a script's request to end the process.
+type Exit struct{ Code int }
+
+func (e *Exit) Error() string { return fmt.Sprintf("exit status %d", e.Code) }
+
+// A Panic is a panic on its way up, with the calls that it has left so far. It is what compiled code recovers from a
+// script's function.
+type Panic struct {
+	value any
+	fatal bool // the script cannot recover from it
+	fset  *token.FileSet
+
+	mu    sync.Mutex
+	calls []call // the innermost maxCalls
+	depth int
+}
+
+type call struct {
+	function string
+	at       token.Pos
+}
+
+const maxCalls = 40
+
+// Error returns the panic's value and the script's stack.
+func (p *Panic) Error() string {
+	// yaegi asks each error that passes one of its frames for its text. That must not run the script's methods.
+	if pc, _, _, ok := runtime.Caller(1); ok && strings.Contains(runtime.FuncForPC(pc).Name(), "yaegi/interp.") {
+		return ""
+	}
+	text := fmt.Sprint(p.value)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for i := 0; i < len(p.calls); {
+		c, n := p.calls[i], 1
+		for i+n < len(p.calls) && p.calls[i+n] == c {
+			n++
+		}
+		at := p.fset.Position(c.at)
+		text += fmt.Sprintf("\n\t%s:%d in %s", at.Filename, at.Line, c.function)
+		if i += n; n > 1 && (i < len(p.calls) || p.depth <= maxCalls) {
+			text += fmt.Sprintf(" (%d times)", n)
+		}
+	}
+	if p.depth > maxCalls {
+		text += "\n\t..."
+	}
+	return text
+}
+
+// Unwrap returns the panic's value if that is an error.
+func (p *Panic) Unwrap() error {
+	err, _ := p.value.(error)
+	return err
+}
+
+// Fatal reports whether p is a fault of the kind that Go does not let a program recover from.
+func (p *Panic) Fatal() bool { return p.fatal }
+
+// leave records that p leaves a function. An empty name is left out of the trace.
+func (m *Machine) leave(p *Panic, function string, at token.Pos) {
+	p.mu.Lock()
+	p.depth++
+	if function != "" && at.IsValid() && len(p.calls) < maxCalls {
+		p.fset = m.Fset
+		p.calls = append(p.calls, call{function, at})
+	}
+	deep := p.depth > 1000
+	p.mu.Unlock()
+	if p.fatal && deep && forge.Current() != m.host.Load() {
+		// A panic costs yaegi tens of microseconds a frame, and nothing on this stack may run again.
+		runtime.Goexit()
+	}
+}
+
+// Unwind notes a call that a panic has left, of a function that runs outside yaegi. Fault collects the notes.
+func (m *Machine) Unwind(function string, at token.Pos) {
+	notes, _ := m.unwound.LoadOrStore(forge.Current(), new([]call))
+	if calls := notes.(*[]call); len(*calls) <= maxCalls {
+		*calls = append(*calls, call{function, at})
+	}
+}
+
+// Fault passes on a panic that was recovered in the outermost of such calls.
+func (m *Machine) Fault(recovered any) {
+	notes, ok := m.unwound.LoadAndDelete(forge.Current())
+	if recovered == nil {
+		return
+	}
+	p := m.asPanic(recovered)
+	if ok {
+		for _, c := range *notes.(*[]call) {
+			m.leave(p, c.function, c.at)
+		}
+	}
+	panic(p)
+}
+
+// asPanic wraps a recovered value. yaegi works by reflection, so reflect's complaints about a nil pointer or function
+// stand for Go's run-time error.
+func (m *Machine) asPanic(recovered any) *Panic {
+	switch r := recovered.(type) {
+	case *Panic:
+		return r
+	case *reflect.ValueError:
+		if r.Kind == reflect.Invalid {
+			recovered = errNil
+		}
+	case string:
+		if strings.HasPrefix(r, "reflect") && strings.HasSuffix(r, "call of nil function") {
+			recovered = errNil
+		}
+	}
+	return &Panic{value: recovered}
+}
+
+// errNil is what following a nil pointer panics with.
+var errNil runtime.Error = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
+
+// A RuntimeError is a runtime.Error with the given text.
+type RuntimeError string
+
+func (e RuntimeError) Error() string { return string(e) }
+
+// RuntimeError marks the type as a runtime.Error.
+func (RuntimeError) RuntimeError() {}
