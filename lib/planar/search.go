@@ -1,0 +1,202 @@
+package planar
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rhp/lib/internal/geom"
+)
+
+// ErrNoPath is what a search wraps when every way is removed, impassable or cut off.
+var ErrNoPath = errors.New("there is no path")
+
+func (g *Graph) noPath(from, to int) error {
+	return fmt.Errorf("%w from %s to %s", ErrNoPath, geom.Show(g.Point(from)), geom.Show(g.Point(to)))
+}
+
+// Shortest returns a path of least weight between two vertices. Among paths whose weights
+// agree to rounding, it prefers the geometrically shorter.
+func (g *Graph) Shortest(from, to int) (Path, error) {
+	if err := errors.Join(g.err, g.CheckPath(Path{from}), g.CheckPath(Path{to})); err != nil {
+		return nil, err
+	}
+	return g.confined(query{from: g.copies(from), to: g.copies(to)}, g.class, nil)
+}
+
+func (g *Graph) copies(v int) []int32 {
+	nodes := []int32{int32(v)}
+	for k, origin := range g.split.origins {
+		if origin == v {
+			nodes = append(nodes, int32(len(g.points)+k))
+		}
+	}
+	return nodes
+}
+
+// Reroute returns the shortest replacement for the stretch paths[i][from : to+1], which is
+// moved together with all the paths that share the whole of it. It crosses no path outside
+// the stretch, and no other path at all.
+func (g *Graph) Reroute(paths []Path, i, from, to int) (Path, error) {
+	if i < 0 || i >= len(paths) || from < 0 || from >= to || to >= len(paths[i]) {
+		return nil, fmt.Errorf("there is no stretch from place %d to place %d of path %d", from, to, i)
+	}
+	offset := len(g.split.paths)
+	g = g.Split(paths...)
+	if g.err != nil {
+		return nil, g.err
+	}
+	stretch, s := paths[i][from:to+1], g.split
+	moves := func(strand Strand) bool {
+		return strand.Path >= offset && paths[strand.Path-offset].Index(stretch) >= 0
+	}
+	// Heal the split along the stretch, by a bridge between the two sides at each vertex.
+	var ends []int32
+	for k, v := range stretch {
+		edge := g.edge(stretch[max(k, 1)-1], stretch[max(k, 1)])
+		strands, lanes := s.strands[edge], s.lanes[[2]int{v, edge}]
+		right, left := slices.IndexFunc(strands, moves), len(strands)
+		for !moves(strands[left-1]) {
+			left--
+		}
+		s.arcs[lanes[right]] = append(slices.Clip(s.arcs[lanes[right]]), arc{to: lanes[left], edge: -1})
+		s.arcs[lanes[left]] = append(slices.Clip(s.arcs[lanes[left]]), arc{to: lanes[right], edge: -1})
+		if k == 0 || k == len(stretch)-1 {
+			ends = append(ends, lanes[right], lanes[left])
+		}
+	}
+	return g.confined(query{from: ends[:2], to: ends[2:]}, class{g.Points(stretch), g.class.avoid}, nil)
+}
+
+// Index returns the least place at which p contains sub, in either direction, or −1.
+func (p Path) Index(sub Path) int {
+	back := sub.Reverse()
+	for k := 0; k+len(sub) <= len(p); k++ {
+		if slices.Equal(p[k:k+len(sub)], sub) || slices.Equal(p[k:k+len(sub)], back) {
+			return k
+		}
+	}
+	return -1
+}
+
+// A query is a search between two sets of nodes, which it never passes through.
+type query struct {
+	from, to []int32
+	all      bool   // go on until every node is reached
+	cover    *cover // nil for a search in the graph itself
+}
+
+// A label is the best way known to a state: a node on a sheet of a covering space.
+type label struct {
+	weight, length float64
+	parent         int32 // a state, or −1
+	via            arc
+	done           bool
+}
+
+// A tree is the result of Dijkstra's algorithm.
+type tree struct {
+	*Graph
+	labels []label
+	order  []int32 // the states, parents first
+	goal   int32   // −1 if it was not reached
+}
+
+type entry struct {
+	weight, length float64
+	state          int32
+}
+
+func (a entry) before(b entry) bool {
+	return a.weight < b.weight || a.weight == b.weight && a.length < b.length
+}
+
+// queue is a binary heap. It is three times as fast as one on container/heap.
+type queue []entry
+
+func (q *queue) push(e entry) {
+	*q = append(*q, e)
+	h, k := *q, len(*q)-1
+	for ; k > 0 && e.before(h[(k-1)/2]); k = (k - 1) / 2 {
+		h[k] = h[(k-1)/2]
+	}
+	h[k] = e
+}
+
+func (q *queue) pop() entry {
+	h := *q
+	top, last, k := h[0], h[len(h)-1], 0
+	for child := 1; child < len(h)-1; child = 2*k + 1 {
+		if child+1 < len(h)-1 && h[child+1].before(h[child]) {
+			child++
+		}
+		if !h[child].before(last) {
+			break
+		}
+		h[k], k = h[child], child
+	}
+	h[k], *q = last, h[:len(h)-1]
+	return top
+}
+
+func (g *Graph) dijkstra(q query) tree {
+	n := int32(len(g.split.arcs))
+	t := tree{Graph: g, goal: -1}
+	var waiting queue
+	offer := func(state int32, l label) {
+		for int(state) >= len(t.labels) {
+			t.labels = append(t.labels, slices.Repeat([]label{{weight: math.Inf(1)}}, int(n))...)
+		}
+		e, old := entry{l.weight, l.length, state}, &t.labels[state]
+		if !old.done && e.before(entry{old.weight, old.length, state}) {
+			*old = l
+			waiting.push(e)
+		}
+	}
+	for _, node := range q.from {
+		offer(node, label{parent: -1})
+	}
+	for len(waiting) > 0 {
+		e := waiting.pop()
+		if t.labels[e.state].done {
+			continue
+		}
+		t.labels[e.state].done = true
+		if q.all {
+			t.order = append(t.order, e.state)
+		}
+		sheet, node := e.state/n, e.state%n
+		if slices.Contains(q.to, node) {
+			if !q.all && (q.cover == nil || q.cover.arrived(sheet)) {
+				t.goal = e.state
+				break
+			}
+			continue
+		}
+		for _, a := range g.split.arcs[node] {
+			l, next := label{e.weight + g.weight(int(a.edge)), e.length, e.state, a, false}, sheet
+			if math.IsInf(l.weight, 1) || slices.Contains(q.from, a.to) {
+				continue
+			}
+			if a.edge >= 0 {
+				if l.length += g.length(int(a.edge)); q.cover != nil {
+					next = q.cover.step(sheet, g.Point(int(node)), g.bend(a.edge, a.lane), g.Point(int(a.to)))
+				}
+			}
+			if next >= 0 {
+				offer(next*n+a.to, l)
+			}
+		}
+	}
+	return t
+}
+
+// back returns the path from a state back to the root.
+func (t tree) back(state int32) Path {
+	var p Path
+	for ; state >= 0; state = t.labels[state].parent {
+		p = append(p, t.Origin(int(state)%len(t.split.arcs)))
+	}
+	return slices.Compact(p)
+}
