@@ -1,0 +1,68 @@
+package deform
+
+import (
+	"math"
+
+	"rhp/lib/cmat"
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// cancels reports whether a word is I along a piece because its letters cancel, and not
+// merely because they are small: each entry of the product must vanish relative to the
+// terms that it sums. lost bounds the integral of what is left beyond rounding.
+func cancels(w model.Word, piece geom.Piece, samples int) (lost float64, ok bool) {
+	if len(w) == 0 {
+		return 0, true
+	}
+	size, conclusive := w[0].Atom.Size, 0
+	for k := range samples {
+		product, bound := multiply(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
+		if !bound.IsFinite() {
+			continue
+		}
+		defect, largest := product.Sub(cmat.Identity(size)), 0.0
+		for i := range size {
+			largest = max(largest, real(bound.At(i, i)))
+			for j := range size {
+				d, terms := geom.Abs(defect.At(i, j)), real(bound.At(i, j))
+				if !(d <= 1e-12*terms+1e-290) {
+					return 0, false
+				}
+				lost += max(0, d-1e-15*float64(len(w))*terms) * piece.Length() / float64(samples)
+			}
+		}
+		if largest < 1e6 { // beyond that, rounding could hide a real jump
+			conclusive++
+		}
+	}
+	return lost, 2*conclusive > samples
+}
+
+// multiply returns a word's value, and the product of the moduli of its letters' entries.
+func multiply(w model.Word, z complex128, size int) (product, bound cmat.Matrix) {
+	product, bound = cmat.Identity(size), cmat.Identity(size)
+	var buffer [9]complex128
+	for k := range w {
+		g := w[k : k+1].At(z)
+		moduli := g.AppendEntries(buffer[:0])
+		for n, entry := range moduli {
+			moduli[n] = complex(geom.Abs(entry), 0)
+		}
+		product, bound = product.Mul(g), bound.Mul(cmat.New(size, size, moduli))
+	}
+	return product, bound
+}
+
+// density returns the number of samples for a piece of a contour in a box.
+func density(piece geom.Piece, box geom.Box) int {
+	return 6 + int(300*min(1, piece.Length()/box.Size()))
+}
+
+// core strips a conjugation from a word.
+func core(w model.Word) model.Word {
+	for n := len(w); n > 1 && w[0].Atom == w[n-1].Atom && w[0].Inverse != w[n-1].Inverse; n -= 2 {
+		w = w[1 : n-1]
+	}
+	return w
+}

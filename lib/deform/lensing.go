@@ -1,0 +1,94 @@
+package deform
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"rhp/lib/internal/model"
+	"rhp/lib/planar"
+)
+
+// lensingDeformation is Algorithm 3. The step that it returns is Dropped if no lens opens.
+func (j *job) lensingDeformation(state *model.State) (*model.State, Step, error) {
+	l, err := j.layout(state)
+	if err != nil {
+		return nil, Step{}, err
+	}
+	for _, part := range j.toLens(l.candidates()) {
+		var trials []*trial
+		for _, f := range j.factorisations(part) {
+			name := f.Name + " of " + part.Name
+			switch factored, err := l.Factor(part.Part, f); {
+			case errors.Is(err, ErrNoFactors):
+				j.observe(Step{Kind: Dropped, Name: name, Err: err})
+			case err != nil:
+				return nil, Step{}, err
+			default:
+				trials = append(trials, &trial{Layout: factored, name: name})
+			}
+		}
+		if next, best := j.lightest(state, trials); next != nil {
+			j.lenses++
+			return next, j.completed(Lensed, best.name, state, next), nil
+		}
+	}
+	return state, Step{Kind: Dropped}, j.failed()
+}
+
+func (l *Layout) candidates() []Candidate {
+	candidates := make([]Candidate, len(l.parts))
+	for i, p := range l.parts {
+		candidates[i] = Candidate{i, p.jump.String(), slices.Clone(p.route), l.job.weight(l.state, p.edges)}
+	}
+	return candidates
+}
+
+// Shortest returns the shortest path for part i that crosses none of the other paths,
+// which are nil for parts not fixed yet. Parts with the same ends, such as the factors
+// of a lens, keep their order from right to left: that is condition (iv).
+func (l *Layout) Shortest(paths []planar.Path, i int) (path planar.Path, err error) {
+	if err := l.checkPaths(paths, i); err != nil {
+		return nil, err
+	}
+	others := slices.Clone(paths)
+	others[i] = nil
+	g, p := l.Graph(i).Split(others...), l.parts[i]
+	switch left, right := l.neighbours(paths, i); {
+	case left == nil && right == nil: // case 1
+		path, err = g.Shortest(p.from, p.to)
+	case right == nil: // case 2
+		path, err = g.ShortestEnclosing(left, planar.Right)
+	case left == nil:
+		path, err = g.ShortestEnclosing(right, planar.Left)
+	default: // case 3
+		path, err = g.Between(left, right).Shortest(p.from, p.to)
+	}
+	if err != nil {
+		err = blocked{i, fmt.Errorf("part %d, %s: %w", i, p.jump, err)}
+	}
+	return path, cmp.Or(l.job.failed(), err)
+}
+
+// neighbours returns the nearest fixed paths on the two sides of part i that have its ends.
+func (l *Layout) neighbours(paths []planar.Path, i int) (left, right planar.Path) {
+	for k, p := range l.parts {
+		switch {
+		case len(paths[k]) == 0 || !p.parallel(l.parts[i]):
+		case k < i:
+			right = paths[k]
+		case k > i && left == nil:
+			left = paths[k]
+		}
+	}
+	return left, right
+}
+
+// opens reports whether the factors of the latest lens have moved apart to some purpose:
+// whether, where they are apart, they are on the whole weaker than their product was.
+func (l *Layout) opens(paths []planar.Path) bool {
+	lens := l.lenses[len(l.lenses)-1]
+	first := slices.IndexFunc(l.parts, func(p part) bool { return p.jump[0] == lens.factors[0] })
+	return slices.ContainsFunc(paths[first:first+len(lens.factors)], func(p planar.Path) bool { return !slices.Equal(p, paths[first]) })
+}

@@ -1,0 +1,130 @@
+package deform
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+)
+
+// simplify lowers the cost of a contour, which is its accurate weight plus a price for
+// each piece, by moving one corner or junction at a time. It checks only the outcome for
+// admissibility. If that fails it starts again, and checks each move too.
+func (j *job) simplify(state *model.State) (*model.State, error) {
+	var faults []complex128
+	for _, careful := range []bool{false, true, true} {
+		s := newSketch(j, state, careful, faults)
+		s.improve()
+		if err := j.failed(); err != nil {
+			return nil, err
+		}
+		next, err := admit(j.Context, state, s.edges())
+		var fault *Fault
+		if errors.As(err, &fault) {
+			faults = append(s.faults, fault.At)
+			j.observe(Step{Kind: Dropped, Name: "simplification", Err: err})
+			continue
+		}
+		if err == nil {
+			j.completed(Simplified, "", state, next)
+		}
+		return next, err
+	}
+	return state, nil
+}
+
+func (s *sketch) improve() {
+	for round := 0; round < 12 && s.job.failed() == nil; round++ {
+		before := s.cost()
+		for s.contract() {
+		}
+		for _, v := range s.nodes {
+			s.detach(v)
+		}
+		for _, v := range s.nodes {
+			s.relax(v)
+		}
+		if !(s.cost() < before-0.02*s.price) {
+			break
+		}
+	}
+	for s.contract() {
+	}
+}
+
+// contract moves nodes onto neighbours, the most gainful first, and reports whether it moved any.
+func (s *sketch) contract() (moved bool) {
+	var moves []move
+	for _, v := range s.nodes {
+		for _, l := range v.links {
+			if v.free && s.job.failed() == nil {
+				if m := s.plan(v, v.links, l.other(v)); m.gain > 0 {
+					moves = append(moves, m)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(b.gain, a.gain) })
+	touched := map[*node]bool{}
+	for _, m := range moves {
+		around := []*node{m.from}
+		for _, l := range m.old {
+			around = append(around, l.other(m.from))
+		}
+		if !slices.ContainsFunc(around, func(v *node) bool { return touched[v] }) && s.try(m) {
+			for _, v := range around {
+				touched[v] = true
+			}
+			moved = true
+		}
+	}
+	return moved
+}
+
+// relax lets a node go downhill, by a compass search.
+func (s *sketch) relax(v *node) {
+	if !v.free || v.settled || !slices.ContainsFunc(v.links, (*link).live) || s.job.failed() != nil {
+		return
+	}
+	lengths := make([]float64, len(v.links))
+	for k, l := range v.links {
+		lengths[k] = l.Length()
+	}
+	step, heading, misses := slices.Min(lengths)/3, cmplx.Rect(1, 0.3), 0
+	for finest, tries := min(step, slices.Max(lengths)/6)/12, 0; v.free && step > finest && tries < 80; tries++ {
+		to := &node{z: v.z + geom.Scale(step, heading), free: true}
+		if m := s.plan(v, v.links, to); s.box.With(to.z) == s.box && m.gain > 2e-3*s.price && s.try(m) {
+			v, misses, step = to, 0, step*1.3
+		} else if misses, heading = misses+1, heading*1i; misses == 4 {
+			step, heading, misses = step/2.5, heading*cmplx.Rect(1, math.Pi/4), 0
+		}
+	}
+	v.settled = true
+}
+
+// detach looks for neighbouring links at a node whose jumps multiply to I, and pulls them
+// away from the others. So the tops of two lenses come off a ray that they cancel.
+func (s *sketch) detach(v *node) {
+	links := v.sorted()
+	for count := 2; count < len(links); count++ {
+		for first := range links {
+			run := slices.Concat(links, links)[first : first+count]
+			if !slices.ContainsFunc(run, (*link).live) || !s.closes(v, run) {
+				continue
+			}
+			a, b := run[0].other(v).z-v.z, run[count-1].other(v).z-v.z
+			middle := geom.Unit(a) * cmplx.Rect(1, math.Mod(cmplx.Phase(b/a)+2*math.Pi, 2*math.Pi)/2)
+			for _, fraction := range [...]float64{0.5, 0.2, 0.05} {
+				to := &node{z: v.z + geom.Scale(fraction*min(geom.Abs(a), geom.Abs(b)), middle), free: true}
+				if m := s.plan(v, run, to); m.gain > 0 && s.try(m) {
+					s.detach(v)
+					return
+				}
+			}
+		}
+	}
+}
