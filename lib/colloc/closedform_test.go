@@ -74,6 +74,8 @@ func TestClosedForms(t *testing.T) {
 		"clockwise circle": {circle.Reverse(), scalar(func(z complex128) complex128 { return (3 + z) * (1 - 0.25/z) }),
 			func(z complex128) cmat.Matrix { return inside(z, 1/(3+z), 1-0.25/z) }},
 		"minus one on a circle": {circle, constant(cmat.Scalar(-1)), func(z complex128) cmat.Matrix { return inside(z, -1, 1) }},
+		"winding and unwinding": {circle, scalar(func(z complex128) complex128 { return cmplx.Exp(4i * (z + 1/z)) }),
+			func(z complex128) cmat.Matrix { return inside(z, cmplx.Exp(4i*z), cmplx.Exp(-4i/z)) }},
 		"quarter root":          {segment, jumpOf(quarter), cutPower(quarter)},
 		"3×3 complex exponents": {segment, jumpOf(full), cutPower(full)},
 		"logarithm":             {segment, jumpOf(cmat.M2(0, 1, 0, 0)), cutPower(cmat.M2(0, 1, 0, 0))},

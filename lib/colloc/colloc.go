@@ -71,7 +71,14 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	var stopped error
 	stalls := 0
 	for round := 1; ; round++ {
-		sol, err := solve(m)
+		sol, unstable, err := solve(m)
+		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) {
+			tall := *m
+			tall.oversampled = true
+			if other, _, otherErr := solve(&tall); otherErr == nil && (err != nil || other.check.total() < 2*sol.check.total()) {
+				sol, err = other, nil
+			}
+		}
 		if err != nil && (best == nil || set.Context.Err() != nil) {
 			return nil, err
 		} else if err != nil {
@@ -79,10 +86,10 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 			break
 		}
 		sol.rounds = round
-		if set.Points > 0 || sol.check.total() <= sol.target() && sol.check.trusted() {
+		if set.Points > 0 || sol.converged() {
 			return sol, nil
 		}
-		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() || !sol.check.trusted() && sol.check.unresolved() {
+		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() || round < 4 && !sol.check.trusted() {
 			stalls = 0
 		}
 		if best == nil || sol.ErrorEstimate() <= best.ErrorEstimate() {
@@ -107,26 +114,27 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	return best, best.missed(stopped)
 }
 
-func solve(m *mesh) (*Solution, error) {
+// solve collocates on a mesh. If that misses the target, unstable says whether the method is to blame.
+func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	sys, err := newSystem(m, false)
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	rhs := sys.rightHandSides()
 	if err := sys.solve(rhs); err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	sol := &Solution{mesh: m, density: sys.density(rhs)}
+	sol = &Solution{mesh: m, density: sys.density(rhs)}
 	sol.keep(sys)
 	if sol.check, err = sol.density.examine(); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if sol.check.rounding, err = sys.poleRounding(rhs); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	sol.check.rounding += m.state.SeriesError()
 	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
-		return nil, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
+		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
-	return sol, nil
+	return sol, !sol.converged() && sys.unstable(), nil
 }

@@ -2,7 +2,6 @@ package colloc
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"rhp/lib/interrupt"
 )
@@ -28,6 +27,9 @@ func (m *mesh) detached() *mesh {
 
 func (m *mesh) cond() float64 {
 	sys, err := newSystem(m, true)
+	if err == nil && m.oversampled {
+		return sys.tallCond()
+	}
 	if err != nil || sys.storeKernel() != nil {
 		return math.NaN()
 	}
@@ -71,12 +73,22 @@ func (m *mesh) cond() float64 {
 	return cond
 }
 
-func largestSingularValue(n int, apply, applyTranspose func([]complex128) []complex128) float64 {
-	random, x := rand.New(rand.NewPCG(1, 1)), make([]complex128, n)
-	for i := range x {
-		x[i] = complex(random.NormFloat64(), random.NormFloat64())
+// tallCond is the condition number of a least-squares system, from its normal equations.
+func (s *system) tallCond() float64 {
+	if err := s.factor(); isNotUnique(err) {
+		return math.Inf(1)
+	} else if err != nil {
+		return math.NaN()
 	}
-	normalise(x)
+	hermitian := func(apply func([]complex128) []complex128) float64 {
+		return largestSingularValue(s.unknowns, apply, func(x []complex128) []complex128 { return conjugate(apply(conjugate(x))) })
+	}
+	return math.Sqrt(hermitian(func(x []complex128) []complex128 { return multiply(s.adjoint, multiply(s.tall, x)) }) *
+		hermitian(func(x []complex128) []complex128 { s.lu.Solve(x); return x }))
+}
+
+func largestSingularValue(n int, apply, applyTranspose func([]complex128) []complex128) float64 {
+	x := randomVector(n)
 	value := 0.0
 	for step := range 100 {
 		x = apply(x)

@@ -223,19 +223,19 @@ func (v *variation) rightHandSides(sys *system) (rhs [][]complex128, ok bool) {
 	size := sys.state.Size
 	rhs = vectors(size, len(sys.equations))
 	row, identity := make([]complex128, sys.nodes), cmat.Identity(size)
-	for i, p := range sys.panels {
-		slopeAt := v.slopeOn(p.Edge)
-		for k, t := range p.grid.T {
-			node := sys.starts[i] + k
-			if len(sys.byNode[node]) == 0 {
-				continue
-			}
-			slope, _ := slopeAt(t)
-			source := identity.Add(v.density.transform(row, &sys.targets[node])).Mul(slope)
-			for _, e := range sys.byNode[node] {
-				for r := range rhs {
-					rhs[r][e] = sys.equations[e].diagonal * source.At(r, sys.equations[e].component)
-				}
+	var slopeAt func(float64) (cmat.Matrix, float64)
+	for node, x := range sys.targets {
+		if x.own != nil && (node == 0 || x.own != sys.targets[node-1].own) {
+			slopeAt = v.slopeOn(x.own.Edge)
+		}
+		if x.own == nil || len(sys.byNode[node]) == 0 {
+			continue
+		}
+		slope, _ := slopeAt(x.t)
+		source := identity.Add(v.density.transform(row, &x)).Mul(slope)
+		for _, e := range sys.byNode[node] {
+			for r := range rhs {
+				rhs[r][e] = sys.equations[e].diagonal * source.At(r, sys.equations[e].component)
 			}
 		}
 	}

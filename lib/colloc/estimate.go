@@ -2,7 +2,6 @@ package colloc
 
 import (
 	"math"
-	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/internal/geom"
@@ -36,10 +35,6 @@ func (c *check) total() float64 {
 }
 
 func (c *check) trusted() bool { return c.relative < 0.03 }
-
-func (c *check) unresolved() bool {
-	return slices.ContainsFunc(c.panels, func(p panelCheck) bool { return p.unresolved })
-}
 
 // A probe is a point between two nodes, where the residual is largest.
 type probe struct {

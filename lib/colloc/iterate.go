@@ -16,6 +16,9 @@ func (s *system) storeKernel() error {
 	if s.cauchy != nil {
 		return nil
 	}
+	if err := affordable(s.nodes*s.nodes + 2*restart*s.state.Size*s.unknowns); err != nil {
+		return err
+	}
 	cauchy := make([]complex128, s.nodes*s.nodes)
 	err := s.eachKernelRow(func(node int, row []complex128) { copy(cauchy[node*s.nodes:], row) })
 	if err == nil {

@@ -25,6 +25,8 @@ type mesh struct {
 	poles  []model.Pole
 	scale  float64 // the size of the contour
 	count  int     // of points
+
+	oversampled bool // the equations are taken between the points too
 }
 
 func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, error) {
@@ -35,11 +37,6 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	}
 	var singular []complex128
 	if set.Points == 0 {
-		if m.turnFromMinusOne(live) {
-			if live, err = m.trim(level); err != nil {
-				return nil, err
-			}
-		}
 		if live, singular, err = m.removeSingularities(live); err != nil {
 			return nil, err
 		}
@@ -70,7 +67,6 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 // trim returns the stretches of the contour that are not negligible.
 func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 	var live []model.Stretch
-	m.faint = nil
 	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.Posed.IsCorner(z) }
 	for _, e := range model.Fuse(m.state.Edges, keep) {
 		if err := m.set.Context.Err(); err != nil {

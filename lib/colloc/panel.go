@@ -116,9 +116,8 @@ type target struct {
 
 	// If towards is not zero, the value wanted is the one that continues from the point
 	// end+offset+towards. At an end of a panel it is the finite part in the given direction,
-	// which drops log|z − end| − shift.
+	// which drops log|z − end|.
 	towards, direction complex128
-	shift              float64
 }
 
 func (p *panel) target(t float64) target {
@@ -153,12 +152,11 @@ func (p *panel) cauchy(row []complex128, x *target) {
 
 // log returns log((w−1)/(w+1)) on the branch, or with the finite part, that the target asks for.
 func (p *panel) log(x *target, fromStart, fromEnd complex128) complex128 {
-	shift := 0.0
 	switch {
 	case fromStart == 0:
-		fromStart, shift = x.direction/p.Velocity(-1), -x.shift
+		fromStart = x.direction / p.Velocity(-1)
 	case fromEnd == 0:
-		fromEnd, shift = x.direction/p.Velocity(1), x.shift
+		fromEnd = x.direction / p.Velocity(1)
 	}
 	angle := cmplx.Phase(fromEnd * cmplx.Conj(fromStart))
 	if x.own == p {
@@ -167,5 +165,5 @@ func (p *panel) log(x *target, fromStart, fromEnd complex128) complex128 {
 		a, b := p.Param(x.end, x.offset+x.towards)
 		angle += 2 * math.Pi * math.Round((cmplx.Phase(b*cmplx.Conj(a))-angle)/(2*math.Pi))
 	}
-	return complex(math.Log(geom.Abs(fromEnd)/geom.Abs(fromStart))+shift, angle)
+	return complex(math.Log(geom.Abs(fromEnd)/geom.Abs(fromStart)), angle)
 }

@@ -181,6 +181,8 @@ func (s *Solution) target() float64 {
 	return s.mesh.set.Tol*max(min(1, s.mesh.scale), size) - epsilon*size
 }
 
+func (s *Solution) converged() bool { return s.check.trusted() && s.check.total() <= s.target() }
+
 // Points returns the number of collocation points.
 func (s *Solution) Points() int { return s.mesh.count }
 
@@ -191,6 +193,9 @@ func (s *Solution) Problem() *contour.Problem { return (*contour.Problem)(model.
 func (s *Solution) Report() string {
 	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %.2g",
 		s.Points(), len(s.mesh.panels), s.rounds, s.ErrorEstimate())
+	if s.mesh.oversampled {
+		last += "\nthe square system was unstable, so the equations were doubled and solved by least squares"
+	}
 	return strings.Join(append(slices.Clip(s.mesh.state.Notes), last), "\n")
 }
 

@@ -1,73 +1,122 @@
 package colloc
 
 import (
-	"math"
+	"fmt"
 	"math/cmplx"
+	"math/rand/v2"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/settings"
+	"rhp/lib/internal/zla"
 )
 
-// turnFromMinusOne guards against a weakness of collocation on a panel. The sawtooth through the
-// points sees the jump as (I + G)/2, so the matrix is nearly singular if G has the eigenvalue −1
-// along a stretch. A constant phase is then split off G onto an arc beside it.
-// The result says whether the state has changed.
-func (m *mesh) turnFromMinusOne(live []model.Stretch) (changed bool) {
-	identity := cmat.Identity(m.state.Size)
-	phase := model.Leaf("c", m.state.Size, func(complex128) cmat.Matrix { return identity.Scale(cmplx.Rect(1, 1.2)) }, model.Rules{})
-	for _, s := range live {
-		count := 0
-		for _, x := range s.Samples {
-			if x.Strength < 1e3 && geom.Abs(identity.Add(x.G).Det()) < 1e-3 {
-				count++
-			}
-		}
-		if 4*count > len(s.Samples) {
-			beside := s.Piece
-			beside.Bulge += math.Copysign(0.23, -s.Bulge)
-			m.state, changed = m.state.Sweep([]geom.Piece{beside, s.Piece.Reversed()}, phase, s.Part), true
-		}
+// Collocation has a weakness that the problem itself need not have. Where an eigenvalue of G
+// crosses the negative axis or stays at −1, and at certain junctions, a sawtooth through the
+// points nearly solves the homogeneous equations. Between the points it does not, so the cure
+// is to ask for the jump condition there too, in the sense of least squares.
+
+func randomVector(n int) []complex128 {
+	random, x := rand.New(rand.NewPCG(1, 1)), make([]complex128, n)
+	for i := range x {
+		x[i] = complex(random.NormFloat64(), random.NormFloat64())
 	}
-	return changed
+	normalise(x)
+	return x
 }
 
-// shiftFiniteParts guards against the same weakness at a junction. The equations there
-// force the values of U to sum to zero only if K = Σ Δⱼ·Gⱼ₊₁⋯G_k is invertible, where 2πΔⱼ is
-// the angle after spoke j; for two spokes in line, that fails when G has the eigenvalue −1.
-// Shifting the finite part on each spoke leaves the solution alone but changes the Δⱼ.
-func (s *system) shiftFiniteParts() {
-	for _, j := range model.Junctions(s.edges()) {
-		n := len(j.Spokes)
-		if n == 1 {
-			continue
-		}
-		nodes := make([]*target, n)
-		for k, spoke := range j.Spokes {
-			if nodes[k] = &s.targets[s.starts[spoke.Index]]; spoke.Incoming {
-				nodes[k] = &s.targets[s.starts[spoke.Index+1]-1]
+// unstable reports whether the factored square system amplifies a vector that is not smooth.
+func (s *system) unstable() bool {
+	if s.lu == nil || s.tall != nil {
+		return false
+	}
+	x := randomVector(s.unknowns)
+	s.lu.Solve(x)
+	if normalise(x) < 30 {
+		return false
+	}
+	var rough, all float64
+	d := s.density([][]complex128{x})
+	for i := range s.panels {
+		tail := d.spectrum(i).tail
+		rough, all = max(rough, tail[len(tail)*3/4-1]), max(all, tail[0])
+	}
+	return rough > 0.3*all
+}
+
+// addProbes adds the equations between the points.
+func (s *system) addProbes() error {
+	identity := cmat.Identity(s.state.Size)
+	for i, p := range s.panels {
+		for _, t := range p.grid.Mid {
+			g, err := p.jumpAt(p.Jump, t)
+			if err != nil {
+				return s.blame(p, err)
 			}
-		}
-		weakness := func(step float64) float64 {
-			product := cmat.Identity(s.state.Size)
-			sum, reference := product.Scale(0), 0.0
-			for k := n - 1; k >= 0; k-- {
-				next := (k + 1) % n
-				angle := math.Mod(cmplx.Phase(nodes[next].towards/nodes[k].towards)+2*math.Pi, 2*math.Pi)
-				sum = sum.Add(product.Scale(complex(angle, -step*float64(next-k)) / (2 * math.Pi)))
-				reference = max(reference, product.Inv().Norm())
-				product = s.endJump(j.Spokes[k]).Mul(product)
+			columns := g.Sub(identity).Transpose().AppendEntries(nil)
+			s.targets, s.byNode = append(s.targets, p.target(t)), append(s.byNode, nil)
+			for _, first := range s.byNode[s.starts[i]] {
+				c := s.equations[first].component
+				s.addEquation(equation{len(s.targets) - 1, c, 1, columns[c*s.state.Size:][:s.state.Size]})
 			}
-			return sum.Inv().Norm() / reference
-		}
-		best, least := 0.0, weakness(0)/4
-		for _, step := range [...]float64{2, -2} {
-			if least > 1 && weakness(step) < least {
-				best, least = step, weakness(step)
-			}
-		}
-		for k, x := range nodes {
-			x.shift = best * (float64(k) - float64(n-1)/2)
 		}
 	}
+	return nil
+}
+
+// interpolate adds to a row the term for U itself, at a target between the points.
+func (s *system) interpolate(row []complex128, e equation) {
+	x := &s.targets[e.node]
+	basis := make([]complex128, x.own.points())
+	x.own.grid.Basis(basis, x.t)
+	for _, b := range s.blocks {
+		if s.targets[b.node].own == x.own && b.spread[e.component] != 0 {
+			zla.Axpy(e.diagonal, basis[:b.length], row[b.unknown:])
+		}
+	}
+}
+
+// normalMatrix keeps the tall matrix a and its adjoint, and returns their product.
+func (s *system) normalMatrix(a []complex128) []complex128 {
+	const chunk = 96
+	rows, n := len(s.equations), s.unknowns
+	s.tall, s.adjoint = a, make([]complex128, len(a))
+	for k, v := range a {
+		s.adjoint[k%n*rows+k/n] = cmplx.Conj(v)
+	}
+	normal := make([]complex128, n*n)
+	zla.Parallel((n+chunk-1)/chunk, func(c int) {
+		if from := c * chunk; s.set.Context.Err() == nil {
+			zla.Gemm(min(chunk, n-from), n, rows, 1, s.adjoint[from*rows:], rows, a, n, normal[from*n:], n)
+		}
+	})
+	return normal
+}
+
+func multiply(a, x []complex128) []complex128 {
+	y := make([]complex128, len(a)/len(x))
+	for i := range y {
+		y[i] = zla.Dot(x, a[i*len(x):])
+	}
+	return y
+}
+
+// leastSquares solves the normal equations, with iterative refinement to win back what they lose.
+func (s *system) leastSquares(b []complex128) []complex128 {
+	x := make([]complex128, s.unknowns)
+	for range 4 {
+		residual := multiply(s.tall, x)
+		zla.Axpy(-1, b, residual)
+		step := multiply(s.adjoint, residual)
+		s.lu.Solve(step)
+		zla.Axpy(-1, step, x)
+	}
+	return x
+}
+
+// affordable returns an error if matrices with so many entries are past the limit on memory.
+func affordable(entries int) error {
+	if bytes := 16 * float64(entries); bytes > settings.MaxMemory {
+		return fmt.Errorf("the linear system needs %.1f GiB, which is %w of %d GiB", bytes/(1<<30), ErrLimit, settings.MaxMemory>>30)
+	}
+	return nil
 }

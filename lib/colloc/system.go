@@ -7,7 +7,6 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/internal/geom"
-	"rhp/lib/internal/settings"
 	"rhp/lib/internal/zla"
 )
 
@@ -31,18 +30,21 @@ type block struct {
 // A system is the collocation equations, which are the same for every row of Φ.
 type system struct {
 	layout
-	targets   []target // by node
-	equations []equation
+	full      bool
+	targets   []target   // the nodes, then any points between them
+	equations []equation // one for each unknown, then any between the points
+	unknowns  int
 	blocks    []block
 	byNode    [][]int // the equations at each node
 
-	lu     *zla.LU
-	cauchy []complex128 // the kernel between all nodes, kept only for iteration
+	lu            *zla.LU
+	tall, adjoint []complex128 // the matrix and its adjoint, kept only for least squares
+	cauchy        []complex128 // the kernel between all nodes, kept only for iteration
 }
 
 // newSystem sets up the equations: all of them unscaled, or only those that are needed.
 func newSystem(m *mesh, full bool) (*system, error) {
-	s := &system{layout: newLayout(m)}
+	s := &system{layout: newLayout(m), full: full}
 	s.byNode = make([][]int, s.nodes)
 	size := m.state.Size
 	for i, p := range m.panels {
@@ -50,10 +52,9 @@ func newSystem(m *mesh, full bool) (*system, error) {
 			s.targets = append(s.targets, p.target(t))
 		}
 		for c := range size {
-			s.addColumn(i, c, full)
+			s.addColumn(i, c)
 		}
 	}
-	s.shiftFiniteParts()
 	for k, pole := range m.poles {
 		// The condition is x/c = Φ·U, or x = c·Φ·U, whichever keeps the coefficients bounded.
 		diagonal, column := complex(1, 0), pole.U
@@ -66,28 +67,33 @@ func newSystem(m *mesh, full bool) (*system, error) {
 		s.blocks = append(s.blocks, block{m.count + k, len(s.equations), 1, pole.V.AppendEntries(nil)})
 		s.addEquation(equation{m.count + k, 0, diagonal, column.AppendEntries(nil)})
 	}
-	order := s.nodes
-	if len(s.equations) <= directLimit {
-		order = len(s.equations)
-	}
-	if bytes := 16 * (order*order + 2*restart*size*len(s.equations)); bytes > settings.MaxMemory {
-		return nil, fmt.Errorf("the system needs %.1f GiB, which is %w of %d GiB", float64(bytes)/(1<<30), ErrLimit, settings.MaxMemory>>30)
+	if s.unknowns = len(s.equations); m.oversampled {
+		return s, s.addProbes()
 	}
 	return s, nil
 }
 
+// addEquation appends an equation, scaled by a power of two if its coefficients are large.
 func (s *system) addEquation(e equation) {
+	largest := 0.0
+	for _, v := range e.column {
+		largest = max(largest, geom.Abs(v))
+	}
+	if largest > 4 && !s.full {
+		e.diagonal = complex(math.Ldexp(1, -math.Ilogb(largest)), 0)
+		zla.ScaleTo(e.column, e.diagonal, e.column)
+	}
 	s.byNode[e.node] = append(s.byNode[e.node], len(s.equations))
 	s.equations = append(s.equations, e)
 }
 
-func (s *system) addColumn(i, c int, full bool) {
+func (s *system) addColumn(i, c int) {
 	p, size := s.panels[i], s.state.Size
 	length := p.points()
 	if p.Ray {
 		length--
 	}
-	columns, needed := make([]complex128, length*size), full
+	columns, needed := make([]complex128, length*size), s.full
 	for k := range columns {
 		if columns[k] = p.jumps[k/size].At(k%size, c); k%size == c {
 			columns[k]--
@@ -101,24 +107,16 @@ func (s *system) addColumn(i, c int, full bool) {
 	spread[c] = 1
 	s.blocks = append(s.blocks, block{s.starts[i], len(s.equations), length, spread})
 	for k := range length {
-		e, largest := equation{s.starts[i] + k, c, 1, columns[k*size:][:size]}, 0.0
-		for _, v := range e.column {
-			largest = max(largest, geom.Abs(v))
-		}
-		if largest > 4 && !full {
-			e.diagonal = complex(math.Ldexp(1, -math.Ilogb(largest)), 0)
-			zla.ScaleTo(e.column, e.diagonal, e.column)
-		}
-		s.addEquation(e)
+		s.addEquation(equation{s.starts[i] + k, c, 1, columns[k*size:][:size]})
 	}
 }
 
 // eachKernelRow calls use with the kernel at every node, on all free cores.
 func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
 	const chunk = 16
-	zla.Parallel((s.nodes+chunk-1)/chunk, func(c int) {
+	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(c int) {
 		row := make([]complex128, s.nodes)
-		for node := c * chunk; node < min(s.nodes, (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
+		for node := c * chunk; node < min(len(s.targets), (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
 			if len(s.byNode[node]) > 0 {
 				s.kernel(row, &s.targets[node])
 				use(node, row)
@@ -130,8 +128,8 @@ func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
 
 // matrix returns the dense matrix of the system, by rows.
 func (s *system) matrix() ([]complex128, error) {
-	n := len(s.equations)
-	a := make([]complex128, n*n)
+	n := s.unknowns
+	a := make([]complex128, len(s.equations)*n)
 	return a, s.eachKernelRow(func(node int, kernel []complex128) {
 		for _, i := range s.byNode[node] {
 			e, row := s.equations[i], a[i*n:][:n]
@@ -144,20 +142,30 @@ func (s *system) matrix() ([]complex128, error) {
 					zla.ScaleTo(row[b.unknown:][:b.length], -weight*overTwoPiI, kernel[b.node:][:b.length])
 				}
 			}
-			row[i] += e.diagonal
+			if i < n {
+				row[i] += e.diagonal
+			} else {
+				s.interpolate(row, e)
+			}
 		}
 	})
 }
 
 func (s *system) factor() error {
-	n := len(s.equations)
-	if 16*n*n > settings.MaxMemory {
-		return fmt.Errorf("the problem is too ill-conditioned for iteration, and its %d unknowns are %w for elimination", n, ErrLimit)
+	n, copies := s.unknowns, 1
+	if s.oversampled {
+		copies = 5
+	}
+	if err := affordable(copies * n * n); err != nil {
+		return err
 	}
 	s.cauchy = nil
 	a, err := s.matrix()
 	if err != nil {
 		return err
+	}
+	if s.oversampled {
+		a = s.normalMatrix(a)
 	}
 	if s.lu, err = zla.Factor(s.set.Context, a, n, n); errors.Is(err, zla.ErrSingular) {
 		return fmt.Errorf("%w: the collocation matrix is singular (the largest jump is %.3g)", ErrNotUnique, s.strongest())
@@ -165,12 +173,12 @@ func (s *system) factor() error {
 	return err
 }
 
-// solve overwrites each right-hand side with its solution.
+// solve replaces each right-hand side by its solution.
 func (s *system) solve(rhs [][]complex128) error {
 	if len(s.equations) == 0 {
 		return nil
 	}
-	if s.lu == nil && len(s.equations) > directLimit {
+	if s.lu == nil && s.unknowns > directLimit && !s.oversampled {
 		if converged, err := s.iterate(rhs, s.apply); converged || err != nil {
 			return err
 		}
@@ -180,7 +188,13 @@ func (s *system) solve(rhs [][]complex128) error {
 			return err
 		}
 	}
-	zla.Parallel(len(rhs), func(r int) { s.lu.Solve(rhs[r]) })
+	zla.Parallel(len(rhs), func(r int) {
+		if s.oversampled {
+			rhs[r] = s.leastSquares(rhs[r])
+		} else {
+			s.lu.Solve(rhs[r])
+		}
+	})
 	return nil
 }
 
@@ -227,7 +241,7 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 	}
 	u, row, worst := s.density(unknowns), make([]complex128, s.nodes), 0.0
 	for k, pole := range s.poles {
-		i := len(s.equations) - len(s.poles) + k
+		i := s.unknowns - len(s.poles) + k
 		e := s.equations[i]
 		s.kernel(row, &s.targets[e.node])
 		rhs := vectors(len(unknowns), len(s.equations))
