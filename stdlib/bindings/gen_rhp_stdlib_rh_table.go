@@ -36,6 +36,7 @@ func init() {
 				"Segment":            reflect.ValueOf(p.Segment),
 				"SimpleDeformation":  reflect.ValueOf(p.SimpleDeformation),
 				"Simplify":           reflect.ValueOf(p.Simplify),
+				"Sweep":              reflect.ValueOf(p.Sweep),
 				"WithContext":        reflect.ValueOf(p.WithContext),
 				"WithGrid":           reflect.ValueOf(p.WithGrid),
 				"WithMaxPoints":      reflect.ValueOf(p.WithMaxPoints),
