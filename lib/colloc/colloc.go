@@ -69,14 +69,17 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	}
 	var best *Solution
 	var stopped error
-	stalls := 0
+	stalls, tallFailures := 0, 0
 	for round := 1; ; round++ {
 		sol, unstable, err := solve(m)
-		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) {
+		// The normal equations square the condition number, so they are of no use with huge jumps.
+		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && tallFailures < 2 && m.strongest() < 1e7 {
 			tall := *m
 			tall.oversampled = true
 			if other, _, otherErr := solve(&tall); otherErr == nil && (err != nil || other.check.total() < 2*sol.check.total()) {
 				sol, err = other, nil
+			} else {
+				tallFailures++
 			}
 		}
 		if err != nil && (best == nil || set.Context.Err() != nil) {
@@ -89,13 +92,14 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 		if set.Points > 0 || sol.converged() {
 			return sol, nil
 		}
-		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() || round < 4 && !sol.check.trusted() {
+		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() {
 			stalls = 0
 		}
 		if best == nil || sol.ErrorEstimate() <= best.ErrorEstimate() {
 			best = sol
 		}
-		if stalls == 2 || round == maxRounds {
+		// Once Φ has no digits left to rounding, more points cannot bring them back.
+		if stalls == 2 || round == maxRounds || !sol.check.trusted() && sol.check.largest > 1e7 && round > 1 {
 			break
 		}
 		if m, stopped = sol.refined(); m == nil {

@@ -3,6 +3,7 @@ package rh
 import (
 	"context"
 
+	"rhp/lib/auto"
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 )
@@ -12,6 +13,8 @@ type (
 	Solution = colloc.Solution
 	// A Derivative is the derivative of a solution in a parameter.
 	Derivative = colloc.Derivative
+	// A Transform is the Cauchy transform of a function on a curve.
+	Transform = auto.Transform
 	// A ToleranceError comes with the best solution found, when that misses the tolerance.
 	ToleranceError = colloc.ToleranceError
 	// An Option adjusts a deformation or a solver.
@@ -24,6 +27,15 @@ var (
 	// ErrLimit is wrapped by the error for work past the limit on points or memory.
 	ErrLimit = colloc.ErrLimit
 )
+
+// Solve is the black box. It deforms the contour as far as that pays, refines to the tolerance,
+// and estimates the error. If the tolerance is missed, it returns its best solution and a *ToleranceError.
+func Solve(p *Problem, options ...Option) (*Solution, error) { return auto.Solve(p, options...) }
+
+// Cauchy returns the Cauchy transform ∫ f(ζ)/(ζ − z) dζ/2πi of a function on a curve.
+func Cauchy(curve Curve, f func(z complex128) complex128, options ...Option) (*Transform, error) {
+	return auto.Cauchy(curve, f, options...)
+}
 
 // Collocate solves the problem on its contour as it stands, refining to the tolerance.
 // If that is missed, it returns its best solution and a *ToleranceError.

@@ -99,6 +99,16 @@ func Scan(e Edge, level float64) (live, faint []Stretch) {
 	} else if scan(posedScan); !slices.ContainsFunc(samples, strong) {
 		scan(emptyScan)
 	}
+	// A narrow ridge between samples shows as a peak of the logarithm, however low. Climb each one.
+	for k := 1; k < len(samples)-1 && len(samples) < len(emptyScan)+400; k++ {
+		a, b, c := samples[k-1], samples[k], samples[k+1]
+		if !strong(b) && b.Strength >= max(a.Strength, c.Strength) && b.Strength > 1e3*min(a.Strength, c.Strength) &&
+			(b.Strength < 1e-18 || min(a.Strength, c.Strength) > 0) && c.T-a.T > 1e-7 {
+			samples = slices.Insert(samples, k+1, sample((b.T+c.T)/2))
+			samples = slices.Insert(samples, k, sample((a.T+b.T)/2))
+			k--
+		}
+	}
 	// Sharpen each border between the two kinds, to a small part of the live stretch.
 	for k := 1; k < len(samples); k++ {
 		a, b := samples[k-1], samples[k]

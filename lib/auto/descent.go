@@ -1,0 +1,130 @@
+package auto
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/internal/geom"
+)
+
+// headings is the number of directions that a leg can take. Since they are few, legs that
+// should cancel or share a line do so exactly.
+const headings = 48
+
+// A fan is the directions forward·exp(2πik/headings) for k from first to last.
+type fan struct {
+	forward     complex128
+	first, last int
+}
+
+func (f fan) direction(k int) complex128 {
+	return f.forward * geom.Direction(2*math.Pi*float64(k)/headings)
+}
+
+// descent returns the direction in the fan in which the jump falls fastest from a point,
+// judged at a distance where it has fallen by some digits, and that distance.
+func (t terrain) descent(from complex128, f fan, reach float64) (direction complex128, radius float64, ok bool) {
+	start, heading := t.level(from), f.first
+	lowest := func(radius float64, first, last, stride int) float64 {
+		low := math.Inf(1)
+		for k := max(first, f.first); k <= min(last, f.last); k += stride {
+			if level := t.level(from + geom.Scale(radius, f.direction(k))); level < low {
+				low, heading = level, k
+			}
+		}
+		return low
+	}
+	for radius = max(1e-7*reach, 1e-12*geom.Abs(from)); radius < reach; radius *= 3 {
+		drop := start - lowest(radius, f.first+1, f.last, 4)
+		if drop > 0.7 {
+			for radius*1.4 < reach && drop < 12 {
+				radius *= 1.4
+				drop = start - lowest(radius, heading-2, heading+2, 2)
+			}
+			lowest(radius, heading-3, heading+3, 1)
+			return f.direction(heading), radius, true
+		}
+		if drop < 1e-3 {
+			radius *= 2
+		}
+	}
+	return 0, 0, false
+}
+
+// march returns the first point along a half-line where the level is below the goal, but
+// not far below. If there is none within reach, or the level rises again, it returns the lowest point.
+func (t terrain) march(from, direction complex128, first, reach, goal float64) (to complex128, level float64) {
+	at := func(r float64) complex128 { return from + geom.Scale(r, direction) }
+	best, lowest := 0.0, t.level(from)
+	if lowest <= goal {
+		return from, lowest
+	}
+	low, high := 0.0, reach
+	for r := min(first, reach); ; r = min(2.5*r, reach) {
+		level := t.level(at(r))
+		if level <= goal {
+			for range 50 {
+				if level > 1.25*goal {
+					break
+				}
+				if middle := (best + r) / 2; t.level(at(middle)) <= goal {
+					r, level = middle, t.level(at(middle))
+				} else {
+					best = middle
+				}
+			}
+			return at(r), level
+		}
+		if level < lowest {
+			low, best, lowest = best, r, level
+		}
+		if level > lowest+1 || r == reach {
+			high = min(r, max(2.5*best, first))
+			break
+		}
+	}
+	r := minimise(func(r float64) float64 { return t.level(at(r)) }, low, high, 8)
+	if level := t.level(at(r)); level < lowest {
+		return at(r), level
+	}
+	return at(best), lowest
+}
+
+// minimise is golden-section search with a fixed number of steps.
+func minimise(f func(float64) float64, low, high float64, steps int) float64 {
+	const golden = math.Phi - 1
+	a, b := high-golden*(high-low), low+golden*(high-low)
+	fa, fb := f(a), f(b)
+	for range steps {
+		if fa < fb {
+			high, b, fb = b, a, fa
+			a = high - golden*(high-low)
+			fa = f(a)
+		} else {
+			low, a, fa = a, b, fb
+			b = low + golden*(high-low)
+			fb = f(b)
+		}
+	}
+	if fa < fb {
+		return a
+	}
+	return b
+}
+
+// leg returns the end of the straight descent from a point. If an edge leaves the point in
+// nearly the same direction, the leg runs along it, so that their jumps can cancel.
+func (t terrain) leg(from complex128, f fan, reach float64, spokes []complex128) (tip complex128, ok bool) {
+	direction, radius, ok := t.descent(from, f, reach)
+	if !ok {
+		return 0, false
+	}
+	for _, spoke := range spokes {
+		if math.Abs(cmplx.Phase(spoke/direction)) < 0.28 {
+			direction = spoke
+			break
+		}
+	}
+	tip, _ = t.march(from, direction, radius/2, reach, faint-3)
+	return tip, tip != from
+}

@@ -1,0 +1,85 @@
+package auto
+
+import (
+	"flag"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"rhp/lib/colloc"
+	"rhp/lib/contour"
+	"rhp/lib/internal/fixture"
+)
+
+var trials = flag.Int("trials", 12, "the number of random problems in each property test")
+
+// The estimate covers the error on every row, also where no digit is right.
+func TestPainleveTable(t *testing.T) {
+	for _, row := range fixture.PainleveRows() {
+		sol, err := Solve(fixture.Painleve(row.S1, row.S2, row.X), contour.WithTol(1e-12))
+		if sol == nil {
+			t.Errorf("%+v: %v", row, err)
+			continue
+		}
+		if miss := cmplx.Abs(sol.Residue().At(0, 1) + row.U/2); miss > sol.ErrorEstimate() {
+			t.Errorf("%+v: the error %g exceeds the estimate %g", row, miss, sol.ErrorEstimate())
+		}
+		if met := sol.ErrorEstimate() <= 1e-12*max(1, sol.Residue().Norm()); met != (err == nil) {
+			t.Errorf("%+v: estimate %g with error %v", row, sol.ErrorEstimate(), err)
+		}
+		if real(row.X) <= -10 && row.Class != "hastings-mcleod" && (err != nil || sol.Points() > 800) {
+			t.Errorf("%+v: %d points, %v", row, sol.Points(), err)
+		}
+	}
+}
+
+func TestPainleveAgainstTheExpert(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 7))
+	var worst struct{ miss, estimate, points, ratio float64 }
+	missed := 0
+	for trial := range *trials {
+		random := func() complex128 { return cmplx.Rect(2.5*math.Sqrt(r.Float64()), 2*math.Pi*r.Float64()) }
+		s1, s2, x := random(), random(), -10*math.Pow(100, r.Float64())
+		switch trial % 6 {
+		case 0:
+			s1, s2 = complex(0, 1.98*r.Float64()-0.99), 0
+		case 1:
+			s1, s2 = complex(6*r.Float64()-3, 0), 0
+		case 2:
+			s1, s2 = complex(real(s1), 0), complex(real(s2), 0)
+		}
+		sol, err := Solve(fixture.Painleve(s1, s2, complex(x, 0)), contour.WithTol(1e-12))
+		expert, _ := colloc.Collocate(fixture.PainleveLensed(s1, s2, x), contour.WithPoints(32))
+		fine, _ := colloc.Collocate(fixture.PainleveLensed(s1, s2, x), contour.WithPoints(56))
+		if sol == nil {
+			t.Errorf("(%v, %v, %v): %v", s1, s2, x, err)
+			continue
+		}
+		if err != nil {
+			missed++
+		}
+		miss, ratio := 2*cmplx.Abs(sol.Residue().At(0, 1)-fine.Residue().At(0, 1)), sol.Cond()/expert.Cond()
+		// Near a pole of u, an honest estimate is enough.
+		regular := cmplx.Abs(fine.Residue().At(0, 1)) < 1.5
+		if miss > 2*(sol.ErrorEstimate()+fine.ErrorEstimate()) || sol.Points() > 800 || ratio > 5 || regular && (miss > 1e-11 || sol.ErrorEstimate() > 5e-11) {
+			t.Errorf("(%v, %v, %v): error %.2g, estimate %.2g, κ %.3g times the expert's %.3g\n%s", s1, s2, x, miss, 2*sol.ErrorEstimate(), ratio, expert.Cond(), sol.Report())
+		}
+		if worst.points, worst.ratio = max(worst.points, float64(sol.Points())), max(worst.ratio, ratio); regular {
+			worst.miss, worst.estimate = max(worst.miss, miss), max(worst.estimate, 2*sol.ErrorEstimate())
+		}
+	}
+	t.Logf("worst %+v; %d of %d missed the tolerance", worst, missed, *trials)
+}
+
+func TestNLSTable(t *testing.T) {
+	for _, row := range fixture.NLSRows() {
+		sol, err := Solve(fixture.NLS(row.X, row.T))
+		if err != nil {
+			t.Fatalf("%+v: %v", row, err)
+		}
+		if miss := cmplx.Abs(sol.Residue().At(0, 1) - row.Residue); miss > sol.ErrorEstimate()+2e-13 || sol.Points() > 400 {
+			t.Errorf("%+v: error %g with %d points", row, miss, sol.Points())
+		}
+	}
+}
