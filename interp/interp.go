@@ -112,18 +112,25 @@ func newEngine() *engine {
 }
 
 // prepare returns the functions that run s, in order.
-func (e *engine) prepare(s *Script) ([]*rt.Func, error) {
-	unit, err := e.check(s)
+func (e *engine) prepare(s *Script) ([]func(), error) {
+	unit, err := e.check(s, types.NewPackage("main", "main"))
 	if err != nil {
 		return nil, err
 	}
 	e.program.NoNative = s.yaegiOnly
 	e.program.Add(unit)
-	steps := append(e.program.Inits(unit), e.program.Func(unit.Pkg.Scope().Lookup("main").(*types.Func)))
-	return steps, e.program.Finish()
+	main := e.program.Func(unit.Pkg.Scope().Lookup("main").(*types.Func))
+	return calls(append(e.program.Inits(unit), main)...), e.program.Finish()
 }
 
-func (e *engine) check(s *Script) (*load.Unit, error) {
+func calls(funcs ...*rt.Func) (steps []func()) {
+	for _, f := range funcs {
+		steps = append(steps, func() { f.Call(nil) })
+	}
+	return steps
+}
+
+func (e *engine) check(s *Script, pkg *types.Package) (*load.Unit, error) {
 	files, err := e.loader.ParseAll(s.files)
 	if err != nil {
 		return nil, err
@@ -131,7 +138,7 @@ func (e *engine) check(s *Script) (*load.Unit, error) {
 	if name := files[0].Name; name.Name != "main" {
 		return nil, e.errorAt(name.Pos(), "package %s is not a main package", name.Name)
 	}
-	unit, err := e.checkFiles(types.NewPackage("main", "main"), files, load.Options{Dir: s.dir})
+	unit, err := e.checkFiles(pkg, files, load.Options{Dir: s.dir})
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +160,7 @@ func (e *engine) errorAt(pos token.Pos, format string, args ...any) error {
 }
 
 // run calls the steps one after the other.
-func (e *engine) run(ctx context.Context, p *process, steps []*rt.Func) error {
+func (e *engine) run(ctx context.Context, p *process, steps []func()) error {
 	leave, err := p.enter()
 	if err != nil {
 		return err
@@ -161,7 +168,7 @@ func (e *engine) run(ctx context.Context, p *process, steps []*rt.Func) error {
 	defer leave()
 	return e.outcome(e.machine.Run(ctx, func() {
 		for _, step := range steps {
-			step.Call(nil)
+			step()
 		}
 	}))
 }

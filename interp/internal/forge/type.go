@@ -89,7 +89,9 @@ const (
 //go:linkname pin reflect.addReflectOff
 func pin(p unsafe.Pointer) int32
 
-func descriptor(t reflect.Type) *header { return (*header)((*[2]unsafe.Pointer)(unsafe.Pointer(&t))[1]) }
+func descriptor(t reflect.Type) *header {
+	return (*header)((*[2]unsafe.Pointer)(unsafe.Pointer(&t))[1])
+}
 
 func (h *header) reflect() reflect.Type {
 	t := reflect.TypeOf(0)

@@ -180,10 +180,12 @@ func structText(fields []reflect.StructField) string {
 	return "struct { " + strings.Join(parts, "; ") + " }"
 }
 
+// ForgetMethodSets must be called between adding a method to a type and adding the package that declares it.
+func (p *Program) ForgetMethodSets() { p.ssa.MethodSets = typeutil.MethodSetCache{} }
+
 // MethodsChanged renews the true types that involve t, whose methods a session has changed. The old ones cannot be
 // amended, because the Go run time remembers which interfaces a type failed to satisfy.
 func (p *Program) MethodsChanged(t *types.Named) {
-	p.ssa.MethodSets = typeutil.MethodSetCache{}
 	var stale []*typeInfo
 	p.types.Iterate(func(_ types.Type, value any) {
 		if info := value.(*typeInfo); info.real != nil && p.involves(info.t, t) {

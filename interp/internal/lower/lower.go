@@ -40,6 +40,8 @@ import (
 type Program struct {
 	// NoNative leaves every function to yaegi, so that tests reach it with numeric code.
 	NoNative bool
+	// Replaceable says that Replace may be called.
+	Replaceable bool
 
 	loader *load.Loader
 	m      *rt.Machine
@@ -81,13 +83,46 @@ func New(loader *load.Loader, m *rt.Machine) *Program {
 func (p *Program) Add(unit *load.Unit) {
 	for _, u := range append(p.loader.Imported(), unit) {
 		for _, syntax := range u.Files {
-			p.files[p.loader.Fset.File(syntax.Package)] = &file{unit: u, syntax: syntax}
+			if syntax.Package.IsValid() {
+				expectDefers(syntax, u.Info)
+				p.files[p.loader.Fset.File(syntax.Package)] = &file{unit: u, syntax: syntax}
+			}
 		}
 		pkg := p.ssa.CreatePackage(u.Pkg, u.Files, u.Info, false)
 		pkg.Build()
 		if !u.Library && u != unit {
 			p.pending = append(p.pending, pkg)
 		}
+	}
+}
+
+// expectDefers puts an empty deferred call at the start of each function that defers calls inside a range loop.
+// Package ssa makes a function of its own from the body of a range over a function, and would then take the outer
+// one for a function without deferred calls.
+func expectDefers(syntax *ast.File, info *types.Info) {
+	bodies := map[*ast.BlockStmt]bool{}
+	ast.PreorderStack(syntax, nil, func(n ast.Node, stack []ast.Node) bool {
+		if _, ok := n.(*ast.DeferStmt); ok {
+			inRange := false
+			for i, outer := range slices.Backward(stack) {
+				switch outer.(type) {
+				case *ast.RangeStmt:
+					inRange = true
+				case *ast.FuncDecl, *ast.FuncLit:
+					if inRange {
+						bodies[stack[i+1].(*ast.BlockStmt)] = true
+					}
+					return true
+				}
+			}
+		}
+		return true
+	})
+	for body := range bodies {
+		at := body.Lbrace
+		empty := &ast.FuncLit{Type: &ast.FuncType{Func: at, Params: &ast.FieldList{}}, Body: &ast.BlockStmt{Lbrace: at, Rbrace: at}}
+		info.Types[empty] = types.TypeAndValue{Type: types.NewSignatureType(nil, nil, nil, nil, nil, false)}
+		body.List = slices.Insert(body.List, 0, ast.Stmt(&ast.DeferStmt{Defer: at, Call: &ast.CallExpr{Fun: empty, Lparen: at, Rparen: at}}))
 	}
 }
 
@@ -214,6 +249,9 @@ func (p *Program) traceName(fn *ssa.Function) string {
 		return ""
 	}
 	name, _, _ := strings.Cut(fn.Name(), "#")
+	if name == InputFunc {
+		return "input"
+	}
 	if recv := fn.Signature.Recv(); recv != nil {
 		name = "(" + types.TypeString(recv.Type(), func(*types.Package) string { return "" }) + ")." + name
 	}

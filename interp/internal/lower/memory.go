@@ -17,6 +17,8 @@ import (
 type place struct {
 	text string
 	safe bool // it involves no pointer that may be nil
+
+	address func() operand // computes the pointer, where yaegi would not accept & before text
 }
 
 // maxInline is the size in bytes up to which a value may appear inside a place. yaegi allocates room for each part
@@ -37,7 +39,7 @@ func (e *emitter) place(pointer ssa.Value) place {
 	if p, ok := e.places[pointer]; ok {
 		return p
 	}
-	return place{"*" + e.value(pointer).text, neverNil(pointer)}
+	return place{text: "*" + e.value(pointer).text, safe: neverNil(pointer)}
 }
 
 // container returns an expression from which a field or an element of *pointer can be selected.
@@ -52,7 +54,7 @@ func (e *emitter) container(pointer ssa.Value) place {
 		}
 		o = e.inVariable(o)
 	}
-	return place{o.text, neverNil(pointer)}
+	return place{text: o.text, safe: neverNil(pointer)}
 }
 
 // touch returns the text of a place that is about to be used.
@@ -68,7 +70,11 @@ func (e *emitter) addressOf(pointer ssa.Value) operand {
 	if !ok {
 		panic(fmt.Sprintf("no value for %v", pointer))
 	}
-	return e.temp(e.p.storage(pointer.Type()), "&%s", e.touch(p))
+	text := e.touch(p)
+	if p.address != nil {
+		return p.address()
+	}
+	return e.temp(e.p.storage(pointer.Type()), "&%s", text)
 }
 
 // setPlace defines a pointer by its place. Unless it is only followed nearby, it is also computed here, where Go
@@ -99,7 +105,7 @@ func (e *emitter) alloc(v *ssa.Alloc) {
 		e.allocHeap(v)
 	default:
 		local := e.variable(t, true)
-		e.places[v] = place{local.text, true}
+		e.places[v] = place{text: local.text, safe: true}
 		if v.Block().Index != 0 { // it may be in a loop
 			e.printf("%v = %v", local, e.zero(t))
 		}
@@ -135,7 +141,7 @@ func (e *emitter) fieldAddr(v *ssa.FieldAddr) {
 		return
 	}
 	p := e.container(v.X)
-	e.setPlace(v, place{p.text + "." + f.Name, p.safe})
+	e.setPlace(v, place{text: p.text + "." + f.Name, safe: p.safe})
 }
 
 func (e *emitter) field(v *ssa.Field) {
@@ -160,10 +166,15 @@ func (e *emitter) indexAddr(v *ssa.IndexAddr) {
 	case e.elem(v).Size() > maxInline:
 		e.attempt(v, rt.Address(e.p.storage(v.Type()), 0), e.value(v.X), i)
 	case isSlice:
-		e.setPlace(v, place{fmt.Sprintf("%v[%v]", e.value(v.X), i), true})
+		e.setPlace(v, place{text: fmt.Sprintf("%v[%v]", e.value(v.X), i), safe: true})
 	default:
 		p := e.container(v.X)
-		e.setPlace(v, place{fmt.Sprintf("%s[%v]", p.text, i), p.safe})
+		element := place{text: fmt.Sprintf("%s[%v]", p.text, i), safe: p.safe}
+		if _, inPlace := e.places[v.X]; !inPlace {
+			t := e.p.storage(v.Type())
+			element.address = func() operand { return e.run(rt.Address(t, 0), []reflect.Type{t}, e.value(v.X), i)[0] }
+		}
+		e.setPlace(v, element)
 	}
 }
 

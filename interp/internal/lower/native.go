@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"golang.org/x/tools/go/ssa"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"rhp/interp/internal/native"
 )
@@ -24,7 +25,7 @@ func (p *Program) compileNative(fn *ssa.Function) bool {
 	}
 	info := p.file(fn.Syntax().Pos()).unit.Info
 	free, ok := capturedVariables(fn, info)
-	if !ok {
+	if !ok || p.Replaceable && p.keepsFunction(fn.Syntax(), info) {
 		return false
 	}
 	names := map[ast.Node]string{}
@@ -55,6 +56,25 @@ func (p *Program) compileNative(fn *ssa.Function) bool {
 		return bind(pointers)
 	}, len(free) > 0)
 	return true
+}
+
+// keepsFunction reports whether root uses a function of the script other than by calling it. Native code would keep
+// its present definition.
+func (p *Program) keepsFunction(root ast.Node, info *types.Info) bool {
+	balance := 0
+	own := func(obj types.Object) bool {
+		_, isFunc := obj.(*types.Func)
+		return isFunc && p.file(obj.Pos()) != nil
+	}
+	ast.Inspect(root, func(n ast.Node) bool {
+		if id, ok := n.(*ast.Ident); ok && own(info.Uses[id]) {
+			balance++
+		} else if call, ok := n.(*ast.CallExpr); ok && own(typeutil.Callee(info, call)) {
+			balance--
+		}
+		return true
+	})
+	return balance != 0
 }
 
 // capturedVariables returns the objects of fn's free variables, in their order.

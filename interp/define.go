@@ -1,0 +1,414 @@
+package interp
+
+import (
+	"fmt"
+	"go/ast"
+	"go/constant"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"rhp/interp/internal/load"
+	"rhp/interp/internal/lower"
+)
+
+// An entry is a part of an input that was checked as one package: an import, a run of declarations, a statement or a
+// whole script.
+type entry struct {
+	*load.Unit
+	texts [][]byte // of Files
+
+	main       *ast.FuncDecl // the function whose top-level names became the session's, if any
+	statements []ast.Stmt    // its body as it was written
+	printed    ast.Expr      // the expression that the statement consists of, if it has a value to show
+
+	defined []types.Object
+	same    map[types.Object]types.Object // the older definition that each one replaced everywhere
+}
+
+// source returns the text of a node of e.
+func (e *entry) source(fset *token.FileSet, from, to token.Pos) string {
+	for i, f := range e.Files {
+		if file := fset.File(from); file == fset.File(f.Package) {
+			return string(e.texts[i][file.Offset(from):file.Offset(to)])
+		}
+	}
+	return ""
+}
+
+func unused(e types.Error) bool { return strings.Contains(e.Msg, "and not used") }
+
+func (t *transaction) pieces(pieces []piece) error {
+	if len(pieces) > 0 && pieces[0].starts(token.PACKAGE) {
+		pieces = pieces[1:]
+	}
+	for len(pieces) > 0 {
+		var err error
+		n := declarations(pieces)
+		switch t.values = nil; {
+		case pieces[0].starts(token.IMPORT):
+			err = t.imports(pieces[0])
+		case n > 0:
+			var texts []string
+			for _, p := range pieces[:n] {
+				texts = append(texts, p.text)
+			}
+			err = t.declare(strings.Join(texts, "\n"))
+		default:
+			err = t.statement(pieces[0])
+		}
+		if err != nil {
+			return err
+		}
+		pieces = pieces[max(n, 1):]
+	}
+	return nil
+}
+
+// parse parses the rest of a file after its package clause.
+func (t *transaction) parse(text string) (*entry, error) {
+	full := []byte("package main;" + text)
+	file, err := t.loader.Parse("input", full)
+	return &entry{Unit: &load.Unit{Files: []*ast.File{file}}, texts: [][]byte{full}}, err
+}
+
+func (t *transaction) checkEntry(e *entry, excuse func(types.Error) bool) error {
+	unit, err := t.checkFiles(t.newPackage(e.Files[0]), e.Files, load.Options{Dir: ".", Excuse: excuse})
+	if err == nil {
+		e.Unit = unit
+	}
+	return err
+}
+
+func (t *transaction) imports(p piece) error {
+	e, err := t.parse(p.text)
+	if err != nil {
+		return err
+	}
+	if e.Unit, err = t.checkFiles(types.NewPackage("main", "main"), e.Files, load.Options{Dir: ".", Excuse: unused}); err != nil {
+		return err
+	}
+	t.accept(e)
+	return nil
+}
+
+func (t *transaction) statement(p piece) error {
+	parse := func(prefix string, excuse func(types.Error) bool) (*entry, error) {
+		e, err := t.parse("func " + lower.InputFunc + "() {" + prefix + p.text + "\n}")
+		if err != nil {
+			return nil, err
+		}
+		e.main = e.Files[0].Decls[0].(*ast.FuncDecl)
+		return e, t.checkEntry(e, excuse)
+	}
+	dropped := false
+	e, err := parse("", func(e types.Error) bool {
+		dropped = dropped || strings.HasSuffix(e.Msg, " is not used")
+		return unused(e) || strings.HasSuffix(e.Msg, " is not used")
+	})
+	if err != nil {
+		return err
+	}
+	var hidden []string
+	for i := range shownValues(e) {
+		hidden = append(hidden, fmt.Sprint("_value", i))
+	}
+	if hidden != nil {
+		e, err = parse(strings.Join(hidden, ", ")+" := ", unused)
+	} else if dropped { // the value is dropped further inside, which is an error here as in Go
+		e, err = parse("", unused)
+	}
+	if err != nil {
+		return err
+	}
+	if hidden != nil {
+		assign := e.main.Body.List[0].(*ast.AssignStmt)
+		e.printed = assign.Rhs[0]
+		for _, lhs := range assign.Lhs {
+			t.values = append(t.values, e.Info.Defs[lhs.(*ast.Ident)].(*types.Var))
+		}
+	}
+	t.accept(e)
+	return nil
+}
+
+// shownValues returns the number of values that a statement should show.
+func shownValues(e *entry) int {
+	if len(e.main.Body.List) != 1 {
+		return 0
+	}
+	stmt, ok := e.main.Body.List[0].(*ast.ExprStmt)
+	if !ok {
+		return 0
+	}
+	if call, ok := stmt.X.(*ast.CallExpr); ok {
+		if fn, ok := typeutil.Callee(e.Info, call).(*types.Func); ok &&
+			(strings.HasPrefix(fn.FullName(), "fmt.Print") || strings.HasPrefix(fn.FullName(), "fmt.Fprint")) {
+			return 0
+		}
+	}
+	switch tv := e.Info.Types[stmt.X]; t := tv.Type.(type) {
+	case *types.Tuple:
+		return t.Len()
+	default:
+		if tv.IsVoid() {
+			return 0
+		}
+		return 1
+	}
+}
+
+func (t *transaction) script(s *Script) error {
+	unit, err := t.check(s, t.newPackage(&ast.BadExpr{}))
+	if err != nil {
+		return err
+	}
+	e := &entry{Unit: unit}
+	for i, file := range unit.Files {
+		e.texts = append(e.texts, load.Decode(s.files[i].Text))
+		for _, decl := range file.Decls {
+			if f, ok := decl.(*ast.FuncDecl); ok && f.Recv == nil && f.Name.Name == "main" {
+				e.main = f
+			}
+		}
+	}
+	t.accept(e)
+	return nil
+}
+
+// accept enters the definitions of a checked entry and plans its run.
+func (t *transaction) accept(e *entry) {
+	e.same = map[types.Object]types.Object{}
+	for _, file := range e.Files {
+		for _, spec := range file.Imports {
+			t.bindImport(e.Info.PkgNameOf(spec))
+		}
+	}
+	for _, name := range e.Pkg.Scope().Names() {
+		if e.main == nil || name != e.main.Name.Name {
+			e.defined = append(e.defined, e.Pkg.Scope().Lookup(name))
+		}
+	}
+	initialised := e.promote()
+	e.moveOut()
+	t.program.Add(e.Unit)
+	for _, obj := range e.defined {
+		if e.printed == nil {
+			t.bind(e, obj, initialised[obj])
+		}
+	}
+	t.history = append(slices.Clip(t.history), e)
+	t.call(t.program.Inits(e.Unit)...)
+	if e.main != nil {
+		t.call(t.program.Func(e.Info.Defs[e.main.Name].(*types.Func)))
+	}
+}
+
+func (t *transaction) bindImport(imported *types.PkgName) {
+	switch scope := imported.Imported().Scope(); imported.Name() {
+	case "_":
+	case ".":
+		for _, name := range scope.Names() {
+			if token.IsExported(name) {
+				t.names[name] = scope.Lookup(name)
+			}
+		}
+	default:
+		t.names[imported.Name()] = imported
+	}
+}
+
+// promote makes package-level variables of those that e.main declares at its top level, by changing the checked
+// syntax: their declarations become assignments. It returns the variables of e that are given a value.
+func (e *entry) promote() (initialised map[types.Object]bool) {
+	initialised = map[types.Object]bool{}
+	for _, init := range e.Info.InitOrder {
+		for _, v := range init.Lhs {
+			initialised[v] = true
+		}
+	}
+	if e.main == nil {
+		return initialised
+	}
+	globals := &ast.ValueSpec{}
+	lift := func(id *ast.Ident, given bool) {
+		if obj := e.Info.Defs[id]; obj != nil && id.Name != "_" {
+			e.defined, initialised[obj] = append(e.defined, obj), given
+			if _, ok := obj.(*types.Var); ok {
+				global := &ast.Ident{NamePos: id.Pos(), Name: id.Name}
+				globals.Names, e.Info.Defs[global], e.Info.Uses[id] = append(globals.Names, global), obj, obj
+				delete(e.Info.Defs, id)
+			}
+		}
+	}
+	e.statements = slices.Clone(e.main.Body.List)
+	for i, stmt := range e.statements {
+		switch stmt := stmt.(type) {
+		case *ast.AssignStmt:
+			if stmt.Tok == token.DEFINE {
+				for _, lhs := range stmt.Lhs {
+					lift(lhs.(*ast.Ident), true)
+				}
+				e.main.Body.List[i] = &ast.AssignStmt{Lhs: stmt.Lhs, TokPos: stmt.TokPos, Tok: token.ASSIGN, Rhs: stmt.Rhs}
+			}
+		case *ast.DeclStmt:
+			decl := stmt.Decl.(*ast.GenDecl)
+			block := &ast.BlockStmt{Lbrace: stmt.Pos(), Rbrace: stmt.End() - 1}
+			for _, spec := range decl.Specs {
+				if spec, ok := spec.(*ast.TypeSpec); ok {
+					lift(spec.Name, false)
+					continue
+				}
+				spec := spec.(*ast.ValueSpec)
+				assign := &ast.AssignStmt{TokPos: spec.Pos(), Tok: token.ASSIGN, Rhs: spec.Values}
+				for _, id := range spec.Names {
+					lift(id, spec.Values != nil)
+					assign.Lhs = append(assign.Lhs, id)
+				}
+				if spec.Values != nil {
+					block.List = append(block.List, assign)
+				}
+			}
+			if decl.Tok == token.VAR {
+				e.main.Body.List[i] = block
+			}
+		}
+	}
+	// The declaration goes in a file of its own, so that the others stay in step with their text.
+	if len(globals.Names) > 0 {
+		e.Files = append(slices.Clip(e.Files), &ast.File{
+			Name: e.Files[0].Name, Decls: []ast.Decl{&ast.GenDecl{Tok: token.VAR, Specs: []ast.Spec{globals}}},
+		})
+	}
+	return initialised
+}
+
+// moveOut gives e's functions and variables a package of their own, which is where package ssa looks them up. They
+// are overwritten in place, since the checked syntax points to them.
+func (e *entry) moveOut() {
+	pkg := types.NewPackage("main", "main")
+	pkg.SetImports(e.Pkg.Imports())
+	e.Pkg = pkg
+	objects := slices.Clone(e.defined)
+	for _, d := range e.declarations() {
+		objects = append(objects, e.Info.Defs[d.name])
+	}
+	if e.main != nil {
+		objects = append(objects, e.Info.Defs[e.main.Name])
+	}
+	for _, obj := range objects {
+		switch obj := obj.(type) {
+		case *types.Var:
+			*obj = *types.NewVar(obj.Pos(), pkg, obj.Name(), obj.Type())
+		case *types.Func:
+			*obj = *types.NewFunc(obj.Pos(), pkg, obj.Name(), obj.Signature())
+		}
+	}
+}
+
+// bind gives obj its name in the session, by the rule for defining a name again.
+func (t *transaction) bind(e *entry, obj types.Object, initialised bool) {
+	old := t.names[obj.Name()]
+	t.names[obj.Name()] = obj
+	if fn, ok := obj.(*types.Func); ok && fn.Signature().TypeParams() == nil {
+		t.program.Func(fn)
+	}
+	if old == nil || slices.Contains(e.defined, old) || old.Pkg().Path() != "main" {
+		return
+	}
+	same := types.Identical(old.Type(), obj.Type())
+	switch obj := obj.(type) {
+	case *types.Var:
+		if old, ok := old.(*types.Var); ok && same {
+			e.same[obj] = old
+			t.program.Share(obj, old)
+			if !initialised {
+				t.steps = append(t.steps, t.program.Variable(obj).SetZero)
+			}
+			return
+		}
+	case *types.Func:
+		if old, ok := old.(*types.Func); ok && same && obj.Signature().TypeParams() == nil {
+			t.replace(e, old, obj)
+			return
+		}
+	case *types.Const:
+		if old, ok := old.(*types.Const); ok && same && constant.Compare(old.Val(), token.EQL, obj.Val()) {
+			return
+		}
+	}
+	if t.stillUsed(old) {
+		t.notes = append(t.notes, fmt.Sprintf("%s is a new %s; earlier code keeps the old %s", obj.Name(), describe(obj), describe(old)))
+	}
+}
+
+func (t *transaction) replace(e *entry, old, current *types.Func) {
+	e.same[current] = old
+	t.program.Func(old)
+	t.program.Func(current)
+	t.steps = append(t.steps, func() { t.undo = append(t.undo, t.program.Replace(old, current)) })
+}
+
+func describe(obj types.Object) string {
+	typ := types.TypeString(obj.Type(), func(p *types.Package) string {
+		if p.Path() == "main" {
+			return ""
+		}
+		return p.Name()
+	})
+	switch obj := obj.(type) {
+	case *types.Var:
+		return "variable of type " + typ
+	case *types.Const:
+		return "constant " + obj.Val().String()
+	case *types.Func:
+		return typ
+	}
+	return "type"
+}
+
+// original returns the first of the definitions that obj has replaced everywhere, or obj.
+func (s *Session) original(obj types.Object) types.Object {
+	for _, e := range slices.Backward(s.history) {
+		if older := e.same[obj]; older != nil {
+			obj = older
+		}
+	}
+	return obj
+}
+
+// stillUsed reports whether an earlier input has left behind something that depends on obj.
+func (s *Session) stillUsed(obj types.Object) bool {
+	obj = s.original(obj)
+	_, isType := obj.(*types.TypeName)
+	for _, e := range s.history {
+		for id, used := range e.Info.Uses {
+			if used.Name() != obj.Name() || s.original(used) != obj {
+				continue
+			}
+			if isType && e.main != nil && e.printed == nil || !isType && e.inFunction(id.Pos(), obj) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// inFunction reports whether pos lies in a function other than self that may be called later.
+func (e *entry) inFunction(pos token.Pos, self types.Object) (inside bool) {
+	for _, file := range e.Files {
+		ast.Inspect(file, func(n ast.Node) bool {
+			switch n := n.(type) {
+			case *ast.FuncDecl:
+				inside = inside || n != e.main && n.Name.Name != self.Name() && n.Pos() <= pos && pos < n.End()
+			case *ast.FuncLit:
+				inside = inside || n.Pos() <= pos && pos < n.End()
+			}
+			return !inside
+		})
+	}
+	return inside
+}

@@ -1,0 +1,148 @@
+package interp
+
+import (
+	"fmt"
+	"go/parser"
+	"go/scanner"
+	"go/token"
+	"strings"
+)
+
+// A lexeme is a token of an input.
+type lexeme struct {
+	tok  token.Token
+	text string
+	at   token.Position
+}
+
+// scan returns the tokens of src, and the message of the last error.
+func scan(name, src string) (tokens []lexeme, problem string) {
+	file := token.NewFileSet().AddFile(name, -1, len(src))
+	var s scanner.Scanner
+	s.Init(file, []byte(src), func(_ token.Position, msg string) { problem = msg }, 0)
+	for pos, tok, text := s.Scan(); tok != token.EOF; pos, tok, text = s.Scan() {
+		tokens = append(tokens, lexeme{tok, text, file.PositionFor(pos, false)})
+	}
+	return tokens, problem
+}
+
+// nesting is +1 for an opening bracket and -1 for a closing one.
+func nesting(tok token.Token) int {
+	switch tok {
+	case token.LPAREN, token.LBRACK, token.LBRACE:
+		return 1
+	case token.RPAREN, token.RBRACK, token.RBRACE:
+		return -1
+	}
+	return 0
+}
+
+// Incomplete reports whether src stops in the middle of a statement or declaration, so that a prompt should ask for
+// another line.
+func Incomplete(src string) bool {
+	tokens, problem := scan("", src)
+	if problem != "" {
+		return problem == "raw string literal not terminated" || problem == "comment not terminated"
+	}
+	depth := 0
+	for _, t := range tokens {
+		if depth += nesting(t.tok); depth < 0 {
+			return false
+		}
+	}
+	return depth > 0 || len(tokens) > 0 && tokens[len(tokens)-1].tok != token.SEMICOLON
+}
+
+// A piece is one statement or declaration at the top level of an input.
+type piece struct {
+	text   string // it starts with a line directive, so that it keeps its position wherever it is put
+	tokens []lexeme
+}
+
+// split cuts an input at the semicolons that are not inside brackets or the head of a statement.
+func split(name, src string) (pieces []piece) {
+	tokens, _ := scan(name, src)
+	start, depth, inHead := 0, 0, false
+	cut := func(end, offset int) {
+		if end > start {
+			at := tokens[start].at
+			text := fmt.Sprintf("/*line %s:%d:%d*/%s", name, at.Line, at.Column, src[at.Offset:offset])
+			pieces = append(pieces, piece{text, tokens[start:end]})
+		}
+		start, inHead = end+1, false
+	}
+	for i, t := range tokens {
+		switch depth += nesting(t.tok); {
+		case depth > 0:
+		case t.tok == token.IF || t.tok == token.FOR || t.tok == token.SWITCH:
+			inHead = true
+		case t.tok == token.SEMICOLON && (!inHead || t.text == "\n" || endsInBlock(tokens[start:i])):
+			cut(i, t.at.Offset)
+		}
+	}
+	cut(len(tokens), len(src))
+	return pieces
+}
+
+// endsInBlock tells the brace that closes a statement from one that closes a literal in its head.
+func endsInBlock(tokens []lexeme) bool {
+	if len(tokens) == 0 || tokens[len(tokens)-1].tok != token.RBRACE {
+		return false
+	}
+	var b strings.Builder
+	for _, t := range tokens {
+		b.WriteString(t.String() + " ")
+	}
+	_, err := parser.ParseExpr("func() {" + b.String() + "}")
+	return err == nil
+}
+
+func (l lexeme) String() string {
+	if l.tok.IsLiteral() {
+		return l.text
+	}
+	return l.tok.String()
+}
+
+func (p piece) starts(tok token.Token) bool { return p.tokens[0].tok == tok }
+
+// isFunc reports whether p declares a function or a method, as against starting with a function literal.
+func (p piece) isFunc() bool {
+	if !p.starts(token.FUNC) || len(p.tokens) < 2 {
+		return false
+	}
+	depth := 0
+	for i, t := range p.tokens[1:] {
+		if depth += nesting(t.tok); depth == 0 {
+			rest := p.tokens[i+2:]
+			return i == 0 || len(rest) > 1 && rest[0].tok == token.IDENT && rest[1].tok == token.LPAREN
+		}
+	}
+	return false
+}
+
+// declarations returns how many of the first pieces are declarations to be checked together, which lets them refer to
+// each other in any order. Where there is no function among them, a var is a statement, and may mention the variable
+// that it defines again.
+func declarations(pieces []piece) int {
+	n, funcs, firstVar := 0, false, -1
+	for ; n < len(pieces); n++ {
+		switch p := pieces[n]; {
+		case p.isFunc():
+			funcs = true
+			continue
+		case p.starts(token.VAR):
+			if firstVar < 0 {
+				firstVar = n
+			}
+			continue
+		case p.starts(token.TYPE), p.starts(token.CONST):
+			continue
+		}
+		break
+	}
+	if !funcs && firstVar >= 0 {
+		return firstVar
+	}
+	return n
+}

@@ -1,0 +1,5 @@
+//go:build ignore
+
+package main
+
+func greeting() string { return "left out" }

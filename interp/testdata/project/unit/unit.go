@@ -1,0 +1,8 @@
+package unit
+
+var Scale = one()
+
+func one() int {
+	println("init unit")
+	return 1
+}
