@@ -15,6 +15,7 @@ func init() {
 			Funcs: map[string]reflect.Value{
 				"AnalyticIn":         reflect.ValueOf(p.AnalyticIn),
 				"Arc":                reflect.ValueOf(p.Arc),
+				"Cauchy":             reflect.ValueOf(p.Cauchy),
 				"CheckJunctions":     reflect.ValueOf(p.CheckJunctions),
 				"Circle":             reflect.ValueOf(p.Circle),
 				"Collocate":          reflect.ValueOf(p.Collocate),
@@ -36,6 +37,7 @@ func init() {
 				"Segment":            reflect.ValueOf(p.Segment),
 				"SimpleDeformation":  reflect.ValueOf(p.SimpleDeformation),
 				"Simplify":           reflect.ValueOf(p.Simplify),
+				"Solve":              reflect.ValueOf(p.Solve),
 				"Sweep":              reflect.ValueOf(p.Sweep),
 				"WithContext":        reflect.ValueOf(p.WithContext),
 				"WithGrid":           reflect.ValueOf(p.WithGrid),
@@ -62,6 +64,7 @@ func init() {
 				"Step":           reflect.TypeOf((*p.Step)(nil)).Elem(),
 				"Strategy":       reflect.TypeOf((*p.Strategy)(nil)).Elem(),
 				"ToleranceError": reflect.TypeOf((*p.ToleranceError)(nil)).Elem(),
+				"Transform":      reflect.TypeOf((*p.Transform)(nil)).Elem(),
 			},
 		}
 	}
