@@ -22,7 +22,7 @@ func (j *job) lensingDeformation(state *model.State) (*model.State, Step, error)
 			name := f.Name + " of " + part.Name
 			switch factored, err := l.Factor(part.Part, f); {
 			case errors.Is(err, ErrNoFactors):
-				j.observe(Step{Kind: Dropped, Name: name, Err: err})
+				j.observe(Step{Kind: Dropped, Name: name, Err: errors.Unwrap(err)})
 			case err != nil:
 				return nil, Step{}, err
 			default:

@@ -71,15 +71,38 @@ func (j *job) simpleDeformation(state *model.State) (*model.State, error) {
 	return next, err
 }
 
+// moved runs Algorithm 1. Where two paths have parted too early, one of them must climb a
+// ridge, and the contour is far heavier than the paths would be alone. It then runs the
+// algorithm again: the shared subpath is now a part itself, and the three that meet can
+// draw back from their junction.
 func (j *job) moved(state *model.State) (*model.State, error) {
-	l, err := j.layout(state)
-	if err != nil {
-		return nil, err
-	}
-	if next, _ := j.lightest(state, []*trial{{Layout: l}}); next != nil {
-		return next, nil
+	for round := range 4 {
+		l, err := j.layout(state)
+		if err != nil && round == 0 {
+			return nil, err
+		} else if err != nil {
+			break
+		}
+		next, t := j.lightest(state, []*trial{{Layout: l}})
+		if next == nil || round > 0 && t.weight > 0.7*j.weight(state, state.Edges) {
+			break
+		}
+		if state = next; t.Layout.weight(t.paths) < 4*t.alone() {
+			break
+		}
 	}
 	return state, j.failed()
+}
+
+// alone returns the weight that the paths would have if they could cross.
+func (t *trial) alone() (sum float64) {
+	for i, p := range t.parts {
+		if t.paths[i] != nil {
+			path, _ := t.Graph(i).Shortest(p.from, p.to)
+			sum += t.Graph(i).PathWeight(path)
+		}
+	}
+	return sum
 }
 
 // A trial is a run of Algorithm 1 that has not passed the check for admissibility yet.

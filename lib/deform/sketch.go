@@ -72,6 +72,8 @@ func (v *node) sorted() []*link {
 func newSketch(j *job, state *model.State, careful bool, faults []complex128) *sketch {
 	free, still := divide(state)
 	s := &sketch{job: j, state: state, still: still, box: rectangle(state), careful: careful, faults: faults}
+	margin := geom.Scale(s.box.Size()/5, 1+1i)
+	s.box = geom.Box{Min: s.box.Min - margin, Max: s.box.Max + margin}
 	for _, p := range state.Poles {
 		s.faults = append(s.faults, p.At)
 	}
