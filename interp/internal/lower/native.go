@@ -43,6 +43,7 @@ func (p *Program) compileNative(fn *ssa.Function) bool {
 		Value:    p.nativeValue,
 		Poll:     m.Poll,
 		Overflow: m.Overflow,
+		Fault:    m.Fault,
 		Unwind:   func(node ast.Node, at token.Pos) { m.Unwind(names[node], at) },
 	}, info, fn.Syntax(), free)
 	if !ok {

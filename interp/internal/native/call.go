@@ -172,6 +172,7 @@ func (c *compiler) invoke(fun operand, sig *types.Signature, args []operand, pos
 		if callee.depth > MaxDepth {
 			env.Overflow()
 		}
+		env.Poll()
 		callee.run()
 		return next
 	})

@@ -61,6 +61,7 @@ func (c *compiler) ifStmt(s *ast.IfStmt) {
 // loop emits for ; cond; post { body }.
 func (c *compiler) loop(pos token.Pos, label types.Object, cond expr[bool], post stmt, compileBody func()) {
 	var body stmt
+	poll := c.env.Poll
 	t := c.inside(label, true, func() { body = c.block(compileBody) })
 	c.emit(func(f *frame) flow {
 		for ; cond(f); post(f) {
@@ -72,7 +73,7 @@ func (c *compiler) loop(pos token.Pos, label types.Object, cond expr[bool], post
 				return flow
 			}
 			f.at = pos
-			f.tick()
+			poll()
 		}
 		return next
 	})

@@ -32,20 +32,12 @@ type frame struct {
 	child *frame           // the frame of the latest callee, kept for the next
 	depth int
 	at    token.Pos // the latest operation that could panic
-	ticks uint8
 }
 
 // firstSlot is the offset of a frame's first parameter.
 const firstSlot = unsafe.Sizeof(frame{})
 
 func (f *frame) addr(off uintptr) unsafe.Pointer { return unsafe.Add(unsafe.Pointer(f), off) }
-
-// tick polls for an interrupt, once in 256 times.
-func (f *frame) tick() {
-	if f.ticks++; f.ticks == 0 {
-		f.fn.env.Poll()
-	}
-}
 
 // prepare makes f.child a frame for a call of fn.
 func (f *frame) prepare(fn *function) *frame {
@@ -67,9 +59,29 @@ func (f *frame) run() {
 			f.fn.env.Unwind(f.fn.node, f.at)
 		}
 	}()
-	f.tick()
 	f.fn.body(f)
 	returned = true
+}
+
+// runOutermost is run for a call from outside this package. It passes a panic
+// on only after the stack has shrunk, or deep recursion would unwind in
+// quadratic time.
+func (f *frame) runOutermost() {
+	var recovered any
+	func() {
+		returned := false
+		defer func() {
+			if !returned {
+				f.fn.env.Unwind(f.fn.node, f.at)
+				recovered = recover()
+			}
+		}()
+		f.fn.body(f)
+		returned = true
+	}()
+	if recovered != nil {
+		f.fn.env.Fault(recovered)
+	}
 }
 
 // A layout assigns the slots of a frame as Go does the fields of a struct.
@@ -134,7 +146,7 @@ func (c *closure) enter() *frame {
 func callUnary[X, Y any](c *closure, x X) Y {
 	f := c.enter()
 	*(*X)(f.addr(firstSlot)) = x
-	f.run()
+	f.runOutermost()
 	y := *(*Y)(f.addr(firstSlot + unsafe.Sizeof(x)))
 	c.fn.frames.Put(f)
 	return y
@@ -150,7 +162,7 @@ func (c *closure) reflected(args []reflect.Value) []reflect.Value {
 	for i, arg := range args {
 		reflect.NewAt(arg.Type(), f.addr(sig.in[i])).Elem().Set(arg)
 	}
-	f.run()
+	f.runOutermost()
 	results := make([]reflect.Value, len(sig.out))
 	for i, off := range sig.out {
 		t := sig.typ.Out(i)

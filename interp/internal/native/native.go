@@ -48,7 +48,7 @@ type Env struct {
 	// A method takes its receiver as first parameter. Variables are read at every
 	// use. The result is invalid for what is not available.
 	Value func(types.Object) reflect.Value
-	// Poll is called every few hundred calls or turns of a loop. It panics to
+	// Poll is called before each call and turn of a loop. It panics to
 	// interrupt the script.
 	Poll func()
 	// Overflow is called when calls nest deeper than MaxDepth. It must panic.
@@ -56,6 +56,9 @@ type Env struct {
 	// Unwind is called for each call that a panic passes, innermost first, with
 	// the function and the place that it had reached.
 	Unwind func(fn ast.Node, at token.Pos)
+	// Fault is given the panic after that, as it leaves this package. It must
+	// panic in turn.
+	Fault func(recovered any)
 }
 
 // Compile compiles a function literal or declaration that captures the local

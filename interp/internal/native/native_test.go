@@ -118,6 +118,7 @@ func compileCorpus(t testing.TB) *program {
 	}
 	env := Env{
 		Type: storageType, Value: p.value, Poll: func() { p.poll() }, Overflow: func() { panic("too deep") },
+		Fault:  func(r any) { panic(r) },
 		Unwind: func(_ ast.Node, at token.Pos) { p.stack = append(p.stack, p.lines[p.fset.Position(at).Line-1]) },
 	}
 	for _, decl := range file.Decls {
