@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"rhp/interp"
+	"rhp/interp/repl"
+	"rhp/lib/sweep"
+	"rhp/scripts"
+)
+
+// version is set by the linker in release builds.
+var version string
+
+// leadingScript returns how many of the arguments name the script. As for go
+// run, those are the leading Go files, or else the first.
+func leadingScript(args []string) int {
+	n := slices.IndexFunc(args, func(arg string) bool { return !strings.HasSuffix(arg, ".go") || strings.HasPrefix(arg, "-") })
+	if n < 0 {
+		return len(args)
+	}
+	return max(n, 1)
+}
+
+func run(flags *flag.FlagSet, args []string) error {
+	stay := flags.Bool("i", false, "stay at the prompt afterwards, with the script's names defined")
+	args, err := parse(flags, args, 1, unlimited)
+	if err != nil {
+		return err
+	}
+	n := leadingScript(args)
+	script, err := repl.Open(args[:n]...)
+	if err != nil {
+		return err
+	}
+	args = append([]string{args[0]}, args[n:]...)
+	if !*stay {
+		return interruptible(func(ctx context.Context) error { return interp.Run(ctx, script, interp.Config{Args: args}) })
+	}
+	r := repl.New(interp.Config{Args: args})
+	defer r.Close()
+	code := finish(interruptible(func(ctx context.Context) error { return r.Run(ctx, script, args) }))
+	return cmp.Or[error](r.Interact(context.Background()), &interp.ExitError{Code: code})
+}
+
+func eval(flags *flag.FlagSet, args []string) error {
+	// Code such as -1/3. is no flag.
+	if len(args) > 0 && !slices.Contains([]string{"-h", "-help", "--help", "--"}, args[0]) {
+		args = append([]string{"--"}, args...)
+	}
+	inputs, err := parse(flags, args, 1, unlimited)
+	if err != nil {
+		return err
+	}
+	return do(inputs...)
+}
+
+// do carries out inputs in a new session, up to the first failure.
+func do(inputs ...string) error {
+	r := repl.New(interp.Config{})
+	defer r.Close()
+	return interruptible(func(ctx context.Context) error {
+		for _, input := range inputs {
+			if err := r.Do(ctx, input); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func check(flags *flag.FlagSet, args []string) error {
+	paths, err := parse(flags, args, 1, unlimited)
+	if err != nil {
+		return err
+	}
+	script, err := repl.Open(paths...)
+	if err != nil {
+		return err
+	}
+	return interp.Check(script)
+}
+
+func doc(flags *flag.FlagSet, args []string) error {
+	names, err := parse(flags, args, 0, 2)
+	if err != nil {
+		return err
+	}
+	return do(":doc " + strings.Join(names, "."))
+}
+
+func examples(flags *flag.FlagSet, args []string) error {
+	names, err := parse(flags, args, 0, 1)
+	if err != nil {
+		return err
+	}
+	if len(names) == 1 {
+		example, ok := scripts.Find(strings.TrimSuffix(names[0], ".go"))
+		if !ok {
+			return fmt.Errorf("there is no example %s; rhp examples lists them", names[0])
+		}
+		_, err := os.Stdout.Write(example.Source)
+		return err
+	}
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	for _, example := range scripts.All() {
+		_, _ = fmt.Fprintf(table, "%s\t%s\n", example.Name, example.Summary) // Flush reports
+	}
+	return table.Flush()
+}
+
+func merge(flags *flag.FlagSet, args []string) error {
+	out := flags.String("o", "", "write to this `FILE`, as CSV or JSON Lines by its ending, and not to standard output")
+	var shards []string
+	for least := 1; len(args) > 0 || least > 0; least = 0 { // -o may follow the shards
+		rest, err := parse(flags, args, least, unlimited)
+		if err != nil {
+			return err
+		}
+		n := min(1, len(rest))
+		shards, args = append(shards, rest[:n]...), rest[n:]
+	}
+	if *out == "" {
+		return sweep.Merge(shards)
+	}
+	return sweep.Merge(shards, sweep.WithFile(*out))
+}
+
+func printVersion(flags *flag.FlagSet, args []string) error {
+	if _, err := parse(flags, args, 0, 0); err != nil {
+		return err
+	}
+	built := ""
+	if info, ok := debug.ReadBuildInfo(); ok {
+		built = info.Main.Version
+	}
+	fmt.Printf("rhp %s %s %s/%s\n", cmp.Or(version, built, "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return nil
+}

@@ -1,0 +1,142 @@
+package repl
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"strings"
+	"time"
+
+	"github.com/peterh/liner"
+	"golang.org/x/term"
+)
+
+// patience is how long an input runs before the terminal echoes again, as a
+// script that reads from it needs. The lines of a pasted block are quicker, so
+// what is still to come of the block is not echoed twice.
+const patience = 100 * time.Millisecond
+
+// A terminal is a source of lines that a person edits.
+type terminal struct {
+	repl            *REPL
+	editor          *liner.State
+	normal, editing liner.ModeApplier // nil if unknown
+	history         history
+	interrupts      chan os.Signal
+	pending         string
+}
+
+func onTerminal() bool {
+	return term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stdout.Fd()))
+}
+
+func terminalMode() liner.ModeApplier {
+	if mode, err := liner.TerminalMode(); err == nil {
+		return mode
+	}
+	return nil
+}
+
+func apply(mode liner.ModeApplier) {
+	if mode != nil {
+		_ = mode.ApplyMode() // a terminal that has gone fails the next read
+	}
+}
+
+func openTerminal(r *REPL) *terminal {
+	t := &terminal{repl: r, normal: terminalMode(), history: findHistory(), interrupts: make(chan os.Signal, 1)}
+	signal.Notify(t.interrupts, os.Interrupt)
+	t.editor = liner.NewLiner()
+	t.editing = terminalMode()
+	t.editor.SetCtrlCAborts(true)
+	t.editor.SetMultiLineMode(true)
+	t.editor.SetTabCompletionStyle(liner.TabPrints)
+	t.editor.SetWordCompleter(t.complete)
+	lines, err := t.history.load()
+	t.checkHistory(err)
+	for _, line := range lines {
+		t.editor.AppendHistory(line)
+	}
+	return t
+}
+
+func (t *terminal) close() {
+	_ = t.editor.Close() // it only restores the mode
+	signal.Stop(t.interrupts)
+}
+
+// checkHistory gives up on a history file after its first error.
+func (t *terminal) checkHistory(err error) {
+	if err != nil {
+		say(t.repl.err, "note: the history is not kept: %v\n", err)
+		t.history = ""
+	}
+}
+
+func (t *terminal) readLine(pending, offer string) (string, error) {
+	prompt := firstPrompt
+	if t.pending = pending; pending != "" {
+		prompt = morePrompt
+	}
+	line, err := t.editor.PromptWithSuggestion(prompt, offer, -1)
+	if errors.Is(err, liner.ErrPromptAborted) {
+		return "", errAbandoned
+	}
+	// An editor that cannot draw shows no offer, and Enter accepts it unseen.
+	if err == nil && line == "" && offer != "" {
+		say(t.repl.out, "%s%s\n", prompt, offer)
+		line = offer
+	}
+	return line, err
+}
+
+func (t *terminal) attend(ctx context.Context, input string, do func(context.Context) error) error {
+	for _, line := range historyLines(input) {
+		t.editor.AppendHistory(line)
+		t.checkHistory(t.history.add(line))
+	}
+	select {
+	case <-t.interrupts: // meant for an earlier input
+	default:
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	done, watched := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(watched)
+		for slow := time.After(patience); ; {
+			select {
+			case <-slow:
+				apply(t.normal)
+			case <-t.interrupts:
+				say(t.repl.out, "\n")
+				cancel()
+			case <-done:
+				apply(t.editing)
+				return
+			}
+		}
+	}()
+	err := do(ctx)
+	close(done)
+	<-watched
+	return err
+}
+
+// complete answers the Tab key at position pos, counted in runes. With nothing
+// to complete a tab is white space, as it must be in pasted code.
+func (t *terminal) complete(line string, pos int) (head string, choices []string, tail string) {
+	runes := []rune(line)
+	before, tail := string(runes[:pos]), string(runes[pos:])
+	switch {
+	case inString(t.pending + before):
+		return before, []string{"\t"}, tail
+	case strings.TrimSpace(before) == "":
+		return before, []string{"    "}, tail
+	}
+	if head, choices = t.repl.complete(t.pending, before); len(choices) == 0 {
+		return before, []string{" "}, tail
+	}
+	return head, choices, tail
+}
