@@ -68,7 +68,7 @@ func (b *bench) metric(pkg, name, duration, unit string) func() (float64, error)
 func (b *bench) collocate() error {
 	for _, x := range places {
 		t, err := best(
-			b.metric("./cmd/bench", fmt.Sprint("Collocate/", x), "7x", "best-ms"),
+			b.metric("./lib/colloc", fmt.Sprint("BaselineContour/", x), "7x", "best-ms"),
 			func() (float64, error) { return baseline("painleve2", x) })
 		if err != nil {
 			return err
@@ -110,7 +110,7 @@ func (b *bench) scaling() error {
 	var peaks [2]float64
 	withPoints := func(i, points int) func() (float64, error) {
 		return func() (ms float64, err error) {
-			ms, peaks[i], err = b.benchmark("./cmd/bench", fmt.Sprint("Scaling/", points), "3x", "best-ms")
+			ms, peaks[i], err = b.benchmark("./lib/colloc", fmt.Sprint("ManyPoints/", points), "3x", "best-ms")
 			return ms, err
 		}
 	}

@@ -1,0 +1,47 @@
+package colloc_test
+
+import (
+	"fmt"
+	"math/cmplx"
+	"slices"
+	"testing"
+	"time"
+
+	"rhp/lib/colloc"
+	"rhp/lib/contour"
+	"rhp/lib/internal/fixture"
+)
+
+// timeLensed poses and solves Painlevé II on the baseline's contour, with n
+// points on each part and the given number in all. It checks each result.
+func timeLensed(b *testing.B, x float64, n, points int) {
+	rows := fixture.PainleveRows()
+	want := rows[slices.IndexFunc(rows, func(r fixture.PainleveRow) bool {
+		return r.S1 == 1 && r.S2 == 2 && r.X == complex(x, 0)
+	})].U
+	best := time.Hour
+	for b.Loop() {
+		start := time.Now()
+		sol, err := colloc.Collocate(fixture.PainleveLensed(1, 2, x), contour.WithPoints(n))
+		best = min(best, time.Since(start))
+		if err != nil {
+			b.Fatal(err)
+		}
+		if u := -2 * sol.Residue().At(0, 1); !(cmplx.Abs(u-want) < 1e-11) || sol.Points() != points {
+			b.Fatalf("u = %v on %d points, want %v on %d", u, sol.Points(), want, points)
+		}
+	}
+	b.ReportMetric(1e3*best.Seconds(), "best-ms")
+}
+
+func BenchmarkBaselineContour(b *testing.B) {
+	for i, x := range []float64{-10, -100, -1000} {
+		b.Run(fmt.Sprint(x), func(b *testing.B) { timeLensed(b, x, 32, []int{320, 384, 448}[i]) })
+	}
+}
+
+func BenchmarkManyPoints(b *testing.B) {
+	for _, points := range []int{500, 5000} {
+		b.Run(fmt.Sprint(points), func(b *testing.B) { timeLensed(b, -10, points/10, points) })
+	}
+}
