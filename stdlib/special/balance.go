@@ -116,7 +116,7 @@ func (m *monodromy) balance(x complex128) *graph {
 	var best *graph
 	for start := range 6 {
 		c := x*x/32 + cmplx.Rect(0.4*scale, 1+2.4*float64(start))
-		for range 25 {
+		for range 50 {
 			curve := ellipticCurve(x, c)
 			if curve == nil {
 				break
@@ -131,7 +131,7 @@ func (m *monodromy) balance(x complex128) *graph {
 			if m.excess(g) < 0.5 {
 				return g
 			}
-			c += m.newtonStep(g, max(scale, cmplx.Abs(c))/2)
+			c += m.newtonStep(g, 1.5*min(cmplx.Abs(c), cmplx.Abs(c-x*x/16)))
 		}
 		if best != nil && m.excess(best) < smallExcess {
 			break

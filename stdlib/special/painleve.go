@@ -136,7 +136,19 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 	if err != nil {
 		return noValue(), err
 	}
-	sol, err := rh.Collocate(l.problem, rh.WithTol(1e-12), rh.WithMaxPoints(3000))
+	// A second, tighter solve is needed where u is small beside the rest of the residue.
+	v, err := l.collocate(x, accuracy/10)
+	if v.estimate > accuracy && finite(v.u) {
+		if better, _ := l.collocate(x, max(1e-15, accuracy/50*accuracy/v.estimate)); better.estimate < v.estimate {
+			v = better
+		}
+	}
+	return v, err
+}
+
+// collocate solves the problem to a tolerance and reads off the value.
+func (l *layout) collocate(x complex128, tol float64) (value, error) {
+	sol, err := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(3000))
 	if sol == nil {
 		return noValue(), err
 	}
@@ -150,7 +162,7 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 	w := math.Sqrt(1 + cmplx.Abs(x))
 	bound := sol.ErrorEstimate() * (2 + 4*(l.radius+cmplx.Abs(first.At(0, 1))+cmplx.Abs(first.At(1, 1)))/w)
 	// The factor comes in two halves, so that only the result can underflow.
-	half := complex(math.Exp(shift/2), 0)
+	half := complex(math.Exp(l.shift/2), 0)
 	v := value{u * half * half, du * half * half, bound / (cmplx.Abs(u) + cmplx.Abs(du)/w), sol.Points()}
 	if math.IsNaN(v.estimate) {
 		return noValue(), errors.New("the solution is not finite")

@@ -155,7 +155,7 @@ func (l *layout) addDisc(n *node, starts []point) {
 	inside := frame{n.lines[0].ray, n.lines[1].ray, n.lines[0].height}
 	arc := func(from, to complex128, own, other *line, anchor point) {
 		angle, turn := cmplx.Phase(from-n.at), cmplx.Phase((to-n.at)/(from-n.at))
-		l.add(rh.Arc(n.at, l.reach(n), angle, angle+turn), func(z complex128) rh.Matrix {
+		l.add(rh.Arc(n.at, l.disc(n), angle, angle+turn), func(z complex128) rh.Matrix {
 			// The root turns half as fast as z does.
 			rise := l.leave(n.at, z, anchor.root*cmplx.Sqrt((z-n.at)/(anchor.z-n.at))).rise
 			return l.jump(inside, frame{own.ray, other.ray, own.height + rise})
@@ -172,12 +172,15 @@ func (l *layout) addDisc(n *node, starts []point) {
 	}
 }
 
+// disc returns the radius of the disc around a simple turning point.
+func (l *layout) disc(n *node) float64 { return min(l.reach(n), 1.5*l.slack*l.clearance(n.at)) }
+
 // outside returns a copy of a path from a node, without the part in the node's disc.
 func (l *layout) outside(n *node, path []point) []point {
 	if !n.simple {
 		return slices.Clone(path)
 	}
-	radius := l.reach(n)
+	radius := l.disc(n)
 	k := max(1, slices.IndexFunc(path, func(p point) bool { return cmplx.Abs(p.z-n.at) > 1.1*radius }))
 	path = slices.Clone(path[k-1:])
 	path[0].z = n.at + cmplx.Rect(radius, cmplx.Phase(path[0].z-n.at))
