@@ -47,6 +47,7 @@ func (m *monodromy) excess(g *graph) float64 {
 
 const (
 	smallX      = 2.5 // up to here the six rays need no deformation
+	balanced    = 1.2 // on some problems no graph does better
 	smallExcess = 3   // jumps up to e³ cost less accuracy than there is to spare
 	largeExcess = 9   // jumps past e⁹ are not worth trying
 	goodMargin  = 0.25

@@ -31,7 +31,8 @@ var ErrAccuracy = errors.New("the accuracy is out of reach")
 const (
 	accuracy  = 1e-10 // relative, of u and u′ together
 	maxX      = 1e9   // past it, float64 cannot resolve the neighbourhood of a turning point
-	underflow = -800  // the logarithm of a size that rounds to zero, with room for powers of x
+	maxPoints = 2500
+	underflow = -800 // the logarithm of a size that rounds to zero, with room for powers of x
 )
 
 // PainleveII returns u(x) and u′(x) for the solution of u″ = xu + 2u³ with the given Stokes data.
@@ -107,7 +108,12 @@ func (m *monodromy) evaluate(x complex128) (value, error) {
 		if v.estimate < best.estimate {
 			best = v
 		}
-		cause = err
+		if cause = err; finite(v.u) && m.excess(g) < balanced {
+			break // no other graph is much better
+		}
+	}
+	if errors.Is(cause, rh.ErrNotUnique) {
+		cause = errors.New("u has a pole near x")
 	}
 	if finite(best.u) {
 		cause = fmt.Errorf("the relative error may be %.1g", best.estimate)
@@ -137,9 +143,10 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 		return noValue(), err
 	}
 	// A second, tighter solve is needed where u is small beside the rest of the residue.
-	v, err := l.collocate(x, accuracy/10)
-	if v.estimate > accuracy && finite(v.u) {
-		if better, _ := l.collocate(x, max(1e-15, accuracy/50*accuracy/v.estimate)); better.estimate < v.estimate {
+	tol := accuracy / min(100, 5+math.Sqrt(cmplx.Abs(x))/4)
+	v, err := l.collocate(x, tol)
+	if err == nil && v.estimate > accuracy {
+		if better, _ := l.collocate(x, tol*accuracy/v.estimate/4); better.estimate < v.estimate {
 			v = better
 		}
 	}
@@ -147,10 +154,11 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 }
 
 // collocate solves the problem to a tolerance and reads off the value.
+// The error is the solver's: it may come with a value that is good enough.
 func (l *layout) collocate(x complex128, tol float64) (value, error) {
-	sol, err := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(3000))
-	if sol == nil {
-		return noValue(), err
+	sol, missed := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(maxPoints))
+	if sol == nil || math.IsInf(sol.ErrorEstimate(), 1) {
+		return noValue(), missed
 	}
 	// Φ = I − first/z − second/z² + …. The term of g in 1/z drops out of both formulas.
 	first := sol.Residue()
@@ -167,5 +175,5 @@ func (l *layout) collocate(x complex128, tol float64) (value, error) {
 	if math.IsNaN(v.estimate) {
 		return noValue(), errors.New("the solution is not finite")
 	}
-	return v, nil
+	return v, missed
 }

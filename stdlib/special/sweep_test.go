@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"strings"
 	"testing"
 )
 
@@ -68,7 +69,7 @@ func (t *tally) value(s [3]complex128, x complex128) (u, du complex128, ok bool)
 	t.values++
 	u, du, err := PainleveII(s[0], s[1], s[2], x)
 	if err != nil {
-		if t.refused++; cmplx.Abs(u) > 10*math.Sqrt(1+cmplx.Abs(x)) {
+		if t.refused++; strings.Contains(err.Error(), "pole near") {
 			t.Log(err)
 		} else {
 			t.Error(err)
