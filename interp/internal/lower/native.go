@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"strings"
 	"unsafe"
 
 	"golang.org/x/tools/go/ssa"
@@ -15,6 +16,9 @@ import (
 
 // compileNative gives fn its code through package native, if fn is within that package's subset.
 func (p *Program) compileNative(fn *ssa.Function) bool {
+	if strings.HasSuffix(fn.Name(), "$bound") {
+		return p.compileMethodValue(fn)
+	}
 	switch fn.Syntax().(type) {
 	case *ast.FuncDecl, *ast.FuncLit:
 	default:
@@ -37,15 +41,7 @@ func (p *Program) compileNative(fn *ssa.Function) bool {
 		}
 	}
 	name(fn)
-	m := p.m
-	bind, ok := native.Compile(native.Env{
-		Type:     p.storage,
-		Value:    p.nativeValue,
-		Poll:     m.Poll,
-		Overflow: m.Overflow,
-		Fault:    m.Fault,
-		Unwind:   func(node ast.Node, at token.Pos) { m.Unwind(names[node], at) },
-	}, info, fn.Syntax(), free)
+	bind, ok := native.Compile(p.nativeEnv(names), info, fn.Syntax(), free)
 	if !ok {
 		return false
 	}
@@ -57,6 +53,28 @@ func (p *Program) compileNative(fn *ssa.Function) bool {
 		return bind(pointers)
 	}, len(free) > 0)
 	return true
+}
+
+// compileMethodValue is compileNative for the function that a method value calls.
+func (p *Program) compileMethodValue(fn *ssa.Function) bool {
+	bind, ok := native.MethodValue(p.nativeEnv(nil), fn.Object().(*types.Func))
+	if ok {
+		p.funcs[fn].DefineNative(func(receiver []reflect.Value) reflect.Value { return bind(receiver[0]) }, true)
+	}
+	return ok
+}
+
+// nativeEnv returns the environment for functions that have these names in a stack trace.
+func (p *Program) nativeEnv(names map[ast.Node]string) native.Env {
+	m := p.m
+	return native.Env{
+		Type:     p.storage,
+		Value:    p.nativeValue,
+		Poll:     m.Poll,
+		Overflow: m.Overflow,
+		Fault:    m.Fault,
+		Unwind:   func(node ast.Node, at token.Pos) { m.Unwind(names[node], at) },
+	}
 }
 
 // keepsFunction reports whether root uses a function of the script other than by calling it. Native code would keep

@@ -305,8 +305,12 @@ func failing(kind int) int {
 		return int(real(cmat.Scalar(1).At(kind, 0))) // fails 6
 	case 7:
 		return 1 << -kind // fails 7
+	case 8:
+		return len(new([3]int)[:kind]) // fails 8
+	case 9:
+		return len(new([3]int)[:1:-kind]) // fails 9
 	}
-	panic("no such kind") // fails 8
+	panic("no such kind") // fails 10
 }
 
 func callsFailing(kind int) int {

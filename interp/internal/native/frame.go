@@ -18,7 +18,7 @@ import (
 // A function is compiled code that still lacks its captured variables.
 type function struct {
 	env    *Env
-	node   ast.Node // nil for a stand-in
+	node   ast.Node // nil for a stand-in or a method value
 	free   []*types.Var
 	sig    signature
 	body   stmt
@@ -55,12 +55,19 @@ func (f *frame) prepare(fn *function) *frame {
 func (f *frame) run() {
 	returned := false
 	defer func() {
-		if !returned && f.fn.node != nil {
-			f.fn.env.Unwind(f.fn.node, f.at)
+		if !returned {
+			f.unwind()
 		}
 	}()
 	f.fn.body(f)
 	returned = true
+}
+
+// unwind reports that a panic has passed f.
+func (f *frame) unwind() {
+	if f.fn.node != nil {
+		f.fn.env.Unwind(f.fn.node, f.at)
+	}
 }
 
 // runOutermost is run for a call from outside this package. It passes a panic
@@ -72,7 +79,7 @@ func (f *frame) runOutermost() {
 		returned := false
 		defer func() {
 			if !returned {
-				f.fn.env.Unwind(f.fn.node, f.at)
+				f.unwind()
 				recovered = recover()
 			}
 		}()

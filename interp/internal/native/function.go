@@ -106,7 +106,7 @@ func (c *compiler) variable(v *types.Var) operand {
 		i = len(c.fn.free)
 		c.fn.free = append(c.fn.free, v)
 	}
-	return c.at(v.Type(), place{free: i + 1, addr: func(f *frame) unsafe.Pointer { return f.vars[i] }})
+	return c.at(v.Type(), freePlace(i))
 }
 
 // value returns what the interpreter has for a package-level name or a method.

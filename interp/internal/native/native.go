@@ -67,24 +67,58 @@ type Env struct {
 //
 // Each call of bind returns a Go func, in which cells[i] is the storage of free[i].
 func Compile(env Env, info *types.Info, fn ast.Node, free []*types.Var) (bind func(cells []unsafe.Pointer) reflect.Value, ok bool) {
-	defer func() {
-		if r := recover(); r != nil {
-			if _, declined := r.(unsupported); !declined {
-				panic(r)
-			}
-		}
-	}()
+	defer decline()
 	u := &unit{env: &env, info: info, captured: map[*types.Var]bool{}}
 	for _, v := range free {
 		u.captured[v] = true
 	}
 	compiled, sig := u.compile(fn, slices.Clone(free))
-	typ := env.Type(types.NewSignatureType(nil, nil, nil, types.NewTuple(parameters(sig)...), sig.Results(), sig.Variadic()))
-	return func(cells []unsafe.Pointer) reflect.Value {
-		value := (&closure{fn: compiled, vars: slices.Clone(cells)}).export()
-		return reflect.NewAt(typ, unsafe.Pointer(&value)).Elem()
+	return compiled.binder(sig), true
+}
+
+// MethodValue compiles what x.method stands for. Each call of bind returns it
+// as a Go func, for a receiver x that it copies.
+func MethodValue(env Env, method *types.Func) (bind func(x reflect.Value) reflect.Value, ok bool) {
+	defer decline()
+	full := method.Signature()
+	sig := types.NewSignatureType(nil, nil, nil, full.Params(), full.Results(), full.Variadic())
+	c := &compiler{unit: &unit{env: &env}, fn: &function{env: &env}}
+	c.fn.sig, c.layout = newSignature(c.funcShape(sig))
+	c.fn.body = c.block(func() {
+		args := []operand{c.at(full.Recv().Type(), freePlace(0))}
+		for i, v := range parameters(sig) {
+			args = append(args, c.at(v.Type(), slotPlace(c.fn.sig.in[i])))
+		}
+		for i, result := range c.invoke(c.global(method, c.lookUp(method)), full, args, token.NoPos) {
+			c.assign(c.at(result.typ, slotPlace(c.fn.sig.out[i])), result)
+		}
+	})
+	c.fn.setLayout(c.layout)
+	bindCells := c.fn.binder(sig)
+	return func(x reflect.Value) reflect.Value {
+		cell := reflect.New(x.Type())
+		cell.Elem().Set(x)
+		return bindCells([]unsafe.Pointer{cell.UnsafePointer()})
 	}, true
+}
+
+// binder returns the maker of Go funcs from fn, whose type is sig.
+func (fn *function) binder(sig *types.Signature) func(cells []unsafe.Pointer) reflect.Value {
+	typ := fn.env.Type(types.NewSignatureType(nil, nil, nil, types.NewTuple(parameters(sig)...), sig.Results(), sig.Variadic()))
+	return func(cells []unsafe.Pointer) reflect.Value {
+		value := (&closure{fn: fn, vars: slices.Clone(cells)}).export()
+		return reflect.NewAt(typ, unsafe.Pointer(&value)).Elem()
+	}
 }
 
 // Compiling panics with an unsupported to decline a function. It says why.
 type unsupported string
+
+// decline is deferred to end such a panic.
+func decline() {
+	if r := recover(); r != nil {
+		if _, declined := r.(unsupported); !declined {
+			panic(r)
+		}
+	}
+}

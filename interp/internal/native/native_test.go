@@ -200,7 +200,7 @@ func panicOf(f func(int) int, n int) (message string) {
 
 func TestPanicsAsGoDoes(t *testing.T) {
 	p := compileCorpus(t)
-	for kind := range 9 {
+	for kind := range 11 {
 		p.stack = nil
 		if got, want := panicOf(twin(p, "callsFailing", callsFailing), kind), panicOf(callsFailing, kind); got != want {
 			t.Errorf("kind %d: panic %q, want %q", kind, got, want)

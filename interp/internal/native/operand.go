@@ -24,6 +24,10 @@ func slotPlace(off uintptr) place {
 	return place{slot: off, addr: func(f *frame) unsafe.Pointer { return f.addr(off) }}
 }
 
+func freePlace(i int) place {
+	return place{free: i + 1, addr: func(f *frame) unsafe.Pointer { return f.vars[i] }}
+}
+
 // childPlace is a slot of the callee's frame.
 func childPlace(off uintptr) place {
 	return place{addr: func(f *frame) unsafe.Pointer { return f.child.addr(off) }}

@@ -1,6 +1,7 @@
 package native
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -101,9 +102,26 @@ func (c *compiler) index(x, i operand, pos token.Pos) operand {
 	}})
 }
 
+// A boundsError is a runtime.Error that no slice can be made to raise.
+type boundsError string
+
+func (e boundsError) Error() string { return string(e) }
+func (boundsError) RuntimeError()   {}
+
+// pastArray is Go's error for slicing an array of length n up to limit.
+func pastArray(colons string, limit, n int) boundsError {
+	text := fmt.Sprintf("runtime error: slice bounds out of range [%s%d]", colons, limit)
+	if limit >= 0 {
+		text += fmt.Sprint(" with length ", n)
+	}
+	return boundsError(text)
+}
+
 // slice compiles x[low:high:max].
 func (c *compiler) slice(e *ast.SliceExpr) operand {
-	elems, elem := c.elements(c.expr(e.X), e.Lbrack)
+	x := c.expr(e.X)
+	elems, elem := c.elements(x, e.Lbrack)
+	ofArray := c.shape(x.typ) != sliceShape
 	size := int(c.shape(elem).Size())
 	var limits [3]expr[int]
 	for i, limit := range []ast.Expr{e.Low, e.High, e.Max} {
@@ -120,6 +138,11 @@ func (c *compiler) slice(e *ast.SliceExpr) operand {
 			}
 		}
 		f.at = e.Lbrack
+		if e.Slice3 && ofArray && uint(at[2]) > uint(s.cap) {
+			panic(pastArray("::", at[2], s.cap))
+		} else if !e.Slice3 && ofArray && uint(at[1]) > uint(s.cap) {
+			panic(pastArray(":", at[1], s.cap))
+		}
 		var cut []struct{}
 		if e.Slice3 {
 			cut = s.bounds()[at[0]:at[1]:at[2]]
