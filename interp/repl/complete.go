@@ -1,6 +1,8 @@
 package repl
 
 import (
+	"go/ast"
+	"go/parser"
 	"go/token"
 	"go/types"
 	"os"
@@ -29,8 +31,12 @@ func (r *REPL) complete(pending, line string) (head string, choices []string) {
 	}
 	head = strings.TrimRightFunc(line, func(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) })
 	word := line[len(head):]
-	if operand, ok := strings.CutSuffix(head, "."); ok {
-		return head, startingWith(word, r.selectors(operandBefore(operand)))
+	if strings.HasSuffix(head, ".") {
+		src := strings.TrimSpace(pending + head)
+		if strings.HasPrefix(src, ":") {
+			_, src = splitCommand(src)
+		}
+		return head, startingWith(word, r.selectors(src))
 	}
 	if word == "" {
 		return head, nil
@@ -53,20 +59,50 @@ func startingWith(prefix string, names []string) []string {
 	return slices.Compact(names)
 }
 
-// selectors returns the names that may follow an expression and a dot.
-func (r *REPL) selectors(expr string) []string {
-	if pkg, ok := r.session.Lookup(expr).(*types.PkgName); ok {
-		return slices.DeleteFunc(pkg.Imported().Scope().Names(), func(name string) bool { return !token.IsExported(name) })
+// selectors returns the names that may follow src, an input that ends in a dot.
+// It closes the input and type-checks what it can of it, so that it also knows
+// the variables of an unfinished block. Nothing is run.
+func (r *REPL) selectors(src string) []string {
+	const cursor = "_cursor_"
+	src += cursor + closers(src)
+	for _, text := range []string{src, "func _() {" + src + "}"} { // a declaration, or statements
+		fset := token.NewFileSet()
+		file, _ := parser.ParseFile(fset, "", "package main;"+text, parser.SkipObjectResolution|parser.AllErrors)
+		pkg := types.NewPackage("main", "main")
+		var operand ast.Expr
+		for n := range ast.Preorder(file) {
+			switch n := n.(type) {
+			case *ast.Ident:
+				if obj := r.session.Lookup(n.Name); obj != nil {
+					if name, ok := obj.(*types.PkgName); ok {
+						obj = types.NewPkgName(token.NoPos, pkg, n.Name, name.Imported())
+					}
+					pkg.Scope().Insert(obj)
+				}
+			case *ast.SelectorExpr:
+				if n.Sel.Name == cursor {
+					operand = n.X
+				}
+			}
+		}
+		if operand == nil {
+			continue
+		}
+		info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}
+		_ = types.NewChecker(&types.Config{Error: func(error) {}}, fset, pkg, info).Files([]*ast.File{file}) // errors are certain
+		id, _ := operand.(*ast.Ident)
+		if name, ok := info.Uses[id].(*types.PkgName); ok {
+			return slices.DeleteFunc(name.Imported().Scope().Names(), func(name string) bool { return !token.IsExported(name) })
+		}
+		if t := info.TypeOf(operand); t != nil {
+			var names []string
+			for _, obj := range membersOf(t) {
+				names = append(names, obj.Name())
+			}
+			return names
+		}
 	}
-	tv, err := r.session.TypeOf(expr)
-	if err != nil || tv.Type == nil {
-		return nil
-	}
-	var names []string
-	for _, obj := range membersOf(tv.Type) {
-		names = append(names, obj.Name())
-	}
-	return names
+	return nil
 }
 
 // membersOf returns the fields and methods, promoted ones too, that the prompt

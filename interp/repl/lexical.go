@@ -53,33 +53,21 @@ func inString(src string) bool {
 	return last.tok == token.STRING && strings.HasSuffix(last.text, probe)
 }
 
-// operandBefore returns the operand that src ends in, such as a.b[i].c(x).
-func operandBefore(src string) string {
-	tokens := scan(src)
-	if n := len(tokens); n > 0 && tokens[n-1].text == "\n" {
-		tokens = tokens[:n-1]
-	}
-	start, depth := len(src), 0
-	for i, t := range slices.Backward(tokens) {
+// closers returns the brackets that would close those left open in src.
+func closers(src string) string {
+	var open []string
+	for _, t := range scan(src) {
 		switch t.tok {
+		case token.LPAREN:
+			open = append(open, ")")
+		case token.LBRACK:
+			open = append(open, "]")
+		case token.LBRACE:
+			open = append(open, "}")
 		case token.RPAREN, token.RBRACK, token.RBRACE:
-			depth++
-		case token.LPAREN, token.LBRACK, token.LBRACE:
-			depth--
-		case token.IDENT:
-			if depth == 0 && (i == 0 || tokens[i-1].tok != token.PERIOD) {
-				return src[t.offset:]
-			}
-		case token.PERIOD:
-		default:
-			if depth == 0 {
-				return src[start:]
-			}
+			open = open[:max(0, len(open)-1)]
 		}
-		if depth < 0 {
-			break
-		}
-		start = t.offset
 	}
-	return src[start:]
+	slices.Reverse(open)
+	return strings.Join(open, "")
 }
