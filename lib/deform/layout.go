@@ -48,8 +48,10 @@ func NewLayout(p *contour.Problem, options ...contour.Option) (*Layout, error) {
 }
 
 func (j *job) layout(state *model.State) (*Layout, error) {
+	box := rectangle(state)
+	state = extended(state, box)
 	free, still := divide(state)
-	l := &Layout{job: j, state: state, parts: chain(free, still), still: still, box: rectangle(state)}
+	l := &Layout{job: j, state: state, parts: chain(free, still), still: still, box: box}
 	if len(l.parts) > MaxParts {
 		return nil, fmt.Errorf("the contour has %d parts between junctions, past the limit of %d for deformation on a graph", len(l.parts), MaxParts)
 	}

@@ -85,8 +85,7 @@ func (l *Layout) neighbours(paths []planar.Path, i int) (left, right planar.Path
 	return left, right
 }
 
-// opens reports whether the factors of the latest lens have moved apart to some purpose:
-// whether, where they are apart, they are on the whole weaker than their product was.
+// opens reports whether the factors of the latest lens have moved apart.
 func (l *Layout) opens(paths []planar.Path) bool {
 	lens := l.lenses[len(l.lenses)-1]
 	first := slices.IndexFunc(l.parts, func(p part) bool { return p.jump[0] == lens.factors[0] })

@@ -2,6 +2,7 @@ package deform
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"rhp/lib/internal/geom"
@@ -173,4 +174,31 @@ func rectangle(state *model.State) geom.Box {
 		box = box.With(now.Min).With(now.Max)
 	}
 	return box
+}
+
+// extended returns the state with its rays cut off no sooner than at the rim of a box.
+// Their negligible tails are then parts that can move, and not walls in the way.
+func extended(state *model.State, box geom.Box) *model.State {
+	edges := slices.Clone(state.Edges)
+	for k, e := range state.Edges {
+		if !e.Ray || !e.Void || !e.Movable() || isIdle(state, e) {
+			continue
+		}
+		d := geom.Unit(e.B)
+		wall := func(at, low, high, speed float64) float64 {
+			if speed == 0 {
+				return math.Inf(1)
+			}
+			return max((low-at)/speed, (high-at)/speed)
+		}
+		reach := min(wall(real(e.A), real(box.Min), real(box.Max), real(d)), wall(imag(e.A), imag(box.Min), imag(box.Max), imag(d)))
+		end := e.A + geom.Scale(reach, d)
+		end = complex(min(max(real(end), real(box.Min)), real(box.Max)), min(max(imag(end), imag(box.Min)), imag(box.Max)))
+		stub := model.Edge{Piece: geom.Segment(e.A, end), Jump: e.Jump, Part: e.Part}
+		if reach > box.Size()/100 && !slices.ContainsFunc([]float64{-0.5, 0, 1}, func(t float64) bool { return model.Strength(e.Jump.At(stub.At(t))) > 1e-13 }) {
+			edges[k].A = end
+			edges = append(edges, stub.Forward())
+		}
+	}
+	return state.WithEdges(edges)
 }

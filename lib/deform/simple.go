@@ -1,8 +1,10 @@
 package deform
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"rhp/lib/internal/geom"
@@ -136,12 +138,9 @@ func (j *job) lightest(state *model.State, trials []*trial) (*model.State, *tria
 		if len(trials) == 0 {
 			break
 		}
-		k := 0
-		for n, t := range trials {
-			if t.weight < trials[k].weight*(1-1e-9) {
-				k = n
-			}
-		}
+		// Near-ties go to the earlier trial. The weight cannot see that a diagonal factor has stopped oscillating.
+		least := slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.weight, b.weight) }).weight
+		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(least/10, (before-least)/2)) })
 		t := trials[k]
 		next, err := t.admit(t.edges)
 		if err == nil {
@@ -169,7 +168,9 @@ func (t *trial) run(before float64) (err error) {
 	switch {
 	case len(t.lenses) > 0 && !t.opens(t.paths):
 		return errors.New("the lens does not open")
-	case !(t.weight <= 4*before): // the two-point weight has stepped over a ridge
+	case len(t.lenses) > 0 && !(t.weight < 0.995*before) && t.job.strategy.Lens == nil && t.job.strategy.Factorisations == nil:
+		return fmt.Errorf("the lens does not lower the weight: %.3g becomes %.3g", before, t.weight)
+	case !(t.weight <= 4*before) || math.IsInf(t.weight, 1): // the two-point weight has stepped over a ridge
 		return fmt.Errorf("the grid is too coarse: the weight would grow from %.3g to %.3g", before, t.weight)
 	}
 	return nil

@@ -15,6 +15,13 @@ import (
 // each piece, by moving one corner or junction at a time. It checks only the outcome for
 // admissibility. If that fails it starts again, and checks each move too.
 func (j *job) simplify(state *model.State) (*model.State, error) {
+	// A straight leg needs its far end further out than where a ray has just become negligible.
+	if box := rectangle(state); slices.ContainsFunc(state.Edges, func(e model.Edge) bool {
+		return e.Ray && e.Void && model.Strength(e.Jump.At(e.A)) > 1e-20
+	}) {
+		margin := geom.Scale(box.Size()/8, 1+1i)
+		state = extended(state, geom.Box{Min: box.Min - margin, Max: box.Max + margin})
+	}
 	var faults []complex128
 	for _, careful := range []bool{false, true, true} {
 		s := newSketch(j, state, careful, faults)
@@ -87,7 +94,7 @@ func (s *sketch) contract() (moved bool) {
 
 // relax lets a node go downhill, by a compass search.
 func (s *sketch) relax(v *node) {
-	if !v.free || v.settled || !slices.ContainsFunc(v.links, (*link).live) || s.job.failed() != nil {
+	if !v.free || v.settled || len(v.links) == 0 || s.job.failed() != nil {
 		return
 	}
 	lengths := make([]float64, len(v.links))

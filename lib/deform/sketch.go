@@ -72,8 +72,6 @@ func (v *node) sorted() []*link {
 func newSketch(j *job, state *model.State, careful bool, faults []complex128) *sketch {
 	free, still := divide(state)
 	s := &sketch{job: j, state: state, still: still, box: rectangle(state), careful: careful, faults: faults}
-	margin := geom.Scale(s.box.Size()/5, 1+1i)
-	s.box = geom.Box{Min: s.box.Min - margin, Max: s.box.Max + margin}
 	for _, p := range state.Poles {
 		s.faults = append(s.faults, p.At)
 	}
@@ -143,10 +141,11 @@ func (s *sketch) edges() []model.Edge {
 // costOf returns a link's weight plus its price. The price falls with the digits of the
 // jump that must be resolved, which draws a corner out to where the jump is negligible.
 func (s *sketch) costOf(l *link) float64 {
-	if !l.live() {
-		return l.weight + 0.01*s.price
+	pieces := 0.02 + 0.3*l.Length()/s.box.Size()
+	if l.live() {
+		pieces += 0.4 + 0.6*min(1, 1-math.Log(l.peak)/math.Log(negligible))
 	}
-	return l.weight + s.price*(0.4+0.6*min(1, 1-math.Log(l.peak)/math.Log(negligible)))
+	return l.weight + s.price*pieces
 }
 
 func (s *sketch) cost() (sum float64) {

@@ -21,6 +21,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync/atomic"
 
 	"rhp/lib/internal/geom"
 )
@@ -44,9 +45,11 @@ type arc struct {
 
 // A drawing is what all the graphs made from one graph have in common.
 type drawing struct {
-	points []complex128
-	edges  [][2]int
-	around [][]arc // by vertex, anticlockwise
+	points  []complex128
+	edges   [][2]int
+	around  [][]arc   // by vertex, anticlockwise
+	lengths []float64 // by edge
+	latest  atomic.Pointer[split]
 }
 
 // A Graph is an undirected planar graph with weights. A mistake in making one from
@@ -92,8 +95,9 @@ func draw(points []complex128, edges [][2]int) *Graph {
 			}
 			d.around[v] = append(d.around[v], arc{to: int32(e[1-end]), edge: int32(k)})
 		}
-		g.weights[k] = d.length(k)
+		g.weights[k] = geom.Abs(points[e[1]] - points[e[0]])
 	}
+	d.lengths = g.weights
 	for v, arcs := range d.around {
 		slices.SortFunc(arcs, func(a, b arc) int { return cmp.Compare(turn(points[a.to]-points[v]), turn(points[b.to]-points[v])) })
 	}
@@ -110,9 +114,7 @@ func turn(z complex128) float64 {
 	return 1 - t
 }
 
-func (d *drawing) length(edge int) float64 {
-	return geom.Abs(d.points[d.edges[edge][1]] - d.points[d.edges[edge][0]])
-}
+func (d *drawing) length(edge int) float64 { return d.lengths[edge] }
 
 // slot returns the place of v among the neighbours of u, or −1.
 func (d *drawing) slot(u, v int) int {

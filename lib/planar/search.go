@@ -47,15 +47,19 @@ func (g *Graph) Reroute(paths []Path, i, from, to int) (Path, error) {
 	if g.err != nil {
 		return nil, g.err
 	}
-	stretch, s := paths[i][from:to+1], g.split
+	stretch, s := paths[i][from:to+1], *g.split
+	s.arcs, g.split = slices.Clone(s.arcs), &s
 	moves := func(strand Strand) bool {
 		return strand.Path >= offset && paths[strand.Path-offset].Index(stretch) >= 0
 	}
 	// Heal the split along the stretch, by a bridge between the two sides at each vertex.
 	var ends []int32
 	for k, v := range stretch {
-		edge := g.edge(stretch[max(k, 1)-1], stretch[max(k, 1)])
-		strands, lanes := s.strands[edge], s.lanes[[2]int{v, edge}]
+		w := stretch[1]
+		if k > 0 {
+			w = stretch[k-1]
+		}
+		strands, lanes := s.strands[g.edge(v, w)], s.lanes[v][g.slot(v, w)]
 		right, left := slices.IndexFunc(strands, moves), len(strands)
 		for !moves(strands[left-1]) {
 			left--
@@ -92,7 +96,7 @@ type label struct {
 	weight, length float64
 	parent         int32 // a state, or −1
 	via            arc
-	done           bool
+	seen, done     bool
 }
 
 // A tree is the result of Dijkstra's algorithm.
@@ -112,7 +116,7 @@ func (a entry) before(b entry) bool {
 	return a.weight < b.weight || a.weight == b.weight && a.length < b.length
 }
 
-// queue is a binary heap. It is three times as fast as one on container/heap.
+// queue is a binary heap, which unlike container/heap does not allocate for each entry.
 type queue []entry
 
 func (q *queue) push(e entry) {
@@ -143,13 +147,13 @@ func (q *queue) pop() entry {
 func (g *Graph) dijkstra(q query) tree {
 	n := int32(len(g.split.arcs))
 	t := tree{Graph: g, goal: -1}
-	var waiting queue
+	waiting := make(queue, 0, 256)
 	offer := func(state int32, l label) {
 		for int(state) >= len(t.labels) {
-			t.labels = append(t.labels, slices.Repeat([]label{{weight: math.Inf(1)}}, int(n))...)
+			t.labels = append(t.labels, make([]label, n)...)
 		}
 		e, old := entry{l.weight, l.length, state}, &t.labels[state]
-		if !old.done && e.before(entry{old.weight, old.length, state}) {
+		if l.seen = true; !old.seen || !old.done && e.before(entry{old.weight, old.length, state}) {
 			*old = l
 			waiting.push(e)
 		}
@@ -175,7 +179,10 @@ func (g *Graph) dijkstra(q query) tree {
 			continue
 		}
 		for _, a := range g.split.arcs[node] {
-			l, next := label{e.weight + g.weight(int(a.edge)), e.length, e.state, a, false}, sheet
+			if q.cover == nil && t.labels[a.to].done {
+				continue
+			}
+			l, next := label{weight: e.weight + g.weight(int(a.edge)), length: e.length, parent: e.state, via: a}, sheet
 			if math.IsInf(l.weight, 1) || slices.Contains(q.from, a.to) {
 				continue
 			}

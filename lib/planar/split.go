@@ -84,8 +84,8 @@ type split struct {
 	arcs     [][]arc // by node
 	origins  []int   // of the nodes that are copies
 	strands  map[int][]Strand
-	lanes    map[[2]int][]int32 // by vertex and edge: the node that each lane ends in
-	crossing int                // a vertex at which paths cross, plus 1
+	lanes    map[int][][]int32 // by vertex and slot: the node that each lane ends in
+	crossing int               // a vertex at which paths cross, plus 1
 }
 
 // Split returns the graph cut open along the paths, so that no search can cross them.
@@ -99,11 +99,19 @@ func (g *Graph) Split(paths ...Path) *Graph {
 			return &next
 		}
 	}
-	s := &split{
-		paths:   append(slices.Clip(g.split.paths), paths...),
-		arcs:    slices.Clone(g.around),
-		strands: map[int][]Strand{},
-		lanes:   map[[2]int][]int32{},
+	// The graphs of many parts are split along the same paths, one after the other.
+	paths = slices.Concat(g.split.paths, paths)
+	if next.split = g.latest.Load(); next.split == nil || !slices.EqualFunc(next.split.paths, paths, slices.Equal) {
+		next.split = g.cut(paths)
+		g.latest.Store(next.split)
+	}
+	return &next
+}
+
+func (g *Graph) cut(paths []Path) *split {
+	s := &split{arcs: append(make([][]arc, 0, len(g.around)+128), g.around...), strands: map[int][]Strand{}, lanes: map[int][][]int32{}}
+	for _, p := range paths {
+		s.paths = append(s.paths, slices.Clone(p))
 	}
 	touched := map[int]bool{}
 	for _, b := range g.Bundles(s.paths...) {
@@ -123,8 +131,7 @@ func (g *Graph) Split(paths ...Path) *Graph {
 	for _, v := range vertices {
 		s.connect(g.drawing, v)
 	}
-	next.split = s
-	return &next
+	return s
 }
 
 // divide makes the nodes of vertex v. It walks once around v; each path through v is met
@@ -141,9 +148,10 @@ func (s *split) divide(d *drawing, v int) {
 		return int32(k)
 	}
 	kept, first := int32(0), -1 // the region on the left of the first path keeps the vertex's number
-	for _, a := range d.around[v] {
+	all, store := make([][]int32, len(d.around[v])), make([]int32, 0, 2*len(d.around[v]))
+	for slot, a := range d.around[v] {
 		strands, outward := s.strands[int(a.edge)], d.edges[a.edge][0] == v
-		lanes := []int32{region()}
+		lanes := append(store[len(store):], region())
 		for k := range strands {
 			if !outward {
 				k = len(strands) - 1 - k
@@ -168,35 +176,36 @@ func (s *split) divide(d *drawing, v int) {
 		if !outward {
 			slices.Reverse(lanes)
 		}
-		s.lanes[[2]int{v, int(a.edge)}] = lanes
+		all[slot], store = lanes, lanes
 	}
 	nodes := make([]int32, len(regions))
 	for k := range nodes {
 		if nodes[k] = int32(v); k != int(kept) {
 			nodes[k], s.arcs, s.origins = int32(len(s.arcs)), append(s.arcs, nil), append(s.origins, v)
 		}
+		s.arcs[nodes[k]] = make([]arc, 0, len(all))
 	}
-	for _, a := range d.around[v] {
-		lanes := s.lanes[[2]int{v, int(a.edge)}]
+	for _, lanes := range all {
 		for k := range lanes {
 			lanes[k] = nodes[lanes[k]]
 		}
 	}
-	s.arcs[v] = nil
+	s.lanes[v] = all
 }
 
 // connect joins the nodes of v to those of its neighbours.
 func (s *split) connect(d *drawing, v int) {
-	for _, a := range d.around[v] {
-		lanes := s.lanes[[2]int{v, int(a.edge)}]
-		far, divided := s.lanes[[2]int{int(a.to), int(a.edge)}]
+	for slot, lanes := range s.lanes[v] {
+		a := d.around[v][slot]
+		far, divided := s.lanes[int(a.to)]
+		back := d.slot(int(a.to), v)
 		for k, node := range lanes {
 			lane := arc{to: a.to, edge: a.edge, lane: int32(2*k + 1 - len(lanes))}
 			if divided {
-				lane.to = far[k]
+				lane.to = far[back][k]
 			} else if int(node) != v {
 				s.arcs[a.to] = slices.Clone(s.arcs[a.to])
-				s.arcs[a.to][d.slot(int(a.to), v)].to = node
+				s.arcs[a.to][back].to = node
 			}
 			s.arcs[node] = append(s.arcs[node], lane)
 		}
