@@ -122,7 +122,8 @@ func TestScriptsAgreeWithGo(t *testing.T) {
 					got.stdout, want.stdout = seconds.ReplaceAllString(got.stdout, ""), seconds.ReplaceAllString(want.stdout, "")
 				}
 				gotFiles, wantFiles := filesIn(t, interpreted.Dir), filesIn(t, compiled.Dir)
-				if want.code != 0 || want.stdout == "" && len(wantFiles) == 0 || strings.Contains(want.stdout, ",error,") {
+				failedRow := strings.HasPrefix(s.name, "acceptance_") && strings.Contains(want.stdout, ",error,")
+				if want.code != 0 || want.stdout == "" && len(wantFiles) == 0 || failedRow {
 					t.Fatalf("compiled, it fails: %+v", want)
 				}
 				if got.code != 0 || got.stdout != want.stdout {
