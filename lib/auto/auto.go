@@ -86,14 +86,15 @@ func collocate(s *model.State, set settings.Settings) (*colloc.Solution, error) 
 
 // A deformer holds the best state so far, and what the search has learnt.
 type deformer struct {
-	ctx     context.Context
-	state   *model.State
-	floor   float64 // the level below which a jump costs no points
-	moves   int
-	surveys map[geom.Piece][]knownSurvey
-	factors []knownFactors
-	saddles []complex128 // those that a path runs through
-	faults  []string     // what has kept a worthwhile move from being made
+	ctx      context.Context
+	state    *model.State
+	floor    float64 // the level below which a jump costs no points
+	moves    int
+	failures int
+	surveys  map[geom.Piece][]knownSurvey
+	factors  []knownFactors
+	saddles  []complex128 // those that a path runs through
+	faults   []string     // what has kept a worthwhile move from being made
 }
 
 func deform(s *model.State, set settings.Settings) (*deformer, error) {
@@ -118,7 +119,7 @@ func (d *deformer) accept(next *model.State, note string) {
 
 // blocked records why a part could not be moved.
 func (d *deformer) blocked(part int, fault *analytic.Fault) {
-	if text := d.state.Posed.Blame(part, fault).Error(); len(d.faults) < 3 && !slices.Contains(d.faults, text) {
+	if text := d.state.Posed.Blame(part, fault).Error(); len(d.faults) < 2 && !slices.Contains(d.faults, text) && (len(d.faults) == 0 || !fault.Wide) {
 		d.faults = append(d.faults, text)
 	}
 }

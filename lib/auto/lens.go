@@ -14,6 +14,9 @@ import (
 // worthwhile is the predicted number of points from which a lens, with its legs, may pay.
 const worthwhile = 60
 
+// maxFailures bounds the checks for admissibility that may fail, which are the slow ones.
+const maxFailures = 80
+
 // A lens is a straight stretch, in a chart, that is to be opened.
 type lens struct {
 	edge  model.Edge // that it lies on
@@ -74,10 +77,11 @@ func (d *deformer) open(l lens, gaps int) {
 		return
 	}
 	factors := d.factor(l.edge.Jump, l.order)
-	next, ok := d.refactored(l, model.Product(factors[:]...))
+	cut, ok := d.refactored(l, l.edge.Jump)
 	if !ok {
 		return
 	}
+	next, _ := d.refactored(l, model.Product(factors[:]...))
 	for k, side := range [2]float64{-1, 1} {
 		f := factors[2*k]
 		route, fault := d.admissibleRoute(l, f, side)
@@ -90,7 +94,9 @@ func (d *deformer) open(l lens, gaps int) {
 		loop := slices.Concat(l.chart.Path(route...), l.chart.Path(l.B, l.A))
 		next = d.continued(next.Sweep(loop, f, l.edge.Part), l, f, route, side)
 	}
-	if before, after := d.cost(d.state), d.cost(next); after < 0.98*before || after < before-30 || l.open != [2]bool{} && d.peakOfChanges(next) < 12 {
+	before, _ := d.changes(cut, next)
+	after, peak := d.changes(next, cut)
+	if after < before || l.open != [2]bool{} && peak < 12 {
 		d.accept(next, fmt.Sprintf("opened a lens on %v from z = %s to %s", l.edge.Jump, geom.Show(l.chart.Point(l.A)), geom.Show(l.chart.Point(l.B))))
 	}
 }
@@ -132,7 +138,7 @@ func substitute(in, old, word model.Word) model.Word {
 func (d *deformer) admissibleRoute(l lens, f model.Word, side float64) ([]complex128, *analytic.Fault) {
 	r := d.newRouter(l, f, side)
 	var fault *analytic.Fault
-	for range 10 {
+	for try := 0; try < 10 && d.failures < maxFailures; try++ {
 		route := r.route()
 		if route == nil {
 			break
@@ -141,7 +147,7 @@ func (d *deformer) admissibleRoute(l lens, f model.Word, side float64) ([]comple
 		if err == nil {
 			return route, nil
 		}
-		if !errors.As(err, &fault) || !r.block(l.chart.Coordinate(fault.At)) {
+		if d.failures++; !errors.As(err, &fault) || fault.Wide || !r.block(l.chart.Coordinate(fault.At)) {
 			break
 		}
 	}
@@ -151,7 +157,7 @@ func (d *deformer) admissibleRoute(l lens, f model.Word, side float64) ([]comple
 // avoid deals with a fault that no route gets around. It then lies on the stretch, as a zero
 // of a pivot or a kink may, and the two sides of it get lenses of their own.
 func (d *deformer) avoid(l lens, fault *analytic.Fault, points float64, gaps int) {
-	if gaps == 0 {
+	if gaps == 0 || fault.Wide {
 		d.blocked(l.edge.Part, fault)
 		return
 	}

@@ -96,6 +96,8 @@ func (t terrain) survey(p geom.Piece) survey {
 	between = func(a, b reading, depth int) {
 		m := read((a.t + b.t) / 2)
 		steep := math.Abs(clip(a)-clip(m))+math.Abs(clip(m)-clip(b)) > 14
+		// A ridge may hide next to underflow, where the level says nothing.
+		steep = steep || (a.level == underflow) != (b.level == underflow) && max(a.level, b.level) > 8*faint
 		bent := m.level-(a.level+b.level)/2 > 2+0.3*math.Abs(m.level-t.floor)
 		if steep && depth < 16 || bent && depth < 3 {
 			between(a, m, depth+1)
@@ -156,15 +158,23 @@ func columns(g cmat.Matrix) float64 {
 	return count
 }
 
-// cost predicts the cost of collocating a state. Edges in line count as one, as they will then.
-func (d *deformer) cost(s *model.State) float64 {
-	sum := 0.0
-	for _, e := range fused(s) {
-		if !e.Void {
-			sum += d.survey(e).cost()
+// changes returns the predicted cost and the highest level on the edges of a state that another does not have.
+func (d *deformer) changes(s, other *model.State) (cost, peak float64) {
+	peak = math.Inf(-1)
+	for _, e := range s.Edges {
+		shared := slices.ContainsFunc(other.Edges, func(o model.Edge) bool {
+			if !slices.Equal(o.Jump, e.Jump) {
+				return false
+			}
+			_, holds := o.Holds(e.At(0))
+			return holds
+		})
+		if !shared && !e.Void {
+			v := d.survey(e)
+			cost, peak = cost+v.cost(), max(peak, v.peak)
 		}
 	}
-	return sum
+	return cost, peak
 }
 
 func fused(s *model.State) []model.Edge {

@@ -81,7 +81,7 @@ func (d *deformer) tame(s strand) bool {
 	}
 	polygon := slices.Concat(route, reversed(s.corners[1:len(s.corners)-1]))
 	next := d.state.Sweep(slices.Concat(geom.Polyline(route...), geom.Reverse(path)), s.jump, s.part)
-	newPeak := d.peakOfChanges(next)
+	_, newPeak := d.changes(next, d.state)
 	if newPeak > peak-2 {
 		return false
 	}
@@ -108,24 +108,6 @@ func reversed(points []complex128) []complex128 {
 	back := slices.Clone(points)
 	slices.Reverse(back)
 	return back
-}
-
-// peakOfChanges returns the highest level on the edges of a state that the current one does not have.
-func (d *deformer) peakOfChanges(next *model.State) float64 {
-	peak := math.Inf(-1)
-	for _, e := range next.Edges {
-		old := slices.ContainsFunc(d.state.Edges, func(o model.Edge) bool {
-			if !slices.Equal(o.Jump, e.Jump) {
-				return false
-			}
-			_, holds := o.Holds(e.At(0))
-			return holds
-		})
-		if !old {
-			peak = max(peak, d.survey(e).peak)
-		}
-	}
-	return peak
 }
 
 // saddlesNear returns the saddle points around the hills on a path, starting from where the path climbs them.
@@ -194,14 +176,16 @@ func (d *deformer) lowRoute(t terrain, s strand, saddles []complex128, ceiling f
 	from, to := s.corners[0], s.corners[len(s.corners)-1]
 	size := geom.Bounds(geom.Polyline(s.corners...)...).Size()
 	points := slices.Concat([]complex128{from, to}, saddles)
-	tips := map[complex128][]complex128{}
+	tips, spacing := map[complex128][]complex128{}, size
 	for _, w := range points {
 		if t.level(w) <= faint {
 			continue
 		}
 		// One valley in the direction of the steepest descent, and one in the half-plane opposite.
 		if tip, ok := t.leg(w, fan{geom.Unit(to - from), 0, headings - 1}, size, nil); ok {
-			tips[w] = append(tips[w], tip)
+			if tips[w] = append(tips[w], tip); w != from && w != to {
+				spacing = min(spacing, 2*geom.Abs(tip-w))
+			}
 			if tip, ok = t.leg(w, fan{geom.Unit(tip - w), headings/4 + 1, 3*headings/4 - 1}, size, nil); ok {
 				tips[w] = append(tips[w], tip)
 			}
@@ -211,6 +195,9 @@ func (d *deformer) lowRoute(t terrain, s strand, saddles []complex128, ceiling f
 	length := func(i, j int) float64 { return geom.Abs(points[i]-points[j])/size + 1e-3 }
 	order := cheapest(len(points), 0, 1, length, func(i, j int) float64 {
 		v := t.survey(geom.Segment(points[i], points[j]))
+		if v.trough == underflow && v.peak <= ceiling+1 && t.hidesRidge(geom.Segment(points[i], points[j]), spacing) {
+			v.peak = overflow
+		}
 		cost := length(i, j) + 3*max(0, v.peak-ceiling-1)
 		// Of the ways down into a valley, the steepest is the one to take.
 		if (v.start <= faint) != (v.finish <= faint) && !slices.Contains(tips[points[i]], points[j]) && !slices.Contains(tips[points[j]], points[i]) {
@@ -223,6 +210,20 @@ func (d *deformer) lowRoute(t terrain, s strand, saddles []complex128, ceiling f
 		route[k] = points[i]
 	}
 	return route
+}
+
+// hidesRidge reports whether the jump comes out of underflow and goes back into it along a segment.
+// A ridge is out of underflow over several times the length of the legs of its saddle.
+func (t terrain) hidesRidge(p geom.Piece, spacing float64) bool {
+	entries, under := 0, false
+	for n, k := min(1e5, math.Ceil(p.Length()/spacing)), 0.0; k <= n; k++ {
+		now := t.level(p.At(2*k/n-1)) == underflow
+		if now && !under {
+			entries++
+		}
+		under = now
+	}
+	return entries > 1
 }
 
 // cheapest is Dijkstra's algorithm on a complete graph whose costs are dear to compute.

@@ -76,7 +76,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && tallFailures < 2 && m.strongest() < 1e7 {
 			tall := *m
 			tall.oversampled = true
-			if other, _, otherErr := solve(&tall); otherErr == nil && (err != nil || other.check.total() < 2*sol.check.total()) {
+			if other, _, otherErr := solve(&tall); otherErr == nil && (err != nil || other.converged() || !sol.converged() && other.check.total() < 2*sol.check.total()) {
 				sol, err = other, nil
 			} else {
 				tallFailures++
@@ -118,7 +118,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	return best, best.missed(stopped)
 }
 
-// solve collocates on a mesh. If that misses the target, unstable says whether the method is to blame.
+// solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
 func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	sys, err := newSystem(m, false)
 	if err != nil {
@@ -140,5 +140,5 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
-	return sol, !sol.converged() && sys.unstable(), nil
+	return sol, (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
 }

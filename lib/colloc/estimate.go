@@ -136,7 +136,7 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 			c.peaks[e] = max(c.peaks[e], geom.Abs(v))
 		}
 		residual = max(residual, r.Norm())
-		rounding = max(rounding, 8*epsilon*largest*q.h.Norm()+(2*epsilon+3*p.noise)*q.minus.Norm())
+		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(2*epsilon+3*p.noise)*q.minus.Norm())
 	}
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
 		c.error *= 4 + math.Abs(math.Log(geom.Abs(p.B)))

@@ -67,7 +67,7 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 // trim returns the stretches of the contour that are not negligible.
 func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 	var live []model.Stretch
-	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.Posed.IsCorner(z) }
+	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.IsCorner(z) }
 	for _, e := range model.Fuse(m.state.Edges, keep) {
 		if err := m.set.Context.Err(); err != nil {
 			return nil, err
@@ -198,7 +198,8 @@ func (m *mesh) resolve(whole panel, least int) error {
 	return m.add(*p, p.needed)
 }
 
-// measureNoise returns the rounding in G, from third differences over very short steps.
+// measureNoise returns the rounding in G: what third differences over very short steps show,
+// and at least the change in G from rounding z.
 func (p *panel) measureNoise() float64 {
 	worst := 0.0
 	for _, t := range [...]float64{-0.97, -0.8, -0.3, 0.3, 0.8, 0.97} {
@@ -208,7 +209,8 @@ func (p *panel) measureNoise() float64 {
 		}
 		at := func(k float64) complex128 { return p.At(t + k*step) }
 		outer, inner := p.Jump.At(at(3)).Sub(p.Jump.At(at(0))), p.Jump.At(at(2)).Sub(p.Jump.At(at(1)))
-		if d := outer.Sub(inner.Scale(3)).Norm() / 5; d < math.Inf(1) {
+		slope := outer.Norm() / geom.Abs(at(3)-at(0))
+		if d := max(outer.Sub(inner.Scale(3)).Norm()/5, epsilon/4*geom.Abs(at(0))*slope); d < math.Inf(1) {
 			worst = max(worst, d)
 		}
 	}

@@ -30,8 +30,12 @@ const fitPoints = 14
 func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []complex128, error) {
 	var singular []complex128
 	for _, j := range model.Junctions(model.Edges(live)) {
-		if defect, rounding := j.Defect(); defect > 100*max(rounding, min(m.set.Tol, 1e-8)) {
+		switch defect, rounding := j.Defect(); {
+		case m.state.IsCorner(j.At) && defect > 100*max(rounding, min(m.set.Tol, 1e-8)):
 			singular = append(singular, j.At)
+		case defect > max(1e-4, m.set.Tol, 1e4*rounding) && defect < math.Inf(1):
+			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf(
+				"the deformed jumps do not multiply to I at z = %s, so a jump is not continuous there", geom.Show(j.At)))
 		}
 	}
 	for _, at := range singular {
@@ -102,13 +106,14 @@ func (d *disc) fit(tol float64) bool {
 			}
 		}
 		inner, size := s.Sub(-1, low), s.Jump[0].Atom.Size
-		_, misfit := polynomial(inner, s.Jump)
-		if !(misfit <= max(2e-15, 1e-4*tol)) {
+		noise := (&panel{Edge: model.Edge{Piece: inner, Jump: s.Jump}}).measureNoise()
+		_, misfit := polynomial(inner, s.Jump, noise)
+		if !(misfit <= max(2e-15, 1e-4*tol, noise)) {
 			return false
 		}
 		d.exits, d.misfit = append(d.exits, low), d.misfit+misfit*s.Jump.At(inner.B).Norm()
 		d.fits = append(d.fits, model.Derived("~"+s.Jump.String(), size, func(args []model.Word) model.Func {
-			f, _ := polynomial(inner, args[0])
+			f, _ := polynomial(inner, args[0], noise)
 			return f
 		}, s.Jump))
 	}
@@ -116,13 +121,13 @@ func (d *disc) fit(tol float64) bool {
 }
 
 // polynomial interpolates a jump on a piece, and returns the relative size of the last coefficients.
-func polynomial(piece geom.Piece, jump model.Word) (f model.Func, misfit float64) {
+func polynomial(piece geom.Piece, jump model.Word, noise float64) (f model.Func, misfit float64) {
 	p, err := panel{Edge: model.Edge{Piece: piece, Jump: jump}}.sample(fitPoints)
 	if err != nil {
 		return jump.At, math.Inf(1)
 	}
 	s, size := p.spectrum(), jump[0].Atom.Size
-	degree := max(1, s.below(3e-16*s.tail[0]))
+	degree := max(1, s.below(max(noise/2, 3e-16*s.tail[0])))
 	return func(z complex128) cmat.Matrix {
 		fromStart, _ := piece.Param(z, 0)
 		entries := make([]complex128, len(s.entries))

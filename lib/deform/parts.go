@@ -51,7 +51,7 @@ func divide(state *model.State) (free, still []model.Edge) {
 
 // isIdle reports whether a void ray is a whole posed ray with the jump I, and not the tail of one.
 func isIdle(state *model.State, ray model.Edge) bool {
-	if !state.Posed.IsCorner(ray.A) {
+	if !state.IsCorner(ray.A) {
 		return false
 	}
 	_, ok := cancels(ray.Jump, ray.Sub(-1, 0), 8)

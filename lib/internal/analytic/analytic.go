@@ -28,6 +28,7 @@ import (
 type Fault struct {
 	At     complex128
 	Reason string
+	Wide   bool // it is no isolated singularity: the Cauchy–Riemann equations fail
 }
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s near z = %s", f.Reason, geom.Show(f.At)) }
@@ -66,7 +67,7 @@ type checker struct {
 func Check(ctx context.Context, f Function, polygon []complex128) error {
 	rim := geom.Polyline(append(slices.Clip(polygon), polygon[0])...)
 	if w, finite := f.Chart.Infinity(); finite && geom.Winding(rim, w) != 0 {
-		return &Fault{f.Chart.Point(polygon[0]), "the region swept by " + f.Name + " reaches infinity from the arc"}
+		return &Fault{At: f.Chart.Point(polygon[0]), Reason: "the region swept by " + f.Name + " reaches infinity from the arc"}
 	}
 	c := checker{Function: f, ctx: ctx, rim: rim, finest: 1e-9 * geom.Bounds(rim...).Size()}
 	for _, p := range trapezoids(rim) {
@@ -87,7 +88,7 @@ func CheckOffCuts(ctx context.Context, f Function, box geom.Box, cuts []geom.Pie
 }
 
 func (c *checker) fault(w complex128, reason string) error {
-	return &Fault{c.Chart.Point(w), c.Name + " " + reason}
+	return &Fault{At: c.Chart.Point(w), Reason: c.Name + " " + reason}
 }
 
 func (c *checker) visit(p patch) error {
@@ -123,6 +124,8 @@ func (c *checker) visit(p patch) error {
 		return c.fault(w, "is not finite or not invertible")
 	case b.passes(c):
 		return nil
+	case c.patches%8 == 1 && c.failsCauchyRiemann(p):
+		return &Fault{At: c.Chart.Point(p.centre()), Reason: c.Name + " is not analytic (does it use Conj, Abs, real or imag?)", Wide: true}
 	case p.size() < c.finest || c.patches > maxPatches:
 		return c.fault(p.centre(), "is not analytic or not invertible")
 	}

@@ -41,25 +41,46 @@ type Cell struct {
 // The cells meet only at their ends, and ends that meet are exactly equal.
 func Arrange(pieces []Piece) []Cell {
 	a := arrangement{pieces: slices.Clone(pieces), stops: make([][]stop, len(pieces))}
-	for i := range a.pieces {
-		p := &a.pieces[i]
-		p.A = a.vertex(p.A, p.Slack(p.A))
+	for _, p := range pieces {
 		box := Box{complex(math.Inf(-1), math.Inf(-1)), cmplx.Inf()}
 		if !p.Ray {
-			p.B = a.vertex(p.B, p.Slack(p.B))
-			box = Bounds(*p)
+			box = Bounds(p)
 		}
 		a.boxes = append(a.boxes, box)
 	}
+	snapped := map[complex128]complex128{}
+	snap := func(z complex128) complex128 {
+		if _, known := snapped[z]; !known {
+			// Two ends are one if any piece through them could not tell them apart.
+			slack := 0.0
+			for i, p := range pieces {
+				if a.boxes[i].Meets(Box{z, z}) {
+					if _, holds := p.Holds(z); holds {
+						slack = max(slack, 2*p.Slack(z))
+					}
+				}
+			}
+			snapped[z] = a.vertex(z, slack)
+		}
+		return snapped[z]
+	}
+	for i := range a.pieces {
+		p := &a.pieces[i]
+		if p.A = snap(p.A); !p.Ray {
+			p.B = snap(p.B)
+		}
+	}
 	for i := range a.pieces {
 		for j := range i {
-			if a.boxes[i].Meets(a.boxes[j]) {
+			if a.boxes[i].Meets(a.boxes[j]) && !a.pieces[i].empty() && !a.pieces[j].empty() {
 				a.meet(i, j)
 			}
 		}
 	}
 	return a.cells()
 }
+
+func (p Piece) empty() bool { return !p.Ray && p.A == p.B }
 
 type stop struct {
 	t float64
@@ -146,7 +167,7 @@ func (a *arrangement) cells() []Cell {
 			if sub.A = from.z; !sub.Ray {
 				sub.B = to.z
 			}
-			if sub.Ray || sub.A != sub.B {
+			if !sub.empty() {
 				add(sub, i)
 			}
 			from = to
@@ -200,8 +221,11 @@ func Crossings(p, q Piece) []complex128 {
 	}
 	var points []complex128
 	for _, s := range roots {
-		if t := real((Scale(s, a) + b) / (Scale(s, c) + d)); math.Abs(s) < 1 && math.Abs(t) < 1 {
-			points = append(points, q.At(s))
+		// A double root may belong to a tangency far beyond the ends of the pieces.
+		if z := q.At(s); math.Abs(s) < 1 {
+			if _, distance := p.Nearest(z); distance <= 20*(p.Slack(z)+q.Slack(z)) {
+				points = append(points, z)
+			}
 		}
 	}
 	return points

@@ -37,6 +37,7 @@ func (s *State) Conjugate(ctx context.Context, f Func, cuts []geom.Piece) (*Stat
 		minus, plus := p, p
 		if cell.Covers[len(cell.Covers)-1].Index >= len(s.Edges) {
 			minus, plus, e.Pinned = boundary(p, cell.Piece, -1), boundary(p, cell.Piece, 1), true
+			next.addCorners(cell.Piece)
 		}
 		e.Jump = Product(minus, e.Jump, plus.Inverse())
 		cut := []Edge{e}

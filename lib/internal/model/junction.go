@@ -100,16 +100,19 @@ func Fuse(edges []Edge, keep func(z complex128) bool) []Edge {
 	}
 }
 
-// IsCorner reports whether z is an end of a piece of the posed contour.
-func (p *Posed) IsCorner(z complex128) bool {
-	for _, part := range p.Parts {
-		for _, leg := range part.Legs {
-			for _, end := range leg.Ends() {
-				if geom.Abs(end-z) <= leg.Slack(z) {
-					return true
-				}
-			}
-		}
+// IsCorner reports whether z is an end or a junction of the posed contour or of the cuts of
+// a parametrix. Those are the only points where the jumps may fail to multiply to I.
+func (s *State) IsCorner(z complex128) bool {
+	return slices.ContainsFunc(s.corners, func(c corner) bool { return geom.Abs(c.at-z) <= c.slack })
+}
+
+type corner struct {
+	at    complex128
+	slack float64
+}
+
+func (s *State) addCorners(p geom.Piece) {
+	for _, z := range p.Ends() {
+		s.corners = append(slices.Clip(s.corners), corner{z, 10 * p.Slack(z)})
 	}
-	return false
 }

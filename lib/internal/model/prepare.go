@@ -43,6 +43,7 @@ func prepare(p *Posed) (*State, error) {
 			}
 		}
 		s.Edges = append(s.Edges, cut...)
+		s.addCorners(e.Piece)
 		s.remember(e.Jump, cut[0].Piece)
 	}
 	if s.Poles, err = p.poles(size); err != nil {

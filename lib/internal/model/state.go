@@ -48,6 +48,7 @@ type State struct {
 	Notes []string // what has been done to it, for the user; append with Noted
 
 	leaves      []Word // by part
+	corners     []corner
 	gauges      []Gauge
 	parametrix  Word    // the product of the conjugations, which also holds near infinity
 	reach       float64 // the parametrix is analytic for |z| ≥ reach
