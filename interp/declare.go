@@ -43,9 +43,7 @@ func (t *transaction) declareParsed(e *entry) error {
 		if err := t.checkEntry(e, unused); err != nil {
 			return err
 		}
-		t.accept(e)
-		t.lowerMethods(e)
-		return nil
+		return t.acceptDeclarations(e)
 	}
 
 	// Errors are left for the second check: the bodies may call the very methods that are still missing.
@@ -86,19 +84,23 @@ func (t *transaction) declareParsed(e *entry) error {
 		e.Info.Defs[f.Name] = method
 	}
 	t.program.ForgetMethodSets()
-	t.accept(e)
+	if err := t.acceptDeclarations(e); err != nil {
+		return err
+	}
 	for f := range added {
 		t.program.MethodsChanged(late[f])
 	}
-	t.lowerMethods(e)
 	for f, old := range replaced {
 		t.replace(e, old, e.Info.Defs[f.Name].(*types.Func))
 	}
 	return nil
 }
 
-// lowerMethods lowers e's methods now, so that a refusal comes with the input that caused it.
-func (t *transaction) lowerMethods(e *entry) {
+// acceptDeclarations also lowers e's methods, so that a refusal comes with the input that caused it.
+func (t *transaction) acceptDeclarations(e *entry) error {
+	if err := t.accept(e); err != nil {
+		return err
+	}
 	for _, decl := range e.Files[0].Decls {
 		if f, ok := decl.(*ast.FuncDecl); ok && f.Recv != nil {
 			if method := e.Info.Defs[f.Name].(*types.Func); method.Signature().RecvTypeParams() == nil {
@@ -106,6 +108,7 @@ func (t *transaction) lowerMethods(e *entry) {
 			}
 		}
 	}
+	return nil
 }
 
 func (t *transaction) addMethod(named *types.Named, method *types.Func) {

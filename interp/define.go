@@ -91,8 +91,7 @@ func (t *transaction) imports(p piece) error {
 	if e.Unit, err = t.checkFiles(types.NewPackage("main", "main"), e.Files, load.Options{Dir: ".", Excuse: unused}); err != nil {
 		return err
 	}
-	t.accept(e)
-	return nil
+	return t.accept(e)
 }
 
 func (t *transaction) statement(p piece) error {
@@ -131,8 +130,7 @@ func (t *transaction) statement(p piece) error {
 			t.values = append(t.values, e.Info.Defs[lhs.(*ast.Ident)].(*types.Var))
 		}
 	}
-	t.accept(e)
-	return nil
+	return t.accept(e)
 }
 
 // shownValues returns the number of values that a statement should show.
@@ -175,12 +173,11 @@ func (t *transaction) script(s *Script) error {
 			}
 		}
 	}
-	t.accept(e)
-	return nil
+	return t.accept(e)
 }
 
 // accept enters the definitions of a checked entry and plans its run.
-func (t *transaction) accept(e *entry) {
+func (t *transaction) accept(e *entry) error {
 	e.same = map[types.Object]types.Object{}
 	for _, file := range e.Files {
 		for _, spec := range file.Imports {
@@ -194,7 +191,9 @@ func (t *transaction) accept(e *entry) {
 	}
 	initialised := e.promote()
 	e.moveOut()
-	t.program.Add(e.Unit)
+	if err := t.program.Add(e.Unit); err != nil {
+		return err
+	}
 	for _, obj := range e.defined {
 		if e.printed == nil {
 			t.bind(e, obj, initialised[obj])
@@ -205,6 +204,7 @@ func (t *transaction) accept(e *entry) {
 	if e.main != nil {
 		t.call(t.program.Func(e.Info.Defs[e.main.Name].(*types.Func)))
 	}
+	return nil
 }
 
 func (t *transaction) bindImport(imported *types.PkgName) {

@@ -118,7 +118,9 @@ func (e *engine) prepare(s *Script) ([]func(), error) {
 		return nil, err
 	}
 	e.program.NoNative = s.yaegiOnly
-	e.program.Add(unit)
+	if err := e.program.Add(unit); err != nil {
+		return nil, err
+	}
 	main := e.program.Func(unit.Pkg.Scope().Lookup("main").(*types.Func))
 	return calls(append(e.program.Inits(unit), main)...), e.program.Finish()
 }

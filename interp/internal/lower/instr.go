@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -212,7 +213,7 @@ func (e *emitter) box(v *ssa.MakeInterface) {
 	switch real := t.Face().True; {
 	case !real.Implements(iface):
 		e.p.refuse(e.at, "using %v as %v, an interface with unexported methods of a compiled package", real, iface)
-	case real.Kind() == reflect.Pointer && e.p.hidesMethods(v.X.Type()) && e.p.importsReflect():
+	case real.Kind() == reflect.Pointer && e.p.hidesMethods(v.X.Type()) && e.p.importsReflect() && !forErrorsAs(v):
 		e.p.refuse(e.at, "reflection on the interface type %v", real.Elem())
 	case real == x.typ && iface == anyType:
 		e.define(v, "%v", x)
@@ -226,6 +227,13 @@ func (p *Program) hidesMethods(t types.Type) bool {
 	elem := t.Underlying().(*types.Pointer).Elem()
 	iface, ok := elem.Underlying().(*types.Interface)
 	return ok && iface.NumMethods() > p.storage(elem).NumMethod()
+}
+
+func forErrorsAs(v *ssa.MakeInterface) bool {
+	return !slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
+		call, ok := use.(*ssa.Call)
+		return !ok || call.Call.StaticCallee() == nil || call.Call.StaticCallee().String() != "errors.As"
+	})
 }
 
 func (p *Program) importsReflect() bool {

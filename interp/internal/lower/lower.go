@@ -80,7 +80,13 @@ func New(loader *load.Loader, m *rt.Machine) *Program {
 }
 
 // Add takes in a checked package, along with what the loader has imported for it.
-func (p *Program) Add(unit *load.Unit) {
+func (p *Program) Add(unit *load.Unit) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			p.refuse(unit.Files[0].Package, "something in this file (%v)", r)
+			err = p.Finish()
+		}
+	}()
 	for _, u := range append(p.loader.Imported(), unit) {
 		for _, syntax := range u.Files {
 			if syntax.Package.IsValid() {
@@ -94,6 +100,7 @@ func (p *Program) Add(unit *load.Unit) {
 			p.pending = append(p.pending, pkg)
 		}
 	}
+	return nil
 }
 
 // expectDefers puts an empty deferred call at the start of each function that defers calls inside a range loop.
@@ -122,6 +129,7 @@ func expectDefers(syntax *ast.File, info *types.Info) {
 		at := body.Lbrace
 		empty := &ast.FuncLit{Type: &ast.FuncType{Func: at, Params: &ast.FieldList{}}, Body: &ast.BlockStmt{Lbrace: at, Rbrace: at}}
 		info.Types[empty] = types.TypeAndValue{Type: types.NewSignatureType(nil, nil, nil, nil, nil, false)}
+		info.Types[empty.Type] = info.Types[empty]
 		body.List = slices.Insert(body.List, 0, ast.Stmt(&ast.DeferStmt{Defer: at, Call: &ast.CallExpr{Fun: empty, Lparen: at, Rparen: at}}))
 	}
 }

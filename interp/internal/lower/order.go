@@ -26,12 +26,13 @@ func (p *Program) statement(pos token.Pos) token.Pos {
 		return token.NoPos
 	}
 	if f.statements == nil {
+		elements := staticElements(f)
 		var visit func(root ast.Node, owner token.Pos)
 		visit = func(root ast.Node, owner token.Pos) {
 			f.statements = append(f.statements, span{root.Pos(), owner})
 			ast.Inspect(root, func(n ast.Node) bool {
 				_, isStmt := n.(ast.Stmt)
-				if _, isSpec := n.(*ast.ValueSpec); n == root || !isStmt && !isSpec {
+				if _, isSpec := n.(*ast.ValueSpec); n == root || !isStmt && !isSpec && !elements[n] {
 					return true
 				}
 				visit(n, n.Pos())
@@ -44,6 +45,30 @@ func (p *Program) statement(pos token.Pos) token.Pos {
 	}
 	i := sort.Search(len(f.statements), func(i int) bool { return f.statements[i].start > pos })
 	return f.statements[max(i-1, 0)].owner
+}
+
+// staticElements returns the elements of the literals that package-level variables start as. The compiler lays those
+// out in advance, and sets each element by a statement of its own.
+func staticElements(f *file) map[ast.Node]bool {
+	elements := map[ast.Node]bool{}
+	var visit func(ast.Expr)
+	visit = func(x ast.Expr) {
+		switch x := ast.Unparen(x).(type) {
+		case *ast.UnaryExpr:
+			visit(x.X)
+		case *ast.KeyValueExpr:
+			visit(x.Value)
+		case *ast.CompositeLit:
+			for _, element := range x.Elts {
+				elements[element] = true
+				visit(element)
+			}
+		}
+	}
+	for _, init := range f.unit.Info.InitOrder {
+		visit(init.Rhs)
+	}
+	return elements
 }
 
 // A scheduler orders the instructions of one block.
