@@ -78,6 +78,7 @@ func Run(ctx context.Context, s *Script, c Config) error {
 	if err != nil {
 		return err
 	}
+	e.machine.FindDeadlocks = true
 	defer e.machine.Stop()
 	err = e.run(ctx, newProcess(c, s.files[0].Name), steps)
 	if exit, ok := err.(*ExitError); ok && exit.Code == 0 {

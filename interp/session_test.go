@@ -90,14 +90,14 @@ func eval(t testing.TB, s *Session, src string) string {
 func TestInterrupt(t *testing.T) {
 	s := NewSession(Config{})
 	defer s.Close()
-	eval(t, s, `n := 1; double := func() int { return 2 * n }; var mu sync.Mutex; var wg sync.WaitGroup
+	eval(t, s, `n := 1; double := func() int { return 2 * n }; var mu, gate sync.Mutex; var wg sync.WaitGroup
 		func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }
 		func slow(n uint) uint { if n < 2 { return n }; return slow(n-1) + slow(n-2) }
 		func locked() { mu.Lock(); defer mu.Unlock(); for { fmt.Sprint() } }`)
 	for _, endless := range []string{
 		"for { n++ }", "for { _ = fmt.Sprint(n) }", "fib(99)", "slow(99)", "<-make(chan int)", "select {}", "locked()",
 		"time.Sleep(time.Hour)", "for { func() { defer func() { recover() }(); for {} }() }",
-		"<-interrupt.Context().Done(); n = 7", "wg.Add(1); wg.Wait(); n = 7",
+		"<-interrupt.Context().Done(); n = 7", "wg.Add(1); wg.Wait(); n = 7", "gate.Lock(); gate.Lock(); n = 7",
 	} {
 		ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
 		_, err := s.Eval(ctx, endless)
@@ -110,7 +110,7 @@ func TestInterrupt(t *testing.T) {
 		}
 	}
 	// The last input was left behind in a compiled call. It must not go on when that returns.
-	if got := eval(t, s, "wg.Done(); time.Sleep(20 * time.Millisecond); n"); got != "1" {
+	if got := eval(t, s, "gate.Unlock(); time.Sleep(20 * time.Millisecond); n"); got != "1" {
 		t.Errorf("an interrupted input went on and set n to %s", got)
 	}
 	if interrupt.Context().Done() != nil {

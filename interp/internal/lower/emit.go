@@ -21,12 +21,13 @@ type emitter struct {
 	p  *Program
 	fn *ssa.Function
 
-	values map[ssa.Value]operand
-	tuples map[ssa.Value][]operand
-	places map[ssa.Value]place
-	zeros  map[reflect.Type]operand
-	skip   map[ssa.Instruction]bool
-	items  map[ssa.Value][]ssa.Value // the elements of a slice that exists only to be appended
+	values  map[ssa.Value]operand
+	tuples  map[ssa.Value][]operand
+	places  map[ssa.Value]place
+	zeros   map[reflect.Type]operand
+	skip    map[ssa.Instruction]bool
+	checked map[[2]ssa.Value]*ssa.BasicBlock // where a slice and an index were last checked
+	items   map[ssa.Value][]ssa.Value        // the elements of a slice that exists only to be appended
 
 	at     token.Pos // of the instruction being lowered
 	marked int       // the line last stored in the frame, if known
@@ -37,12 +38,13 @@ func newEmitter(p *Program, fn *ssa.Function) *emitter {
 	return &emitter{
 		source: source{symbols: map[string]reflect.Value{}, typeNames: map[reflect.Type]string{}},
 		p:      p, fn: fn, at: fn.Pos(),
-		values: map[ssa.Value]operand{},
-		tuples: map[ssa.Value][]operand{},
-		places: map[ssa.Value]place{},
-		zeros:  map[reflect.Type]operand{},
-		skip:   map[ssa.Instruction]bool{},
-		items:  map[ssa.Value][]ssa.Value{},
+		values:  map[ssa.Value]operand{},
+		tuples:  map[ssa.Value][]operand{},
+		places:  map[ssa.Value]place{},
+		zeros:   map[reflect.Type]operand{},
+		skip:    map[ssa.Instruction]bool{},
+		checked: map[[2]ssa.Value]*ssa.BasicBlock{},
+		items:   map[ssa.Value][]ssa.Value{},
 	}
 }
 

@@ -148,10 +148,11 @@ func isNil(v ssa.Value) bool {
 	return ok && c.IsNil()
 }
 
-// direct reports whether yaegi does v itself. It compares only numbers, strings, truth values and nil.
+// direct reports whether yaegi does v itself. It compares only basic values, pointers and nil.
 func (e *emitter) direct(v *ssa.BinOp) bool {
 	_, basic := v.X.Type().Underlying().(*types.Basic)
-	return basic || isNil(v.X) || isNil(v.Y)
+	_, pointer := v.X.Type().Underlying().(*types.Pointer)
+	return basic || pointer && e.p.storage(v.X.Type()) == e.p.storage(v.Y.Type()) || isNil(v.X) || isNil(v.Y)
 }
 
 // binary writes the checks that v needs and returns its expression.

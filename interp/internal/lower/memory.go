@@ -101,6 +101,7 @@ func (e *emitter) alloc(v *ssa.Alloc) {
 	t := e.elem(v)
 	switch {
 	case v.Comment == "varargs" && e.spread(v):
+	case v.Comment == "makeslice": // see slice
 	case v.Heap || t.Size() > maxInline:
 		e.allocHeap(v)
 	default:
@@ -136,6 +137,10 @@ func (e *emitter) spread(array *ssa.Alloc) bool {
 
 func (e *emitter) fieldAddr(v *ssa.FieldAddr) {
 	f := e.elem(v.X).Field(v.Field)
+	if v.X.Type().Underlying().(*types.Pointer).Elem().Underlying().(*types.Struct).Field(v.Field).Name() == "_" {
+		e.define(v, "new(%s)", e.typeName(e.elem(v))) // a literal's value for a blank field is dropped
+		return
+	}
 	if !f.IsExported() || f.Type.Size() > maxInline || f.Type != e.elem(v) {
 		e.attempt(v, rt.Address(e.p.storage(v.Type()), f.Offset), e.value(v.X))
 		return
@@ -158,7 +163,9 @@ func (e *emitter) indexAddr(v *ssa.IndexAddr) {
 	var i operand
 	_, isSlice := v.X.Type().Underlying().(*types.Slice)
 	if isSlice {
-		i = e.checkIndex(v.Index, e.value(v.X))
+		if i = e.value(v.Index); !e.inBounds(v) {
+			i = e.checkIndex(v.Index, e.value(v.X))
+		}
 	} else {
 		i = e.checkIndex(v.Index, operand{typ: e.elem(v.X)})
 	}
@@ -176,6 +183,30 @@ func (e *emitter) indexAddr(v *ssa.IndexAddr) {
 		}
 		e.setPlace(v, element)
 	}
+}
+
+// inBounds reports whether an element of a slice needs no check: the index is that of a range over the slice, or has
+// been checked on every way here.
+func (e *emitter) inBounds(v *ssa.IndexAddr) bool {
+	if e.value(v.Index).typ != intType {
+		return false
+	}
+	if next, ok := v.Index.(*ssa.BinOp); ok {
+		phi, isPhi := next.X.(*ssa.Phi)
+		head := next.Block()
+		if branch, ok := head.Instrs[len(head.Instrs)-1].(*ssa.If); ok && isPhi && phi.Comment == "rangeindex" && phi.Block() == head {
+			length, ok := branch.Cond.(*ssa.BinOp).Y.(*ssa.Call)
+			if body := head.Succs[0]; ok && length.Call.Args[0] == v.X && len(body.Preds) == 1 && body.Dominates(v.Block()) {
+				return true
+			}
+		}
+	}
+	key := [2]ssa.Value{v.X, v.Index}
+	if before := e.checked[key]; before != nil && before.Dominates(e.fn.Blocks[e.block]) {
+		return true
+	}
+	e.checked[key] = e.fn.Blocks[e.block]
+	return false
 }
 
 // checkIndex returns index as an int, after checking it against the length of x.
@@ -204,6 +235,11 @@ func (e *emitter) integer(v ssa.Value) operand {
 }
 
 func (e *emitter) slice(v *ssa.Slice) {
+	if array, ok := v.X.(*ssa.Alloc); ok && array.Comment == "makeslice" { // make with a constant capacity
+		size := array.Type().(*types.Pointer).Elem().(*types.Array).Len()
+		e.attempt(v, rt.MakeSlice(e.p.storage(v.Type())), e.integer(v.High), e.symbol(reflect.ValueOf(int(size))))
+		return
+	}
 	args := []operand{e.value(v.X)}
 	for _, bound := range []ssa.Value{v.Low, v.High, v.Max} {
 		if bound != nil {

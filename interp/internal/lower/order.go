@@ -245,10 +245,13 @@ func (s *scheduler) fillsLiteral(instr ssa.Instruction) bool {
 func (s *scheduler) lazy(instr ssa.Instruction) bool {
 	switch v := instr.(type) {
 	case *ssa.BinOp, *ssa.Field, *ssa.FieldAddr, *ssa.Index, *ssa.IndexAddr, *ssa.Lookup, *ssa.Extract,
-		*ssa.ChangeType, *ssa.ChangeInterface, *ssa.SliceToArrayPointer:
+		*ssa.ChangeType, *ssa.ChangeInterface, *ssa.SliceToArrayPointer, *ssa.MakeClosure:
 		return true
 	case *ssa.UnOp:
 		return v.Op != token.ARROW
+	case *ssa.TypeAssert: // to a pointer, or the check for nil before taking a method value
+		_, pointer := v.AssertedType.Underlying().(*types.Pointer)
+		return pointer || types.Identical(v.AssertedType, v.X.Type())
 	case *ssa.Convert:
 		_, toSlice := v.Type().Underlying().(*types.Slice)
 		return !toSlice

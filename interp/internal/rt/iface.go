@@ -187,7 +187,11 @@ func (m *Machine) mismatch(v reflect.Value, from, to *Type) string {
 // Equal compares two values of one type.
 func Equal(want bool) Op {
 	return func(_ *Frame, args []reflect.Value) []reflect.Value {
-		return one(reflect.ValueOf((args[0].Interface() == args[1].Interface()) == want))
+		x, y := args[0], args[1]
+		if x.Kind() != reflect.Interface {
+			y = forge.As(y, x.Type()) // channels may differ in direction
+		}
+		return one(reflect.ValueOf((x.Interface() == y.Interface()) == want))
 	}
 }
 

@@ -22,8 +22,7 @@ import (
 )
 
 const (
-	// maxStack is the number of bytes that a goroutine's stack may take. Stacks grow by doubling, and Go ends the
-	// process when one would pass 10⁹ bytes.
+	// maxStack is as much as can be had: stacks grow by doubling, and Go ends the process when one would pass 10⁹ bytes.
 	maxStack = 480 << 20
 
 	// grace is how long Run waits for stopped code to unwind. It leaves behind code that is stuck in a compiled call.
@@ -33,6 +32,10 @@ const (
 // A Machine holds the run-time state of one program or session.
 type Machine struct {
 	Fset *token.FileSet
+	// FindDeadlocks makes a deadlock an error. Otherwise Run waits for its context.
+	FindDeadlocks bool
+	// MaxStack is the number of bytes that a goroutine's stack may take.
+	MaxStack uintptr
 
 	epoch atomic.Pointer[epoch]
 	types sync.Map // true reflect.Type → *Type
@@ -42,11 +45,14 @@ type Machine struct {
 	unwound    sync.Map // *forge.Goroutine → *[]call
 
 	host atomic.Pointer[forge.Goroutine] // the caller of Run
+
+	canWake       bool         // the script uses one of wakers
+	naps, wakings atomic.Int64 // calls of time.Sleep that have begun, and ended
 }
 
 // NewMachine returns a machine for code whose positions are in fset.
 func NewMachine(fset *token.FileSet) *Machine {
-	m := &Machine{Fset: fset}
+	m := &Machine{Fset: fset, MaxStack: maxStack}
 	m.epoch.Store(newEpoch())
 	return m
 }
@@ -82,6 +88,9 @@ func (e *epoch) end(reason error) {
 // abort unwinds the calling goroutine of an epoch that has ended.
 func (e *epoch) abort() {
 	<-e.done
+	if p, ok := e.err.(*Panic); ok && p.owner == forge.Current() {
+		panic(p) // so that it learns this goroutine's calls
+	}
 	panic(&Panic{value: context.Canceled, fatal: true})
 }
 
@@ -92,14 +101,14 @@ func (e *epoch) poll(m *Machine) {
 	if e.ended() {
 		e.abort()
 	}
-	if forge.StackUsed() > maxStack {
+	if forge.StackUsed() > m.MaxStack {
 		m.Overflow()
 	}
 }
 
 // Overflow ends the epoch because the calling goroutine's stack is too deep.
 func (m *Machine) Overflow() {
-	p := &Panic{value: errors.New("stack overflow (endless recursion?)"), fatal: true}
+	p := &Panic{value: errors.New("stack overflow (endless recursion?)"), fatal: true, owner: forge.Current()}
 	m.epoch.Load().end(p)
 	panic(p)
 }
@@ -139,8 +148,12 @@ func (m *Machine) Run(ctx context.Context, main func()) error {
 	e.mu.Unlock()
 
 	finished := make(chan struct{})
+	watched := m.FindDeadlocks && !m.canWake
 	go func() {
 		defer close(finished)
+		if watched {
+			go m.watch(e, forge.Current(), finished)
+		}
 		m.guard(main)
 	}()
 	select {

@@ -13,9 +13,10 @@ import (
 )
 
 // Override returns what scripts get in place of the compiled function with the given full name, if anything.
-// These are the functions that would end the process, start a goroutine that nothing guards, sleep through an
+// These are the functions that would end the process, start a goroutine that nothing guards, wait through an
 // interrupt, or need to know a script's interface types.
 func (m *Machine) Override(name string) reflect.Value {
+	m.noteUse(name)
 	var f any
 	switch name {
 	case "os.Exit":
@@ -40,6 +41,8 @@ func (m *Machine) Override(name string) reflect.Value {
 		f = m.errorsAs
 	case "time.Sleep":
 		f = m.sleep
+	case "(*sync.WaitGroup).Wait":
+		f = m.waitFor
 	case "time.AfterFunc":
 		f = func(d time.Duration, f func()) *time.Timer { return time.AfterFunc(d, func() { m.guard(f) }) }
 	case "context.AfterFunc":
@@ -77,8 +80,23 @@ func (m *Machine) parseFlags(set *flag.FlagSet, args []string) error {
 
 func (m *Machine) sleep(d time.Duration) {
 	e := m.epoch.Load()
+	m.naps.Add(1)
+	defer m.wakings.Add(1)
 	select {
 	case <-time.After(d):
+	case <-e.done:
+		e.abort()
+	}
+}
+
+func (m *Machine) waitFor(wg *sync.WaitGroup) {
+	e, done := m.epoch.Load(), make(chan struct{})
+	go m.guard(func() {
+		wg.Wait()
+		close(done)
+	})
+	select {
+	case <-done:
 	case <-e.done:
 		e.abort()
 	}

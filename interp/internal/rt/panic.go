@@ -20,7 +20,8 @@ func (e *Exit) Error() string { return fmt.Sprintf("exit status %d", e.Code) }
 // script's function.
 type Panic struct {
 	value any
-	fatal bool // the script cannot recover from it
+	fatal bool             // the script cannot recover from it
+	owner *forge.Goroutine // the goroutine that a fatal error is about
 	fset  *token.FileSet
 
 	mu    sync.Mutex

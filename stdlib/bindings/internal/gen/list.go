@@ -7,7 +7,7 @@ import (
 
 // foreign lists the packages from outside this module that scripts can import.
 var foreign = strings.Fields(`
-	archive/tar archive/zip bufio bytes compress/bzip2 compress/flate compress/gzip compress/zlib
+	archive/zip bufio bytes compress/bzip2 compress/flate compress/gzip compress/zlib
 	container/heap container/list container/ring context crypto/md5 crypto/rand crypto/sha1 crypto/sha256
 	crypto/sha512 encoding encoding/base32 encoding/base64 encoding/binary encoding/csv encoding/hex
 	encoding/json encoding/xml errors flag fmt hash hash/adler32 hash/crc32 hash/crc64 hash/fnv hash/maphash html
