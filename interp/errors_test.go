@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -14,7 +15,7 @@ import (
 func program(body string) *Script {
 	head := "package main; "
 	for _, path := range []string{"flag", "fmt", "io", "log", "os", "reflect", "runtime", "sort", "sync", "time", "rhp/stdlib/rh"} {
-		if strings.Contains(body, filepath.Base(path)+".") {
+		if regexp.MustCompile(`\b` + filepath.Base(path) + `\.`).MatchString(body) {
 			head += `import "` + path + `"; `
 		}
 	}

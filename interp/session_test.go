@@ -133,7 +133,7 @@ func TestBackgroundPanicIsReported(t *testing.T) {
 
 func TestRunThenStay(t *testing.T) {
 	var out strings.Builder
-	s := NewSession(Config{Stdout: &out})
+	s := NewSession(Config{Stdout: &out, Stderr: &out})
 	defer s.Close()
 	script, err := Open("testdata/project")
 	if err != nil {

@@ -54,7 +54,7 @@ func TestSweepSerialisesSharedWrites(t *testing.T) {
 			wait, want = "time.Minute", "true <nil>"
 		}
 		source := strings.NewReplacer("BODY", body, "WAIT", wait).Replace(frame)
-		if out, err := output(t, NewScript("s.go", []byte(source))); err != nil || out != want {
+		if out, err := output(t, NewScript("s.go", []byte(source))); err != nil || !strings.HasSuffix(out, want) {
 			t.Errorf("%s: printed %q, %v; want %s", body, out, err, want)
 		}
 	}

@@ -5,8 +5,6 @@
 // the public packages under lib and stdlib by itself; run `go generate ./...` after changing what one of them exports.
 package bindings
 
-//go:generate go run ./internal/gen
-
 import (
 	"go/constant"
 	"go/token"
