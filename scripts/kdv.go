@@ -42,10 +42,12 @@ func solve(nu, x, t float64) (float64, error) {
 	theta := func(k complex128) complex128 { return 8i*k*k*k*complex(t, 0) + 2i*k*complex(x, 0) }
 	p := rh.NewProblem()
 	p.Normalise(rh.Mat([]complex128{1, 1}))
-	p.Add(rh.Line(0, 0), func(k complex128) rh.Matrix {
-		r, conj := reflection(complex(nu, 0), k), reflection(complex(nu, 0), -k)
-		return rh.M2(1-r*conj, -conj*cmplx.Exp(-theta(k)), r*cmplx.Exp(theta(k)), 1)
-	})
+	if nu != math.Round(nu) { // otherwise nothing is reflected
+		p.Add(rh.Line(0, 0), func(k complex128) rh.Matrix {
+			r, conj := reflection(complex(nu, 0), k), reflection(complex(nu, 0), -k)
+			return rh.M2(1-r*conj, -conj*cmplx.Exp(-theta(k)), r*cmplx.Exp(theta(k)), 1)
+		})
+	}
 	for n := 0.0; n < nu; n++ {
 		pole := complex(0, nu-n)
 		norming := complex(0, math.Gamma(2*nu-n+1)/(math.Gamma(n+1)*math.Gamma(nu-n+1)*math.Gamma(nu-n)))

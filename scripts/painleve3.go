@@ -5,7 +5,7 @@
 // It is η = exp(−ψ), where ψ″ + ψ′/r = sinh(2ψ)/2 and ψ behaves like 2λ·K₀(r) for large r.
 // These solutions of McCoy, Tracy and Wu are smooth for λ up to the Ising value 1/π.
 //
-//	rhp run painleve3 -lambda 0.25 -from 0.1 -to 4 -n 14
+//	rhp run painleve3 -lambda 0.25 -from 0.1 -to 4 -n 27
 package main
 
 import (
@@ -18,7 +18,7 @@ import (
 	"rhp/stdlib/rh"
 )
 
-// solve returns ψ(r). The jumps tend to I at both ends of their rays, and Φ(0) = exp(ψσ₁).
+// solve returns η(r). The jumps tend to I at both ends of their rays, and Φ(0) = exp(ψσ₁).
 func solve(lambda, r float64) (float64, error) {
 	entry := func(z complex128) complex128 {
 		if z == 0 {
@@ -33,7 +33,8 @@ func solve(lambda, r float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return math.Asinh(real(sol.At(0).At(0, 1))), nil
+	origin := sol.At(0)
+	return real(origin.At(0, 0) - origin.At(0, 1)), nil
 }
 
 func main() {
@@ -48,12 +49,12 @@ func main() {
 	fmt.Println("       r              η")
 	for i := range *n {
 		r := *from + (*to-*from)*float64(i)/float64(max(1, *n-1))
-		psi, err := solve(*lambda, r)
+		eta, err := solve(*lambda, r)
 		if err != nil {
 			log.Fatalf("r = %g: %v", r, err)
 		}
-		fmt.Printf("%8.3f %14.9f\n", r, math.Exp(-psi))
-		graph.X, graph.Y = append(graph.X, r), append(graph.Y, math.Exp(-psi))
+		fmt.Printf("%8.3f %14.9f\n", r, eta)
+		graph.X, graph.Y = append(graph.X, r), append(graph.Y, eta)
 	}
 	if err := rh.PlotLines(*out, "r", "η", graph); err != nil {
 		log.Fatal(err)

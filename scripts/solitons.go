@@ -39,7 +39,7 @@ func solve(solitons []soliton, x, t float64) (complex128, error) {
 	return -2i * sol.Residue().At(0, 1), nil
 }
 
-// closedForm is Hirota's formula. It overflows far from the solitons.
+// closedForm is Hirota's formula. Unlike the solver, it overflows far from the solitons.
 func closedForm(s1, s2 soliton, x, t float64) complex128 {
 	a, b := s1.c*cmplx.Exp(s1.phase(x, t)), s2.c*cmplx.Exp(s2.phase(x, t))
 	ac, bc := cmplx.Conj(a), cmplx.Conj(b)
@@ -82,7 +82,10 @@ func main() {
 				log.Fatalf("x = %g, t = %g: %v", x, t, err)
 			}
 			heights[j] = append(heights[j], cmplx.Abs(q))
-			highest, worst = max(highest, cmplx.Abs(q)), max(worst, cmplx.Abs(q-closedForm(s[0], s[1], x, t)))
+			highest = max(highest, cmplx.Abs(q))
+			if exact := closedForm(s[0], s[1], x, t); !cmplx.IsNaN(exact) && !cmplx.IsInf(exact) {
+				worst = max(worst, cmplx.Abs(q-exact))
+			}
 		}
 	}
 	fmt.Printf("largest |q|: %.10f\nlargest difference from the closed form: %.1e\n", highest, worst)
