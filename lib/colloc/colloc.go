@@ -92,11 +92,10 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 		if set.Points > 0 || sol.converged() {
 			return sol, nil
 		}
-		if stalls++; best == nil || sol.check.total() < 0.7*best.check.total() {
-			stalls = 0
-		}
-		if best == nil || sol.ErrorEstimate() <= best.ErrorEstimate() {
-			best = sol
+		// More points must earn their place: at the level of rounding, they only shuffle the estimate.
+		if stalls++; best == nil || sol.check.total() < 0.4*best.check.total() && !best.check.trusted() ||
+			sol.ErrorEstimate() < max(0.4*best.ErrorEstimate(), sol.tolerance()) {
+			best, stalls = sol, 0
 		}
 		// Once Φ has no digits left to rounding, more points cannot bring them back.
 		if stalls == 2 || round == maxRounds || !sol.check.trusted() && sol.check.largest > 1e7 && round > 1 {

@@ -1,6 +1,7 @@
 package colloc
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -36,9 +37,14 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 		return nil, err
 	}
 	var singular []complex128
+	var ambiguous error
 	if set.Points == 0 {
-		if live, singular, err = m.removeSingularities(live); err != nil {
+		if regular, points, err := m.removeSingularities(live); isNotUnique(err) {
+			ambiguous = err // a singular jump, if there is one, is the better explanation
+		} else if err != nil {
 			return nil, err
+		} else {
+			live, singular = regular, points
 		}
 	}
 	if err := m.resolvePoles(live); err != nil {
@@ -55,7 +61,9 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 			return nil, err
 		}
 	}
-	if err := m.checkDeterminant(); err != nil {
+	if err := m.checkDeterminant(); err != nil && !isNotUnique(err) {
+		return nil, err
+	} else if err = cmp.Or(ambiguous, err); err != nil {
 		return nil, err
 	}
 	if set.Points > 0 {
