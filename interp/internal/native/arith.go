@@ -54,11 +54,22 @@ func (c *compiler) binary(op token.Token, pos token.Pos, x, y operand) operand {
 	return result
 }
 
-// arithmetic compiles + - * and /. A right operand in a slot, as in z*z*z, is
-// read without a call.
+// arithmetic compiles + - * and /. The factors that polynomials and
+// exponents are made of, constants and variables, are read without a call.
 func arithmetic[T number](op token.Token, left, right operand) expr[T] {
 	x, y := get[T](left), get[T](right)
-	if off := right.slot; off != 0 {
+	switch off, i, j := right.slot, left.free-1, right.free-1; {
+	case op == token.MUL && left.constant:
+		k := x(nil)
+		if off != 0 {
+			return func(f *frame) T { return k * *(*T)(f.addr(off)) }
+		} else if j >= 0 {
+			return func(f *frame) T { return k * *(*T)(f.vars[j]) }
+		}
+		return func(f *frame) T { return k * y(f) }
+	case op == token.MUL && i >= 0:
+		return func(f *frame) T { return *(*T)(f.vars[i]) * y(f) }
+	case off != 0:
 		switch op {
 		case token.ADD:
 			return func(f *frame) T { return x(f) + *(*T)(f.addr(off)) }

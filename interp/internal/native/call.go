@@ -145,35 +145,60 @@ func (c *compiler) arguments(call *ast.CallExpr, sig *types.Signature) []operand
 	return append(args[:fixed], c.newSlice(rest, elems, int64(len(elems))))
 }
 
+// A site is a place where a func value is called.
+type site struct {
+	env     *Env
+	pos     token.Pos
+	fun     expr[unsafe.Pointer]
+	standIn func() (*function, uintptr)
+}
+
+// open returns the frame for the call, which is f.child.
+func (s *site) open(f *frame) *frame {
+	fn := f.notNil(s.fun(f), s.pos)
+	if closure := closureOf(fn); closure != nil {
+		callee := f.prepare(closure.fn)
+		callee.vars = closure.vars
+		return callee
+	}
+	standIn, off := s.standIn()
+	callee := f.prepare(standIn)
+	*(*unsafe.Pointer)(callee.addr(off)) = fn
+	return callee
+}
+
+// start is called when the arguments are in place. The caller then runs the
+// callee, and clears f.busy.
+func (s *site) start(f *frame) {
+	f.at = s.pos
+	if f.child.depth = f.depth + 1; f.depth >= MaxDepth {
+		s.env.Overflow()
+	}
+	s.env.Poll()
+	f.busy = true
+}
+
 // invoke emits a call of a func value and returns its results.
 func (c *compiler) invoke(fun operand, sig *types.Signature, args []operand, pos token.Pos) []operand {
-	typ := c.funcShape(sig)
+	typ, env := c.funcShape(sig), c.env
+	s := &site{env, pos, get[unsafe.Pointer](fun), sync.OnceValues(func() (*function, uintptr) { return foreign(env, typ) })}
 	slots, _ := newSignature(typ)
+	if typ == complexType {
+		result := c.temp(sig.Results().At(0).Type())
+		c.emit(s.callComplex(get[complex128](args[0]), slots.out[0], result.slot))
+		return []operand{result}
+	}
 	pass := c.block(func() {
 		for i, arg := range args {
 			c.emit(arg.code.store(childPlace(slots.in[i])))
 		}
 	})
-	value, env := get[unsafe.Pointer](fun), c.env
-	standInFor := sync.OnceValues(func() (*function, uintptr) { return foreign(env, typ) })
 	c.emit(func(f *frame) flow {
-		var callee *frame
-		fn := f.notNil(value(f), pos)
-		if closure := closureOf(fn); closure != nil {
-			callee = f.prepare(closure.fn)
-			callee.vars = closure.vars
-		} else {
-			standIn, off := standInFor()
-			callee = f.prepare(standIn)
-			*(*unsafe.Pointer)(callee.addr(off)) = fn
-		}
+		callee := s.open(f)
 		pass(f)
-		f.at = pos
-		if callee.depth > MaxDepth {
-			env.Overflow()
-		}
-		env.Poll()
-		callee.run()
+		s.start(f)
+		callee.fn.body(callee)
+		f.busy = false
 		return next
 	})
 	results := make([]operand, len(slots.out))
@@ -181,4 +206,22 @@ func (c *compiler) invoke(fun operand, sig *types.Signature, args []operand, pos
 		results[i] = c.now(c.at(sig.Results().At(i).Type(), childPlace(off)))
 	}
 	return results
+}
+
+// callComplex is the short way to the commonest callee, a phase such as θ(z).
+// Its result is in its slot out, unless it has a tail, and goes to the slot dst.
+func (s *site) callComplex(arg expr[complex128], out, dst uintptr) stmt {
+	return func(f *frame) flow {
+		callee := s.open(f)
+		*(*complex128)(callee.addr(firstSlot)) = arg(f)
+		s.start(f)
+		if tail, ok := callee.fn.tail.(expr[complex128]); ok && callee.fn.head == nil {
+			*(*complex128)(f.addr(dst)) = tail(callee)
+		} else {
+			callee.fn.body(callee)
+			*(*complex128)(f.addr(dst)) = *(*complex128)(callee.addr(out))
+		}
+		f.busy = false
+		return next
+	}
 }

@@ -108,13 +108,37 @@ func call3[A, B, R any](fn func(A, B, B) R) builder {
 
 func call4[A, R any](fn func(A, A, A, A) R) builder {
 	return func(args []operand, pos token.Pos) code {
-		w, x, y, z := get[A](args[0]), get[A](args[1]), get[A](args[2]), get[A](args[3])
+		// Most entries of a jump are constants.
+		a0, w := split[A](args[0])
+		b0, x := split[A](args[1])
+		c0, y := split[A](args[2])
+		d0, z := split[A](args[3])
 		return expr[R](func(f *frame) R {
-			a, b, c, d := w(f), x(f), y(f), z(f)
+			a, b, c, d := a0, b0, c0, d0
+			if w != nil {
+				a = w(f)
+			}
+			if x != nil {
+				b = x(f)
+			}
+			if y != nil {
+				c = y(f)
+			}
+			if z != nil {
+				d = z(f)
+			}
 			f.at = pos
 			return fn(a, b, c, d)
 		})
 	}
+}
+
+// split returns the value of x if it is constant, and otherwise its code.
+func split[T any](x operand) (value T, e expr[T]) {
+	if x.constant {
+		return get[T](x)(nil), nil
+	}
+	return value, get[T](x)
 }
 
 func variadic[A, R any](fn func(...A) R) builder {

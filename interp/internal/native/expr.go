@@ -71,7 +71,7 @@ func (c *compiler) inOrder(e ast.Expr, x operand) operand {
 }
 
 func literal[T any](t types.Type, v T) operand {
-	return computed(t, func(*frame) T { return v })
+	return operand{typ: t, code: expr[T](func(*frame) T { return v }), constant: true}
 }
 
 func (c *compiler) constant(t types.Type, v constant.Value) operand {

@@ -63,7 +63,8 @@ func (u *unit) compile(node ast.Node, free []*types.Var) (*function, *types.Sign
 func (c *compiler) function(sig *types.Signature, body *ast.BlockStmt) {
 	c.fn.sig, c.layout = newSignature(c.funcShape(sig))
 	c.escaping = escaping(body, c.info)
-	c.fn.body = c.block(func() {
+	var tail operand
+	head := c.collect(func() {
 		for i, v := range parameters(sig) {
 			arg := c.at(v.Type(), slotPlace(c.fn.sig.in[i]))
 			if c.locals[v] = arg; c.escaping[v] {
@@ -77,8 +78,23 @@ func (c *compiler) function(sig *types.Signature, body *ast.BlockStmt) {
 				c.assign(c.declare(v), c.temp(v.Type()))
 			}
 		}
+		if n := len(body.List); n > 0 && len(c.results) == 1 && c.named == nil {
+			if last, ok := body.List[n-1].(*ast.ReturnStmt); ok {
+				c.statements(body.List[:n-1])
+				c.findCalls(last)
+				tail = c.convert(c.results[0].typ, c.exprAs(last.Results[0], c.results[0].typ))
+				return
+			}
+		}
 		c.statements(body.List)
 	})
+	c.fn.body = sequence(head)
+	if c.fn.tail = tail.code; tail.code != nil {
+		if len(head) > 0 {
+			c.fn.head = sequence(head)
+		}
+		c.fn.body = sequence(append(slices.Clip(head), tail.code.store(c.results[0].place)))
+	}
 	c.fn.setLayout(c.layout)
 }
 

@@ -90,6 +90,7 @@ type operand struct {
 	typ  types.Type
 	code code
 	place
+	constant bool // if so, the code needs no frame
 }
 
 func computed[T any](t types.Type, e expr[T]) operand { return operand{typ: t, code: e} }
