@@ -75,7 +75,7 @@ func (c *console) press(keys string, texts ...string) {
 // answer types keys and waits for one line of output and the next prompt.
 func (c *console) answer(keys, line string) {
 	c.t.Helper()
-	c.press(keys, "\n"+line+"\r\n> ")
+	c.press(keys, "\n"+line+"\r\n", "> ")
 }
 
 // end waits for rhp to exit with a code.
@@ -101,7 +101,7 @@ func TestEditingAndHistory(t *testing.T) {
 	c.answer("func θ(n int) int { // pasted, with tabs\r\tif n > 0 {\r\t\treturn n * 111\r\t}\r\treturn 0\r}\rθ(2)\r", "222")
 	c.answer(up+"+1\r", "223")
 	c.answer("cmplx.Ab\t(3+4i)\r", "5")
-	c.press("m := rh.M2(1, 2, 3, 4)\r", "\n> ")
+	c.press("m := rh.M2(1, 2, 3, 4)\r", "\n", "> ")
 	c.answer("m.Transp\t().De\t()\r", "(-2+0i)")
 	c.press("m.In\t\t", "Inv")
 	c.press(ctrlC, "^C", "> ")
@@ -112,7 +112,7 @@ func TestEditingAndHistory(t *testing.T) {
 
 	c = openConsole(t, dir)
 	c.await("\n> ")
-	c.press(ctrlR+"return 0\r", "\n> ")
+	c.press(ctrlR+"return 0\r", "\n", "> ")
 	c.answer("θ(4)\r", "444")
 	c.press(":q\t\r")
 	c.end(0)
@@ -134,7 +134,7 @@ func TestCtrlCKeepsTheSession(t *testing.T) {
 		c.answer("f(7)\r", "42")
 	}
 	c.press("import \"log\"\r", "\n> ")
-	c.answer("log.Fatal(1)\r", "exit status 1")
+	c.press("log.Fatal(1)\r", "exit status 1\r\n> ")
 	c.answer("x\r", "6")
 	c.press(ctrlD)
 	c.end(0)

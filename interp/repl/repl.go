@@ -34,6 +34,7 @@ type REPL struct {
 	out, err io.Writer
 	comments comments
 	tour     []step // what is left of it
+	silent   bool   // whether the last input called something and showed no value
 }
 
 // New returns a REPL with nothing defined, on the streams of config.
@@ -74,6 +75,7 @@ func (r *REPL) Do(ctx context.Context, input string) error {
 
 func (r *REPL) eval(ctx context.Context, src string) error {
 	result, err := r.session.Eval(ctx, src)
+	r.silent = len(result.Values) == 0 && strings.Contains(src, "(")
 	for _, note := range result.Notes {
 		say(r.err, "note: %s\n", note)
 	}

@@ -121,6 +121,11 @@ func (t *terminal) attend(ctx context.Context, input string, do func(context.Con
 	err := do(ctx)
 	close(done)
 	<-watched
+	// The editor would erase output that lacks its newline. A row of spaces
+	// moves to the next line only if this one has been started.
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && t.repl.silent && liner.TerminalSupported() {
+		say(t.repl.out, "%*s\r", width, "")
+	}
 	return err
 }
 
