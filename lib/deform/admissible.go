@@ -69,7 +69,7 @@ func admit(ctx context.Context, state *model.State, edges []model.Edge) (*model.
 	var kept []model.Edge
 	for _, e := range edges {
 		rest, void := cancels(e.Jump, e.Piece, density(e.Piece, box))
-		if e.Moved = !liesOnPosed(e, free); void && (e.Moved || len(e.Jump) > 1) {
+		if e.Moved = !liesOnPosed(e, free); void && (e.Moved || len(e.Jump) > 1) && identical(e.Jump, box) {
 			lost += rest
 		} else {
 			kept = append(kept, e.Forward())

@@ -12,10 +12,28 @@ import (
 // merely because they are small: each entry of the product must vanish relative to the
 // terms that it sums. lost bounds the integral of what is left beyond rounding.
 func cancels(w model.Word, piece geom.Piece, samples int) (lost float64, ok bool) {
-	if len(w) == 0 {
-		return 0, true
+	lost, conclusive := sampleCancellation(w, piece, samples)
+	return lost, 2*conclusive > samples
+}
+
+// identical reports whether a word that cancels in one place is I throughout a box. If not,
+// it is only close to I there, and a later gauge could magnify the difference.
+func identical(w model.Word, box geom.Box) bool {
+	half := geom.Scale(0.5, box.Max-box.Min)
+	for _, d := range [...]complex128{half, complex(real(half), 0), complex(0, imag(half))} {
+		if _, conclusive := sampleCancellation(w, geom.Segment(box.Centre()-d, box.Centre()+d), 7); conclusive < 0 {
+			return false
+		}
 	}
-	size, conclusive := w[0].Atom.Size, 0
+	return true
+}
+
+// sampleCancellation counts the samples that show the word to be I. The count is −1 if one shows that it is not.
+func sampleCancellation(w model.Word, piece geom.Piece, samples int) (lost float64, conclusive int) {
+	if len(w) == 0 {
+		return 0, samples
+	}
+	size := w[0].Atom.Size
 	for k := range samples {
 		product, bound := multiply(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
 		if !bound.IsFinite() {
@@ -27,7 +45,7 @@ func cancels(w model.Word, piece geom.Piece, samples int) (lost float64, ok bool
 			for j := range size {
 				d, terms := geom.Abs(defect.At(i, j)), real(bound.At(i, j))
 				if !(d <= 1e-12*terms+1e-290) {
-					return 0, false
+					return 0, -1
 				}
 				lost += max(0, d-1e-15*float64(len(w))*terms) * piece.Length() / float64(samples)
 			}
@@ -36,7 +54,7 @@ func cancels(w model.Word, piece geom.Piece, samples int) (lost float64, ok bool
 			conclusive++
 		}
 	}
-	return lost, 2*conclusive > samples
+	return lost, conclusive
 }
 
 // multiply returns a word's value, and the product of the moduli of its letters' entries.

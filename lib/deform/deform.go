@@ -60,7 +60,8 @@ func (j *job) deform(state *model.State) (*model.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	for last := j.completed(Deformed, "", state, next); last.Kind != Dropped && !j.stop(last); {
+	next, last := j.completed(Deformed, "", state, next)
+	for last.Kind != Dropped && !j.stop(last) {
 		if next, last, err = j.lensingDeformation(next); err != nil {
 			return nil, err
 		}

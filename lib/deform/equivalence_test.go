@@ -52,7 +52,7 @@ func eachProblem(t *testing.T, test func(t *testing.T, d dice, p *contour.Proble
 				d := dice{rand.New(rand.NewPCG(*seed+round, uint64(k)))}
 				p := family.make(d)
 				want, err := colloc.Collocate(p)
-				if err != nil {
+				if want == nil || want.ErrorEstimate() > 1e-8 {
 					t.Skip("no reference: ", err)
 				}
 				t.Log("seed ", *seed+round)

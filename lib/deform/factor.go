@@ -83,10 +83,11 @@ func (l *Layout) Factor(i int, f Factorisation) (*Layout, error) {
 		for n := range c.edges {
 			c.edges[n].Jump = c.jump
 		}
-		// The copies part at one corner, which becomes the middle of each.
+		// The routes of the copies part at one corner, so that a held copy has the others on their sides.
 		n := len(p.route) / 2
 		a, b := p.route[n-1], p.route[n]
-		c.route = slices.Insert(slices.Clone(p.route), n, a+(b-a)*complex(0.4871, 1e-7*(float64(k)-float64(len(factors)-1)/2)))
+		c.middle = a + (b-a)*complex(0.4871, 1e-7*(float64(k)-float64(len(factors)-1)/2))
+		c.route = slices.Insert(slices.Clone(p.route), n, c.middle)
 		copies[k] = c
 	}
 	next := l.with(slices.Concat(l.parts[:i], copies, l.parts[i+1:]))

@@ -209,7 +209,7 @@ func (l *Layout) graphFor(jump model.Word, movers []int, from, to int) *planar.G
 	}
 	for _, p := range l.parts {
 		if p.held {
-			avoid = append(avoid, p.middle())
+			avoid = append(avoid, p.middle)
 		}
 	}
 	own := []complex128{l.grid.Point(from), l.grid.Point(to)}

@@ -31,7 +31,8 @@ func (j *job) lensingDeformation(state *model.State) (*model.State, Step, error)
 		}
 		if next, best := j.lightest(state, trials); next != nil {
 			j.lenses++
-			return next, j.completed(Lensed, best.name, state, next), nil
+			next, step := j.completed(Lensed, best.name, state, next)
+			return next, step, nil
 		}
 	}
 	return state, Step{Kind: Dropped}, j.failed()

@@ -14,6 +14,7 @@ type part struct {
 	jump     model.Word
 	edges    []model.Edge
 	route    []complex128 // the corners; those of factors are drawn a little apart
+	middle   complex128   // a point of the route that no other part's has
 	from, to int          // vertices
 	faults   []complex128 // where the jump has been found not to be analytic
 	held     bool         // it stays off the graph, where it is
@@ -26,27 +27,35 @@ func (p part) end() complex128   { return p.route[len(p.route)-1] }
 // and the one that comes later in a layout lies on the left.
 func (p part) parallel(q part) bool { return p.start() == q.start() && p.end() == q.end() }
 
-// middle returns a corner or another point halfway along the route.
-func (p part) middle() complex128 {
-	if len(p.route) == 2 {
-		return geom.Scale(0.5, p.start()+p.end())
-	}
-	return p.route[len(p.route)/2]
-}
-
 // divide sorts the edges of a state into those that can move and those that stay still:
-// arcs, rays and pinned edges. It leaves out those whose jump is I identically.
+// arcs, rays, and edges that are pinned or plainly not analytic. It leaves out those whose jump is I identically.
 func divide(state *model.State) (free, still []model.Edge) {
 	for _, e := range state.Edges {
 		switch {
 		case e.Void && (!e.Ray || isIdle(state, e)):
-		case e.Straight() && e.Movable():
+		case e.Straight() && e.Movable() && (e.Moved || !rough(e.Jump, e.Piece)):
 			free = append(free, e)
 		default:
 			still = append(still, e)
 		}
 	}
 	return free, still
+}
+
+// rough reports whether a jump breaks the Cauchy–Riemann equations at one of a few points
+// of a piece, as one with a conjugate or a modulus does. That is much cheaper to see than
+// a fault in a region.
+func rough(jump model.Word, piece geom.Piece) bool {
+	breaks := func(z, h complex128) bool {
+		g := jump.At(z + h)
+		along, across := g.Sub(jump.At(z-h)), jump.At(z+1i*h).Sub(jump.At(z-1i*h))
+		return g.IsFinite() && along.Scale(1i).Sub(across).Norm() > 1e-2*along.Norm()+1e-11*g.Norm()
+	}
+	return slices.ContainsFunc([]float64{-0.93, -0.57, -0.11, 0.49, 0.91}, func(t float64) bool {
+		z := piece.At(t)
+		h := max(1e-7*piece.Length(), 1e-10*geom.Abs(z))
+		return breaks(z, complex(h, 0)) && breaks(z, complex(10*h, 0))
+	})
 }
 
 // isIdle reports whether a void ray is a whole posed ray with the jump I, and not the tail of one.
@@ -103,7 +112,7 @@ func reversed(edges []model.Edge) []model.Edge {
 }
 
 func newPart(edges []model.Edge) part {
-	p := part{jump: edges[0].Jump, edges: edges, route: []complex128{edges[0].A}}
+	p := part{jump: edges[0].Jump, edges: edges, route: []complex128{edges[0].A}, middle: edges[len(edges)/2].At(0)}
 	for _, e := range edges {
 		p.route = append(p.route, e.B)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
+	"rhp/lib/internal/fixture"
 )
 
 func must[T any](value T, err error) T {
@@ -14,21 +15,6 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
-}
-
-func painleve(s1, s2, x complex128) *contour.Problem {
-	s3 := (s2 - s1) / (1 + s1*s2)
-	theta := func(z complex128) complex128 { return 8i/3*z*z*z + 2i*x*z }
-	p := contour.NewProblem()
-	for j, s := range []complex128{s1, s2, s3, -s1, -s2, -s3} {
-		ray := contour.Ray(0, math.Pi*float64(2*j+1)/6)
-		if j%2 == 0 {
-			p.Add(ray, func(z complex128) cmat.Matrix { return cmat.M2(1, 0, s*cmplx.Exp(theta(z)), 1) })
-		} else {
-			p.Add(ray, func(z complex128) cmat.Matrix { return cmat.M2(1, s*cmplx.Exp(-theta(z)), 0, 1) })
-		}
-	}
-	return p
 }
 
 // wave is the jump of defocusing NLS, for a reflection coefficient r.
@@ -71,8 +57,8 @@ var families = []struct {
 	name string
 	make func(d dice) *contour.Problem
 }{
-	{"Painlevé II", func(d dice) *contour.Problem { return painleve(d.point(1.2), d.point(1.2), d.between(-6, 1)) }},
-	{"Painlevé II with a ray missing", func(d dice) *contour.Problem { return painleve(d.point(0.7), 0, d.between(-6, 2)+d.point(0.5)) }},
+	{"Painlevé II", func(d dice) *contour.Problem { return fixture.Painleve(d.point(1.2), d.point(1.2), d.between(-6, 1)) }},
+	{"Painlevé II with a ray missing", func(d dice) *contour.Problem { return fixture.Painleve(d.point(0.7), 0, d.between(-6, 2)+d.point(0.5)) }},
 	{"pivot with zeros", func(d dice) *contour.Problem {
 		return onLine(wave(gaussian(d.between(0.3, 0.97)), d.between(-3, 3), d.between(0, 0.6)))
 	}},
@@ -126,6 +112,12 @@ var families = []struct {
 		p.Add(contour.Segment(-1+0.5i, 1+2i), d.bump(-1+0.5i, 1+2i))
 		p.MultiplyFromLeft()
 		return p
+	}},
+	{"narrow features", func(d dice) *contour.Problem {
+		at, broad := d.between(-2, 2), complex(float64(d.IntN(2)), 0)
+		narrow := func(z complex128) complex128 { return 0.3 * cmplx.Exp(-3000*z*z) }
+		r := func(z complex128) complex128 { return 0.4*broad*cmplx.Exp(-z*z) + narrow(z-at) + narrow(z-3) }
+		return onLine(wave(r, d.between(-2, 2), 0))
 	}},
 	{"closed polygon", func(d dice) *contour.Problem {
 		p, a, n := contour.NewProblem(), d.point(0.5), complex(float64(1+d.IntN(4)), 0)

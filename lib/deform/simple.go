@@ -68,7 +68,7 @@ func (b blocked) Unwrap() error { return b.error }
 func (j *job) simpleDeformation(state *model.State) (*model.State, error) {
 	next, err := j.moved(state)
 	if err == nil {
-		j.completed(Deformed, "", state, next)
+		next, _ = j.completed(Deformed, "", state, next)
 	}
 	return next, err
 }
@@ -198,7 +198,7 @@ func (t *trial) learn(fault *Fault) bool {
 	for _, i := range over {
 		p := t.parts[i]
 		again := slices.ContainsFunc(p.faults, func(z complex128) bool { return geom.Abs(z-fault.At) < 1e-3*t.cell })
-		if again || len(p.faults) >= maxFaults || distance(model.Pieces(p.edges), fault.At) < 1e-3*t.cell {
+		if again || len(p.faults) >= maxFaults || rough(p.jump, geom.Segment(fault.At, fault.At+geom.Scale(t.cell, 0.08+0.06i))) || distance(model.Pieces(p.edges), fault.At) < 1e-3*t.cell {
 			t.Layout = t.Hold(i)
 		} else {
 			t.Layout = t.Avoid(i, fault.At)

@@ -3,6 +3,7 @@ package deform
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -23,25 +24,28 @@ func (j *job) simplify(state *model.State) (*model.State, error) {
 		state = extended(state, geom.Box{Min: box.Min - margin, Max: box.Max + margin})
 	}
 	var faults []complex128
+	before := j.weight(state, state.Edges)
 	for _, careful := range []bool{false, true, true} {
 		s := newSketch(j, state, careful, faults)
 		s.improve()
-		if err := j.failed(); err != nil {
-			return nil, err
+		faults = s.faults
+		var next *model.State
+		var err error
+		if after := j.weight(state, slices.Concat(s.edges(), s.still)); after > 2*before {
+			err = fmt.Errorf("a piece crosses a narrow ridge: the weight would grow from %.3g to %.3g", before, after)
+		} else if next, err = admit(j.Context, state, s.edges()); err == nil {
+			next, _ = j.completed(Simplified, "", state, next)
+			return next, nil
 		}
-		next, err := admit(j.Context, state, s.edges())
-		var fault *Fault
-		if errors.As(err, &fault) {
-			faults = append(s.faults, fault.At)
-			j.observe(Step{Kind: Dropped, Name: "simplification", Err: err})
-			continue
+		if j.failed() != nil {
+			break
 		}
-		if err == nil {
-			j.completed(Simplified, "", state, next)
+		if fault := (*Fault)(nil); errors.As(err, &fault) {
+			faults = append(faults, fault.At)
 		}
-		return next, err
+		j.observe(Step{Kind: Dropped, Name: "simplification", Err: err})
 	}
-	return state, nil
+	return state, j.failed()
 }
 
 func (s *sketch) improve() {

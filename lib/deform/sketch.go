@@ -23,7 +23,7 @@ type sketch struct {
 	box     geom.Box
 	price   float64      // of a piece, in units of weight
 	budget  float64      // the weight that may yet be added
-	careful bool         // check that each move is analytic
+	careful bool         // check that each move is analytic, and look closely for ridges
 	faults  []complex128 // points that no link may pass over
 }
 
@@ -103,14 +103,18 @@ func (s *sketch) closes(v *node, links []*link) bool {
 	}
 	step := geom.Scale(reach, 0.8+0.6i)
 	_, ok := cancels(core(product), geom.Segment(v.z-step, v.z+step), 4)
-	return ok && (len(links) > 1 || len(product) == 0)
+	return ok && len(links) > 1 && identical(core(product), s.box)
 }
 
 // join returns a link between two nodes with the jump of an edge.
 func (s *sketch) join(a, b *node, e model.Edge) *link {
 	e.Piece = geom.Segment(a.z, b.z)
 	l := &link{Edge: e, a: a, b: b}
-	l.weight, l.peak = s.job.integrate(s.state, e.Piece, e.Jump, 3)
+	intervals := 3
+	if s.careful {
+		intervals = density(e.Piece, s.box) / 3
+	}
+	l.weight, l.peak = s.job.integrate(s.state, e.Piece, e.Jump, intervals)
 	return l
 }
 

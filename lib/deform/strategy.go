@@ -28,14 +28,15 @@ type Strategy struct {
 	Next func(candidates []Candidate) int
 
 	// Lens chooses the parts to try a lens on, and returns their places in the slice.
-	// The first on which a lens opens gets it. The default tries all, heaviest first.
+	// The first on which a lens opens gets it. The default tries the heaviest first.
+	// If neither Lens nor Factorisations is set, a lens must also lower the weight.
 	Lens func(parts []Candidate) []int
 
 	// Factorisations returns those to try on a part. The default is LDU, UDL, LU and UL.
 	Factorisations func(part Candidate) []Factorisation
 
 	// Stop is asked after the simple deformation and after each lens whether that is
-	// enough. By default Deform goes on until no lens opens, for at most 8 lenses.
+	// enough. By default Deform goes on while lenses lower the weight, for at most 8.
 	Stop func(last Step) bool
 
 	// Observe is told of each step.
@@ -249,6 +250,8 @@ func (j *job) toLens(parts []Candidate) (chosen []Candidate) {
 	order := heaviestFirst(parts)
 	if j.strategy.Lens != nil && len(parts) > 0 {
 		j.ask("Lens", func() { order = j.strategy.Lens(slices.Clone(parts)) })
+	} else { // a lens on a light part is not worth its trials
+		order = slices.DeleteFunc(slices.Clone(order), func(k int) bool { return !(parts[k].Weight > parts[order[0]].Weight/50) })
 	}
 	for _, k := range order {
 		if j.inRange("Lens", k, len(parts)) {
@@ -274,7 +277,7 @@ const (
 
 func (j *job) stop(last Step) bool {
 	if j.strategy.Stop == nil {
-		return j.lenses >= defaultLenses
+		return j.lenses >= defaultLenses || last.Kind == Lensed && !(last.Weight < last.Before)
 	}
 	stop := true
 	j.ask("Stop", func() { stop = j.strategy.Stop(last) })
@@ -287,12 +290,12 @@ func (j *job) observe(step Step) {
 	}
 }
 
-// completed tells the observer of a step from one contour to another.
-func (j *job) completed(kind Kind, name string, before, after *model.State) Step {
-	step := Step{Kind: kind, Name: name, Problem: problem(after), Lenses: j.lenses}
-	if j.strategy.Observe != nil || j.strategy.Stop != nil {
-		step.Before, step.Weight = j.weight(before, before.Edges), j.weight(after, after.Edges)
-	}
+// completed notes a step from one contour to another in the state's account, and tells the observer.
+func (j *job) completed(kind Kind, name string, before, after *model.State) (*model.State, Step) {
+	step := Step{Kind: kind, Name: name, Lenses: j.lenses, Problem: problem(after)}
+	step.Before, step.Weight = j.weight(before, before.Edges), j.weight(after, after.Edges)
+	after = after.Noted(step.String())
+	step.Problem = problem(after)
 	j.observe(step)
-	return step
+	return after, step
 }

@@ -36,9 +36,10 @@ func Weight(p *contour.Problem, options ...contour.Option) (float64, error) {
 }
 
 func (j *job) weight(state *model.State, edges []model.Edge) (sum float64) {
+	box := rectangle(state)
 	for _, e := range edges {
 		if !e.Void && !e.Ray {
-			w, _ := j.integrate(state, e.Piece, e.Jump, 6)
+			w, _ := j.integrate(state, e.Piece, e.Jump, density(e.Piece, box)/3)
 			sum += w
 		}
 	}

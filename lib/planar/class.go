@@ -36,7 +36,7 @@ func spell(word []int, a, b complex128, points []complex128) []int {
 	if real(a) > real(b) {
 		a, b, sign = b, a, -1
 	}
-	var crossed []int
+	crossed := make([]int, 0, 8)
 	for k, z := range points {
 		if z *= slant; real(a) <= real(z) && real(z) < real(b) && cross(b-a, z-a) < 0 {
 			crossed = append(crossed, k)
@@ -75,13 +75,16 @@ func (c class) offenders(polyline []complex128) []complex128 {
 	model := c.model(polyline[0], polyline[len(polyline)-1])
 	slices.Reverse(model)
 	word := spellAll(slices.Concat(polyline, model), c.avoid)
-	var entangled []complex128
+	var enclosed, entangled []complex128
 	for k, z := range c.avoid {
-		if winding := count(word, k+1) - count(word, -k-1); winding != 0 {
-			return []complex128{z}
+		if count(word, k+1) != count(word, -k-1) {
+			enclosed = append(enclosed, z)
 		} else if slices.Contains(word, k+1) {
 			entangled = append(entangled, z)
 		}
+	}
+	if enclosed != nil {
+		return enclosed
 	}
 	return entangled
 }
@@ -102,12 +105,15 @@ func (c class) holds(polyline []complex128) bool { return len(c.offenders(polyli
 func (g *Graph) confined(q query, c class, s *slit) (Path, error) {
 	from, to := int(q.from[0]), int(q.to[0])
 	var heeded []complex128
-	for {
+	for states := fewStates; ; {
 		if len(heeded) > 0 || s != nil {
-			q.cover = newCover(c.model(g.Point(from), g.Point(to)), heeded, s, maxStates/len(g.split.arcs))
+			q.cover = newCover(c.model(g.Point(from), g.Point(to)), heeded, s, max(8, states/len(g.split.arcs)))
 		}
 		t := g.dijkstra(q)
-		if t.goal < 0 {
+		if t.goal < 0 && q.cover != nil && states < maxStates {
+			states = maxStates
+			continue
+		} else if t.goal < 0 {
 			return nil, g.noPath(from, to)
 		}
 		p := t.back(t.goal).Reverse()
@@ -127,10 +133,12 @@ func (g *Graph) confined(q query, c class, s *slit) (Path, error) {
 }
 
 // A search in a covering space is cut off where a word is more than maxStray letters from
-// the wanted one's beginnings, and at maxStates nodes in all.
+// the wanted one's beginnings. It opens stray sheets, the nearest first, until it has
+// fewStates nodes, or maxStates if that finds no path.
 const (
 	maxStray  = 3
-	maxStates = 1 << 21
+	fewStates = 1 << 13
+	maxStates = 1 << 17
 )
 
 // A sheet is a copy of the graph, for the paths that have spelt one word so far.
@@ -153,7 +161,7 @@ type cover struct {
 }
 
 func newCover(model, points []complex128, s *slit, limit int) *cover {
-	c := &cover{points: points, wanted: spellAll(model, points), sheets: []sheet{{}}, index: map[sheet]int32{{}: 0}, limit: min(limit, 400)}
+	c := &cover{points: points, wanted: spellAll(model, points), sheets: []sheet{{}}, index: map[sheet]int32{{}: 0}, limit: limit}
 	if s != nil {
 		c.slit = []complex128{s.c}
 		for _, letter := range spellAll(s.beside, c.slit) {
