@@ -127,8 +127,9 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if err := sys.solve(rhs); err != nil {
 		return nil, false, err
 	}
+	m.direct = m.direct || sys.lu != nil && sys.unknowns > directLimit
 	sol = &Solution{mesh: m, density: sys.density(rhs)}
-	sol.keep(sys)
+	defer recent.put(sys)
 	if sol.check, err = sol.density.examine(); err != nil {
 		return nil, false, err
 	}

@@ -192,8 +192,10 @@ func (v *variation) slopeOn(e model.Edge) func(t float64) (cmat.Matrix, float64)
 
 // linearised returns the derivative from the factored system, or nil if that cannot give it.
 func (v *variation) linearised() (*Derivative, error) {
-	sys := v.system.Value()
-	if sys == nil || sys.lu == nil {
+	sys := recent.take(v.mesh)
+	if sys != nil {
+		defer recent.put(sys)
+	} else {
 		var err error
 		if sys, err = newSystem(v.mesh.detached(), false); err != nil {
 			return nil, err

@@ -151,8 +151,8 @@ func TestGrowthAtInfinity(t *testing.T) {
 
 func TestIterationAgreesWithElimination(t *testing.T) {
 	few := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(60))
-	many := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(310))
-	if sys := many.system.Value(); sys != nil && sys.lu != nil {
+	many := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(340))
+	if many.mesh.direct {
 		t.Error("the iteration did not converge")
 	}
 	near(t, "the residue", many.Residue(), few.Residue(), 1e-12)

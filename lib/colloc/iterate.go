@@ -89,7 +89,9 @@ func (s *system) iterate(rhs [][]complex128, apply func([][]complex128) [][]comp
 		if len(active) == 0 {
 			break
 		}
-		if err := s.set.Context.Err(); err != nil || step == restart {
+		// A slow start foretells failure, and then elimination is quicker if it fits.
+		slow := step == 60 && s.unknowns < 3*directLimit && slices.ContainsFunc(active, func(g *gmres) bool { return g.left() > 1e10*g.goal })
+		if err := s.set.Context.Err(); err != nil || step == restart || slow {
 			return false, err
 		}
 		latest := make([][]complex128, len(active))
@@ -111,6 +113,7 @@ type gmres struct {
 	triangle          [][]complex128 // by columns
 	rotations         [][2]complex128
 	residual          []complex128 // the right-hand side in the rotated basis
+	history           []float64    // of the norm of the residual
 	goal              float64
 }
 
@@ -118,6 +121,7 @@ func newGMRES(b []complex128, tol float64) *gmres {
 	g := new(gmres)
 	length := g.extend(slices.Clone(b))
 	g.residual, g.goal = []complex128{complex(length, 0)}, tol*length
+	g.history = []float64{length}
 	return g
 }
 
@@ -144,7 +148,12 @@ func (g *gmres) extend(v []complex128) float64 {
 	return length
 }
 
-func (g *gmres) done() bool { return geom.Abs(g.residual[len(g.residual)-1]) <= g.goal }
+func (g *gmres) left() float64 { return g.history[len(g.history)-1] }
+
+// done reports whether the residual has reached the goal, or has come to rest close to it.
+func (g *gmres) done() bool {
+	return g.left() <= g.goal || len(g.history) > 8 && g.left() < 300*g.goal && g.left() > g.history[len(g.history)-8]/2
+}
 
 // step takes the product of the matrix with the latest basis vector.
 func (g *gmres) step(v []complex128) {
@@ -170,6 +179,7 @@ func (g *gmres) step(v []complex128) {
 	g.residual = append(g.residual, 0)
 	rotate(h, k)
 	rotate(g.residual, k)
+	g.history = append(g.history, geom.Abs(g.residual[k+1]))
 	g.triangle = append(g.triangle, h[:k+1])
 }
 

@@ -28,6 +28,7 @@ type mesh struct {
 	count  int     // of points
 
 	oversampled bool // the equations are taken between the points too
+	direct      bool // iteration has failed once, so it is not tried again
 }
 
 func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, error) {
@@ -157,7 +158,7 @@ func (m *mesh) blame(p *panel, err error) error {
 // allowance returns the pointwise error that a panel may have. For the residue a short
 // panel could have a large one, but Φ is to be right next to it as well.
 func (m *mesh) allowance(p *panel) float64 {
-	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/4/p.span())
+	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/2/p.span())
 	if p.span() < 1e-10*m.scale {
 		return forResidue
 	}

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
-	"weak"
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
@@ -28,19 +26,8 @@ type Solution struct {
 	residueOnce sync.Once
 	residue     cmat.Matrix
 
-	mu     sync.Mutex
-	cond   float64
-	system weak.Pointer[system]
-}
-
-// latest keeps the newest factorisation alive for Derivative. Solutions hold theirs only
-// weakly, so that a list of thousands of them stays small.
-var latest atomic.Pointer[system]
-
-func (s *Solution) keep(sys *system) {
-	if s.system = weak.Make(sys); len(sys.equations) <= directLimit {
-		latest.Store(sys)
-	}
+	mu   sync.Mutex
+	cond float64
 }
 
 // At returns Φ(z), also right next to the contour and inside regions that a deformation swept.

@@ -11,7 +11,7 @@ import (
 )
 
 // directLimit is the number of unknowns up to which LU is faster than iteration.
-const directLimit = 1800
+const directLimit = 2000
 
 // An equation is  diagonal·x − Φ₋(node)·column = 0,  for one row of Φ and one unknown x.
 // On a panel, x is an entry of U and column is that column of G − I, both scaled.
@@ -37,6 +37,7 @@ type system struct {
 	blocks    []block
 	byNode    [][]int // the equations at each node
 
+	memory        []complex128 // of the matrix
 	lu            *zla.LU
 	tall, adjoint []complex128 // the matrix and its adjoint, kept only for least squares
 	cauchy        []complex128 // the kernel between all nodes, kept only for iteration
@@ -129,7 +130,8 @@ func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
 // matrix returns the dense matrix of the system, by rows.
 func (s *system) matrix() ([]complex128, error) {
 	n := s.unknowns
-	a := make([]complex128, len(s.equations)*n)
+	a := recent.memory(len(s.equations) * n)
+	s.memory = a
 	return a, s.eachKernelRow(func(node int, kernel []complex128) {
 		for _, i := range s.byNode[node] {
 			e, row := s.equations[i], a[i*n:][:n]
@@ -140,6 +142,8 @@ func (s *system) matrix() ([]complex128, error) {
 				}
 				if weight != 0 {
 					zla.ScaleTo(row[b.unknown:][:b.length], -weight*overTwoPiI, kernel[b.node:][:b.length])
+				} else {
+					clear(row[b.unknown:][:b.length])
 				}
 			}
 			if i < n {
@@ -178,7 +182,7 @@ func (s *system) solve(rhs [][]complex128) error {
 	if len(s.equations) == 0 {
 		return nil
 	}
-	if s.lu == nil && s.unknowns > directLimit && !s.oversampled {
+	if s.lu == nil && s.unknowns > directLimit && !s.oversampled && !s.direct {
 		if converged, err := s.iterate(rhs, s.apply); converged || err != nil {
 			return err
 		}

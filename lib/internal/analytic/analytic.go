@@ -71,7 +71,7 @@ func Check(ctx context.Context, f Function, polygon []complex128) error {
 	}
 	c := checker{Function: f, ctx: ctx, rim: rim, finest: 1e-9 * geom.Bounds(rim...).Size()}
 	for _, p := range trapezoids(rim) {
-		if err := c.visit(p); err != nil {
+		if err := c.visit(p, true); err != nil {
 			return err
 		}
 	}
@@ -84,14 +84,16 @@ func CheckOffCuts(ctx context.Context, f Function, box geom.Box, cuts []geom.Pie
 	c := checker{Function: f, ctx: ctx, cuts: cuts, coarsest: size / 200, finest: 1e-9 * size, patches: -4 * maxPatches}
 	// An odd margin keeps the sides of the patches off the axes, where cuts like to lie.
 	low, high := box.Min-geom.Scale(size, 0.0113+0.0171i), box.Max
-	return c.visit(patch{low, complex(real(high), imag(low)), high, complex(real(low), imag(high))})
+	return c.visit(patch{low, complex(real(high), imag(low)), high, complex(real(low), imag(high))}, false)
 }
 
 func (c *checker) fault(w complex128, reason string) error {
 	return &Fault{At: c.Chart.Point(w), Reason: c.Name + " " + reason}
 }
 
-func (c *checker) visit(p patch) error {
+// visit checks a patch. Overflow may be excused only on one that is not the half of another:
+// an analytic function that is in range on a boundary is in range inside it.
+func (c *checker) visit(p patch, whole bool) error {
 	if err := c.ctx.Err(); err != nil {
 		return err
 	}
@@ -113,13 +115,10 @@ func (c *checker) visit(p patch) error {
 	}
 	w, broken := b.notFinite()
 	switch {
-	case broken && b.overflows():
-		if c.Declared || c.certified(p) {
-			return nil
-		}
-		return c.fault(w, "overflows, so that it cannot be shown to be analytic (AnalyticIn vouches for it),")
-	case broken && c.certified(p):
+	case broken && whole && (c.Declared && b.overflows() || c.certified(p)):
 		return nil
+	case broken && whole && b.overflows():
+		return c.fault(w, "overflows, so that it cannot be shown to be analytic (AnalyticIn vouches for it),")
 	case broken:
 		return c.fault(w, "is not finite or not invertible")
 	case b.passes(c):
@@ -134,10 +133,10 @@ func (c *checker) visit(p patch) error {
 
 func (c *checker) visitHalves(p patch) error {
 	first, second := p.halves()
-	if err := c.visit(first); err != nil {
+	if err := c.visit(first, false); err != nil {
 		return err
 	}
-	return c.visit(second)
+	return c.visit(second, false)
 }
 
 // A patch is a convex quadrilateral, given by its corners in order.

@@ -112,31 +112,33 @@ func (b *boundary) rounding(i, j int) float64 {
 	return 1e-15 * upper * lower * math.Pow(geom.Abs(value[j]), 2)
 }
 
-// directlyPasses applies Cauchy's theorem to component j itself.
-func (b *boundary) directlyPasses(j int) bool {
+// integral returns the size of the test integral of component j, and the lower quartile and the largest
+// of its values. Large values at one end must not hide a pole among the small ones at the other.
+func (b *boundary) integral(j int) (size, typical, largest float64) {
 	var sum complex128
-	var sizes [4 * order]float64
-	largest, noise, constant := 0.0, 0.0, true
+	var buffer [4 * order]float64
+	sizes := buffer[:len(b.weights)]
 	for i, weight := range b.weights {
 		v := b.values[i*b.width+j]
-		sum += weight * v
-		sizes[i] = geom.Abs(v)
-		largest, constant = max(largest, sizes[i]), constant && v == b.values[j]
+		sum, sizes[i] = sum+weight*v, geom.Abs(v)
 	}
+	slices.Sort(sizes)
+	return geom.Abs(sum), sizes[len(sizes)/4], sizes[len(sizes)-1]
+}
+
+// directlyPasses applies Cauchy's theorem to component j itself.
+func (b *boundary) directlyPasses(j int) bool {
+	sum, typical, largest := b.integral(j)
 	for k := j; k < len(b.corners); k += b.width {
 		if v := b.corners[k]; geom.Finite(v) && geom.Abs(v) > 1e3*largest+tolerance {
 			return false // a layer that the Gauss points miss
 		}
 	}
-	if constant || geom.Abs(sum) <= tolerance {
-		return true
-	}
+	noise := 0.0
 	for i := range b.weights {
 		noise = max(noise, b.rounding(i, j))
 	}
-	// Large values at one end must not hide a pole among the small ones at the other.
-	slices.Sort(sizes[:len(b.weights)])
-	return geom.Abs(sum) <= tolerance*sizes[len(b.weights)/4]+noise
+	return sum <= tolerance*max(1, typical)+noise
 }
 
 // logs returns log of component j at every point, continuous along each side, or nil if it vanishes.
@@ -210,15 +212,17 @@ func (b *boundary) logPasses(c *checker, j int) bool {
 
 // isNoise reports whether the integral of component j is within the rounding of its values.
 func (b *boundary) isNoise(c *checker, j int) bool {
-	var sum complex128
+	sum, typical, largest := b.integral(j)
 	scale := 0.0
-	for i, weight := range b.weights {
-		sum += weight * b.values[i*b.width+j]
-	}
 	for _, v := range b.values {
 		scale = max(scale, geom.Abs(v))
 	}
-	return geom.Abs(sum) < 1e-8*scale && geom.Abs(sum) <= 2*b.noise(c, j, false)
+	if sum > 1e-8*scale {
+		return false
+	}
+	// Either the values are of one size, or they are nothing but the rounding of other entries.
+	noise := b.noise(c, j, false)
+	return sum <= 2*noise && (largest <= 1e3*max(1, typical) || noise > 1e-3*largest)
 }
 
 // noise measures the rounding in component j, from third differences over steps too short to see its shape.

@@ -30,7 +30,8 @@ func (c *checker) certified(p patch) bool {
 
 // clearAround takes a stretch at the start of a side where the function is in range.
 // A singularity of strength 10⁻³ on the Bernstein ellipse ρ would add about 10⁻³ρ⁻ᵏ to
-// Legendre coefficient k of the logarithm, so small coefficients put it far away.
+// Legendre coefficient k of the logarithm, so small coefficients put it far away. The last
+// coefficients must be at the level of rounding.
 func (c *checker) clearAround(side geom.Piece) disc {
 	var b boundary
 	for range 8 {
@@ -59,11 +60,18 @@ func (b *boundary) bernstein(c *checker) (rho float64, ok bool) {
 			}
 			continue
 		}
-		best, tail := 1.0, 1e-16
+		best, tail, size := 1.0, 1e-16, 1.0
+		for _, v := range logs {
+			size = max(size, geom.Abs(v))
+		}
 		for k := order - 1; k > 0; k-- {
-			if tail += geom.Abs(rule.coefficient(k, logs)); k <= order-4 {
-				best = max(best, math.Pow(1e-3/tail, 1/float64(k)))
+			if tail += geom.Abs(rule.coefficient(k, logs)); k > order-4 {
+				continue
 			}
+			if k == order-4 && tail > 1e-13+3e-14*size {
+				return 1, true // a weaker singularity may be showing
+			}
+			best = max(best, math.Pow(1e-3/tail, 1/float64(k)))
 		}
 		rho = min(rho, best)
 	}

@@ -20,6 +20,12 @@ func (s *State) Conjugate(ctx context.Context, f Func, cuts []geom.Piece) (*Stat
 	next := *s
 	next.parametrix = Product(p, s.parametrix)
 	next.reach = max(s.reach, 2*geom.Abs(box.Centre())+box.Size())
+	// Close in, a high power has large terms in its series, which cancel.
+	for range 12 {
+		if d := next.scaledParametrix(cmplx.Rect(next.reach, 0.4)).DistanceToIdentity(); d > 2 && next.scaledParametrix(complex(3*next.reach, 1)).IsFinite() {
+			next.reach *= 1.4
+		}
+	}
 	if len(cuts) == 0 {
 		return nil, errors.New("a parametrix needs its cuts: without any it is I")
 	}

@@ -184,7 +184,7 @@ func CutRay(e Edge) ([]Edge, error) {
 		return []Edge{tail}, nil
 	}
 	cut := rayRadii[end]
-	if cut > 12*rayRadii[middle] && strengths[end-1] < 1e4*level { // the decay is a power law
+	if cut > max(30, 12*rayRadii[middle]) && strengths[end-1] < 1e4*level { // the decay is a power law
 		cut = rayRadii[beyond(0.1*min(1, slices.Max(strengths)))]
 		tail.Void = false
 	} else {

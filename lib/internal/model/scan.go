@@ -79,6 +79,32 @@ func scanPoints(n int) []float64 {
 // and more closely still before a whole edge is taken for I.
 var movedScan, posedScan, emptyScan = scanPoints(24), scanPoints(200), scanPoints(2000)
 
+// climb looks for a value above the level near a peak b of the samples. A narrow ridge shows
+// as a peak of the logarithm, however low. It returns the highest sample and its neighbours.
+func climb(a, b, c Sample, level float64, sample func(t float64) Sample) [3]Sample {
+	// Rounding has peaks too, but its values keep coming out alike.
+	for alike := 0; alike < 2 && b.Strength <= level && c.T-a.T > 1e-7; {
+		// A concave logarithm stays below the lines through its samples.
+		rise := max(math.Log(b.Strength/a.Strength)*(c.T-b.T)/(b.T-a.T), math.Log(b.Strength/c.Strength)*(b.T-a.T)/(c.T-b.T))
+		if math.Log(b.Strength)+rise < math.Log(level) {
+			break
+		}
+		left, right := sample((a.T+b.T)/2), sample((b.T+c.T)/2)
+		if math.Abs(math.Log(max(left.Strength, right.Strength)/b.Strength)) < 2 {
+			alike++
+		}
+		switch {
+		case b.Strength >= max(left.Strength, right.Strength):
+			a, c = left, right
+		case left.Strength > right.Strength:
+			b, c = left, b
+		default:
+			a, b = b, right
+		}
+	}
+	return [3]Sample{a, b, c}
+}
+
 // Scan divides a finite edge into the stretches where ‖G − I‖ exceeds a level and those where it does not.
 func Scan(e Edge, level float64) (live, faint []Stretch) {
 	sample := func(t float64) Sample {
@@ -89,24 +115,22 @@ func Scan(e Edge, level float64) (live, faint []Stretch) {
 	strong := func(s Sample) bool { return s.Strength > level }
 	var samples []Sample
 	scan := func(ts []float64) {
-		samples = make([]Sample, len(ts))
+		samples = make([]Sample, len(ts), len(ts)+12)
 		for k, t := range ts {
 			samples[k] = sample(t)
 		}
 	}
 	if e.Moved || len(e.Jump) > 1 || len(e.Jump[0].Atom.Args) > 0 {
 		scan(movedScan)
-	} else if scan(posedScan); !slices.ContainsFunc(samples, strong) {
+	} else if scan(posedScan); !slices.ContainsFunc(samples, func(s Sample) bool { return s.Strength > 0 }) {
 		scan(emptyScan)
 	}
-	// A narrow ridge between samples shows as a peak of the logarithm, however low. Climb each one.
-	for k := 1; k < len(samples)-1 && len(samples) < len(emptyScan)+400; k++ {
-		a, b, c := samples[k-1], samples[k], samples[k+1]
-		if !strong(b) && b.Strength >= max(a.Strength, c.Strength) && b.Strength > 1e3*min(a.Strength, c.Strength) &&
-			(b.Strength < 1e-18 || min(a.Strength, c.Strength) > 0) && c.T-a.T > 1e-7 {
-			samples = slices.Insert(samples, k+1, sample((b.T+c.T)/2))
-			samples = slices.Insert(samples, k, sample((a.T+b.T)/2))
-			k--
+	for k := len(samples) - 2; k > 0; k-- {
+		if a, b, c := samples[k-1], samples[k], samples[k+1]; !strong(b) && b.Strength > 0 && b.Strength >= max(a.Strength, c.Strength) {
+			if found := climb(a, b, c, level, sample); strong(found[1]) {
+				inner := slices.DeleteFunc(found[:], func(s Sample) bool { return s.T == a.T || s.T == c.T })
+				samples = slices.Replace(samples, k, k+1, inner...)
+			}
 		}
 	}
 	// Sharpen each border between the two kinds, to a small part of the live stretch.
