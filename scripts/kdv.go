@@ -5,7 +5,7 @@
 // The equation is u_t + 6uu_x + u_xxx = 0, with u(x, 0) = ν(ν + 1)·sech²x.
 // There is a soliton for each of ν, ν − 1, … that is positive.
 //
-//	rhp run kdv -nu 0.8 -t 1 -from -12 -to 8 -n 81
+//	rhp run kdv -nu 0.8 -t 1 -from -20 -to 8 -n 200
 package main
 
 import (
@@ -70,9 +70,9 @@ func solve(nu, x, t float64) (float64, error) {
 func main() {
 	nu := flag.Float64("nu", 0.8, "the parameter ν of the hump")
 	t := flag.Float64("t", 1, "the time")
-	from := flag.Float64("from", -12, "the first x")
-	to := flag.Float64("to", 8, "the last x")
-	n := flag.Int("n", 41, "the number of points")
+	from := flag.Float64("from", -8, "the first x")
+	to := flag.Float64("to", 6, "the last x")
+	n := flag.Int("n", 43, "the number of points")
 	out := flag.String("o", "kdv.png", "the file for the picture")
 	flag.Parse()
 
@@ -86,7 +86,10 @@ func main() {
 		}
 		fmt.Printf("%8.3f %14.9f\n", x, u)
 		wave.X, wave.Y = append(wave.X, x), append(wave.Y, u)
-		hump.X, hump.Y = wave.X, append(hump.Y, *nu*(*nu+1)/math.Pow(math.Cosh(x), 2))
+	}
+	for i := range 400 {
+		x := *from + (*to-*from)*float64(i)/399
+		hump.X, hump.Y = append(hump.X, x), append(hump.Y, *nu*(*nu+1)/math.Pow(math.Cosh(x), 2))
 	}
 	if err := rh.PlotLines(*out, "x", "u", wave, hump); err != nil {
 		log.Fatal(err)
