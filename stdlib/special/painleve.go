@@ -25,14 +25,16 @@ import (
 	"rhp/stdlib/rh"
 )
 
+// pointsPerNode is about twice what a turning point needs. It ends futile refinement near a pole.
+const pointsPerNode = 700
+
 // ErrAccuracy is wrapped by the error of a function that cannot vouch for its stated accuracy.
 var ErrAccuracy = errors.New("the accuracy is out of reach")
 
 const (
 	accuracy  = 1e-10 // relative, of u and u′ together
 	maxX      = 1e9   // past it, float64 cannot resolve the neighbourhood of a turning point
-	maxPoints = 2500
-	underflow = -800 // the logarithm of a size that rounds to zero, with room for powers of x
+	underflow = -800  // the logarithm of a size that rounds to zero, with room for powers of x
 )
 
 // PainleveII returns u(x) and u′(x) for the solution of u″ = xu + 2u³ with the given Stokes data.
@@ -156,7 +158,7 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 // collocate solves the problem to a tolerance and reads off the value.
 // The error is the solver's: it may come with a value that is good enough.
 func (l *layout) collocate(x complex128, tol float64) (value, error) {
-	sol, missed := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(maxPoints))
+	sol, missed := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(pointsPerNode*len(l.nodes)))
 	if sol == nil || math.IsInf(sol.ErrorEstimate(), 1) {
 		return noValue(), missed
 	}

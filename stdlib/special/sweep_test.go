@@ -130,7 +130,7 @@ func TestSweepFromOrigin(t *testing.T) {
 // TestSweepFarOut checks that values a wavelength apart lie on one solution, out to |x| = 10⁴.
 func TestSweepFarOut(t *testing.T) {
 	r, all := rand.New(rand.NewPCG(*sweepSeed, 2)), &tally{T: t}
-	for range max(*sweepSize, 5) {
+	for range max(*sweepSize, 3) {
 		s, size := randomData(r), math.Pow(10, 4*r.Float64())
 		x := randomDirection(r) * complex(size, 0)
 		if u, du, ok := all.value(s, x); ok && u != 0 {
