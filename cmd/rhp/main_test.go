@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -128,5 +129,24 @@ func TestCommandLine(t *testing.T) {
 		if got := outcomeOf(t, cmd); got.code != c.want.code || !matches(c.want.stdout, got.stdout) || !matches(c.want.stderr, got.stderr) {
 			t.Errorf("rhp %s with input %q:\n got %+v\nwant %+v", c.args, c.stdin, got, c.want)
 		}
+	}
+}
+
+func TestMergeJoinsShards(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	const squares = `_, err := sweep.Run(sweep.Range("x", 0, 4, 5), []string{"y"}, func(at sweep.Point) ([]complex128, float64, error) {
+		return []complex128{at.Complex("x") * at.Complex("x")}, 0, nil
+	}, sweep.WithFile(%q), sweep.WithShard(%d, %d)); errors.Join(err)`
+	got := outcomeOf(t, rhp(t, dir, "eval", fmt.Sprintf(squares, "whole.csv", 1, 1), fmt.Sprintf(squares, "1.csv", 1, 2), fmt.Sprintf(squares, "2.csv", 2, 2)))
+	if got.code != 0 {
+		t.Fatal(got)
+	}
+	if got := outcomeOf(t, rhp(t, dir, "merge", "1.csv")); got.code != 1 || got.stdout != "" || !matches("...shard...2...", got.stderr) {
+		t.Errorf("with a shard missing: %+v", got)
+	}
+	printed, written := outcomeOf(t, rhp(t, dir, "merge", "2.csv", "1.csv")), outcomeOf(t, rhp(t, dir, "merge", "1.csv", "2.csv", "-o", "all.csv"))
+	if files := filesIn(t, dir); printed.stdout != files["whole.csv"] || files["all.csv"] != files["whole.csv"] {
+		t.Errorf("printed %+v, written %+v, files %q", printed, written, files)
 	}
 }

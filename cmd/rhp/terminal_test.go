@@ -125,6 +125,9 @@ func TestCtrlCKeepsTheSession(t *testing.T) {
 	c.answer("x := 6.0; f := func(y float64) float64 { return x * y }; f(2)\r", "12")
 	for _, endless := range []string{
 		"for {}",
+		"var word string; fmt.Scan(&word)",
+		"time.Sleep(time.Hour)",
+		"type odd int; func (odd) String() string { for {} }; odd(1)",
 		"func() { for i := 0; i >= 0; i %= 7 { i++ } }()",
 		"p := rh.NewProblem(); p.Add(rh.Segment(-1, 1), func(z complex128) rh.Matrix { for {} }); rh.Solve(p)",
 		"p := rh.NewProblem(); p.Add(rh.Circle(0, 1), func(z complex128) rh.Matrix { return rh.M2(3, z, 1/z, 2) }); for { rh.Collocate(p, rh.WithPoints(500)) }",
@@ -133,6 +136,8 @@ func TestCtrlCKeepsTheSession(t *testing.T) {
 		c.press(ctrlC, "interrupted\r\n> ")
 		c.answer("f(7)\r", "42")
 	}
+	c.press("var word string; fmt.Println(1234 + 1); fmt.Scan(&word); word\r", "1235\r\n")
+	c.press("typed\n", `"typed"`, "> ")
 	c.press("import \"log\"\r", "\n> ")
 	c.press("log.Fatal(1)\r", "exit status 1\r\n> ")
 	c.answer("x\r", "6")

@@ -95,11 +95,14 @@ func (r *REPL) help(ctx context.Context, name string) error {
 	return nil
 }
 
-func (r *REPL) vars(context.Context, string) error {
+func (r *REPL) vars(ctx context.Context, _ string) error {
 	table := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
 	for _, v := range r.session.Vars() {
-		typ, text := types.TypeString(v.Type, qualifier), show(v)
-		if text == typ {
+		text, err := r.show(ctx, v)
+		if err != nil {
+			return err
+		}
+		if typ := types.TypeString(v.Type, qualifier); text == typ {
 			say(table, "%s\t%s\n", v.Name, typ)
 		} else {
 			say(table, "%s\t%s = %s\n", v.Name, brief(typ, 40), brief(text, 60))

@@ -91,7 +91,11 @@ func (r *REPL) eval(ctx context.Context, src string) error {
 	}
 	for _, v := range values {
 		if err == nil || !isNil(v.Value) {
-			say(r.out, "%s\n", show(v))
+			text, interrupted := r.show(ctx, v)
+			if interrupted != nil {
+				return interrupted
+			}
+			say(r.out, "%s\n", text)
 		}
 	}
 	return err

@@ -1,6 +1,7 @@
 package repl
 
 import (
+	"context"
 	"fmt"
 	"go/types"
 	"reflect"
@@ -39,12 +40,15 @@ func qualifier(p *types.Package) string {
 	return p.Name()
 }
 
-// show returns the text that the prompt prints for a value.
-func show(v interp.Value) string {
+// show returns the text that the prompt prints for a value. That may run a
+// String method of the user's, which the end of ctx stops.
+func (r *REPL) show(ctx context.Context, v interp.Value) (string, error) {
 	if _, isFunc := v.Type.Underlying().(*types.Signature); isFunc && !isNil(v.Value) {
-		return types.TypeString(v.Type, qualifier)
+		return types.TypeString(v.Type, qualifier), nil
 	}
-	return describe(v.Value, 0)
+	defer context.AfterFunc(ctx, r.session.Close)()
+	text := describe(v.Value, 0)
+	return text, ctx.Err()
 }
 
 // describe returns the text for x, which lies depth lists deep.

@@ -25,6 +25,7 @@ type terminal struct {
 	history         history
 	interrupts      chan os.Signal
 	pending         string
+	keyboard        keyboard
 }
 
 func onTerminal() bool {
@@ -48,7 +49,7 @@ func openTerminal(r *REPL) *terminal {
 	t := &terminal{repl: r, normal: terminalMode(), history: findHistory(), interrupts: make(chan os.Signal, 1)}
 	signal.Notify(t.interrupts, os.Interrupt)
 	t.editor = liner.NewLiner()
-	t.editing = terminalMode()
+	t.editing, t.keyboard = terminalMode(), openKeyboard()
 	t.editor.SetCtrlCAborts(true)
 	t.editor.SetMultiLineMode(true)
 	t.editor.SetTabCompletionStyle(liner.TabPrints)
@@ -64,6 +65,7 @@ func openTerminal(r *REPL) *terminal {
 func (t *terminal) close() {
 	_ = t.editor.Close() // it only restores the mode
 	signal.Stop(t.interrupts)
+	t.keyboard.close()
 }
 
 // checkHistory gives up on a history file after its first error.
@@ -118,7 +120,9 @@ func (t *terminal) attend(ctx context.Context, input string, do func(context.Con
 			}
 		}
 	}()
+	t.keyboard.allow(true)
 	err := do(ctx)
+	t.keyboard.allow(false)
 	close(done)
 	<-watched
 	// The editor would erase output that lacks its newline. A row of spaces
@@ -144,4 +148,35 @@ func (t *terminal) complete(line string, pos int) (head string, choices []string
 		return before, []string{" "}, tail
 	}
 	return head, choices, tail
+}
+
+// A keyboard is the os.Stdin of the user's code: the terminal, opened a second
+// time so that reads can be ended. Otherwise an interrupted fmt.Scan would go on
+// to take keys from the editor. It is zero where the system has no such thing.
+type keyboard struct{ file, original *os.File }
+
+func openKeyboard() keyboard {
+	file, err := os.Open("/dev/tty")
+	if err != nil {
+		return keyboard{}
+	}
+	k := keyboard{file, os.Stdin}
+	os.Stdin = file
+	return k
+}
+
+// allow lets reads wait for keys, or makes them fail, those that are waiting too.
+func (k keyboard) allow(reads bool) {
+	var deadline time.Time
+	if !reads {
+		deadline = time.Unix(1, 0)
+	}
+	_ = k.file.SetReadDeadline(deadline) // not every terminal has deadlines
+}
+
+func (k keyboard) close() {
+	if k.file != nil {
+		os.Stdin = k.original
+		_ = k.file.Close() // nothing was written
+	}
 }

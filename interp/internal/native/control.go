@@ -114,6 +114,8 @@ func (c *compiler) rangeStmt(s *ast.RangeStmt, label types.Object) {
 	}
 	if _, counting := x.code.(expr[int]); counting {
 		n = c.now(x)
+	} else if array, ok := x.typ.Underlying().(*types.Array); ok && s.Value == nil {
+		n = literal(intType, int(array.Len())) // Go makes the calls in x, and does not read it
 	} else {
 		if isPointer(x.typ) {
 			panic(unsupported("a range over a pointer"))

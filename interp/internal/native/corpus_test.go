@@ -122,6 +122,10 @@ func arrays(z complex128) complex128 {
 		a[1][1] = 7 // the range has its own copy
 		z += row[1] * b[i][0]
 	}
+	var none *[3]int
+	for i := range *none {
+		z += complex(float64(i), 0)
+	}
 	return z + a[1][1] + complex(float64(len(a)), 0)
 }
 
@@ -317,7 +321,12 @@ func callsFailing(kind int) int {
 	return failing(kind) // calls
 }
 
-func endless(n int) int { return endless(n+1) + 1 }
+func endless(n int) int {
+	if n < 0 {
+		return 0
+	}
+	return endless(n+1) + 1
+}
 
 func spin(n int) int {
 	for n >= 0 {

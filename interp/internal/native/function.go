@@ -137,11 +137,8 @@ func (c *compiler) value(obj types.Object) reflect.Value {
 // global returns obj, whose value or storage is v.
 func (c *compiler) global(obj types.Object, v reflect.Value) operand {
 	if !v.CanAddr() {
-		// Other packages may block, exit or look at the stack.
-		path := obj.Pkg().Path()
-		if _, isFunc := obj.(*types.Func); !isFunc || !(path == "math" || path == "math/cmplx" ||
-			strings.HasPrefix(path, "rhp/") || strings.HasPrefix(path, "gonum.org/v1/gonum/")) {
-			panic(unsupported(path + "." + obj.Name()))
+		if _, isFunc := obj.(*types.Func); !isFunc || !isNumeric(obj.Pkg().Path()) {
+			panic(unsupported(obj.String()))
 		}
 		storage := reflect.New(v.Type()).Elem()
 		storage.Set(v)
@@ -149,6 +146,12 @@ func (c *compiler) global(obj types.Object, v reflect.Value) operand {
 	}
 	addr := v.Addr().UnsafePointer()
 	return c.at(obj.Type(), place{fixed: addr, addr: func(*frame) unsafe.Pointer { return addr }})
+}
+
+// isNumeric reports whether a compiled package may be called. Others may block,
+// exit or look at the stack, which only the interpreter provides for.
+func isNumeric(path string) bool {
+	return path == "math" || path == "math/cmplx" || strings.HasPrefix(path, "rhp/") || strings.HasPrefix(path, "gonum.org/v1/gonum/")
 }
 
 // funcLit compiles a function literal inside the function.
