@@ -3,7 +3,7 @@
 // Wavefield sweeps a solution q(x, t) of the defocusing NLS equation over space and time, and draws |q|.
 // Its reflection coefficient is A·exp(−z²). The default is a coarse preview. For a fine picture:
 //
-//	rhp run wavefield -nx 201 -nt 81 -out q.csv
+//	rhp run wavefield -x 10 -t 2 -nx 101 -nt 41 -out q.csv
 package main
 
 import (
@@ -30,10 +30,10 @@ func nls(a, x, t complex128) *rh.Problem {
 func main() {
 	log.SetFlags(0)
 	a := flag.Float64("a", 0.6, "the amplitude A, below 1")
-	xMax := flag.Float64("x", 6, "the greatest |x|")
-	tMax := flag.Float64("t", 1, "the last time")
-	nx := flag.Int("nx", 13, "the number of places")
-	nt := flag.Int("nt", 4, "the number of times")
+	xMax := flag.Float64("x", 4, "the greatest |x|")
+	tMax := flag.Float64("t", 0.5, "the last time")
+	nx := flag.Int("nx", 9, "the number of places")
+	nt := flag.Int("nt", 3, "the number of times")
 	picture := flag.String("o", "wavefield.png", "the picture's `FILE`, or nothing for none")
 	options := sweep.Flags(flag.CommandLine)
 	flag.Parse()
