@@ -34,7 +34,7 @@ func logGamma(z complex128) complex128 {
 
 // reflection returns the reflection coefficient of the initial hump.
 func reflection(nu, k complex128) complex128 {
-	return cmplx.Exp(logGamma(1+nu-1i*k) + logGamma(-nu-1i*k) + logGamma(1+1i*k) - logGamma(1-1i*k)) *
+	return cmplx.Exp(logGamma(1+nu-1i*k)+logGamma(-nu-1i*k)+logGamma(1+1i*k)-logGamma(1-1i*k)) *
 		cmplx.Sin(math.Pi*nu) / math.Pi
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
@@ -15,15 +16,15 @@ func airyEigenvalues(s float64) []float64 {
 	const n = 80
 	x, w := make([]float64, n), make([]float64, n)
 	quad.Legendre{}.FixedLocations(x, w, s, math.Abs(s)+90/math.Sqrt(max(s, 8)))
-	kernel := mat.NewSymDense(n, nil)
+	kernel, size := mat.NewSymDense(n, nil), real(mathext.AiryAi(complex(max(s, 0), 0)))
 	for i := range n {
 		for j := range i + 1 {
-			kernel.SetSym(i, j, math.Sqrt(w[i]*w[j])*real(mathext.AiryAi(complex((x[i]+x[j])/2, 0)))/2)
+			kernel.SetSym(i, j, math.Sqrt(w[i]*w[j])*real(mathext.AiryAi(complex((x[i]+x[j])/2, 0)))/2/size)
 		}
 	}
 	var eigen mat.EigenSym
 	eigen.Factorize(kernel, false)
-	return eigen.Values(nil)
+	return floats.ScaleTo(x, size, eigen.Values(nil))
 }
 
 // fredholm returns log F from the determinants of I ∓ that kernel.
@@ -41,7 +42,7 @@ func fredholm(beta int, s float64) float64 {
 
 func TestTracyWidomAgainstFredholmDeterminants(t *testing.T) {
 	for _, beta := range []int{1, 2, 4} {
-		for _, s := range []float64{-3.7, -2, -0.45, 0, 1.01, 4.5, 12.3, 30} {
+		for _, s := range []float64{-3.7, -2, -0.45, 0, 1.01, 4.5, 12.3, 43.5} {
 			cdf, _, err := TracyWidom(beta, s)
 			survival, _ := TracyWidomSurvival(beta, s)
 			want := fredholm(beta, s)
@@ -87,11 +88,17 @@ func TestTracyWidomDensitiesInTheTails(t *testing.T) {
 }
 
 func TestTracyWidomLeftTail(t *testing.T) {
-	// The expansion of log F₂, with the constant log(2)/24 + ζ′(−1).
-	const s, zeta = 18.3, -0.16542114370045092921
-	want := -s*s*s/12 - math.Log(s)/8 + math.Ln2/24 + zeta + 3/(64*math.Pow(s, 3)) + 63/(256*math.Pow(s, 6)) + 2407/(512*math.Pow(s, 9))
-	if cdf, _, err := TracyWidom(2, -s); err != nil || !(math.Abs(math.Log(cdf)-want) < 1e-11) {
-		t.Errorf("log F = %v, %v; want %v", math.Log(cdf), err, want)
+	// The expansions of log F₂ and of ∫u dx, with the constants log(2)/24 + ζ′(−1) and log(2)/2.
+	const s, cube, zeta = 19.3, 19.3 * 19.3 * 19.3, -0.16542114370045092921
+	logF2 := -cube/12 - math.Log(s)/8 + math.Ln2/24 + zeta + (3.0/64+(63.0/256+2407.0/512/cube)/cube)/cube
+	mass := math.Ln2/2 + math.Sqrt(cube/2)*(2.0/3+(1.0/12+(73.0/576+10657.0/7680/cube)/cube)/cube)
+	for _, c := range []struct {
+		beta    int
+		s, logF float64
+	}{{1, -s, (logF2 - mass) / 2}, {2, -s, logF2}, {4, -s / math.Sqrt2, logF2/2 + math.Log(math.Cosh(mass/2))}} {
+		if cdf, _, err := TracyWidom(c.beta, c.s); err != nil || !(math.Abs(math.Log(cdf)-c.logF) < 1e-11) {
+			t.Errorf("β = %d: log F = %v, %v; want %v", c.beta, math.Log(cdf), err, c.logF)
+		}
 	}
 }
 
