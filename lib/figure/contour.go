@@ -122,7 +122,7 @@ func (v view) arrows(traces []trace, c color.Color) {
 	var heads, drawn []head
 	for _, t := range traces {
 		seen := slices.DeleteFunc(slices.Clone(t.points), func(z complex128) bool { return !v.shows(z) })
-		if n := len(seen); n > 2 {
+		if n := len(seen); n > 2 && !t.Void {
 			heads = append(heads, head{seen[n/2], seen[n/2+1] - seen[n/2-1], length(v.at(seen[n-1]).Sub(v.at(seen[0]))), t.Jump})
 		}
 	}
@@ -132,7 +132,7 @@ func (v view) arrows(traces []trace, c color.Color) {
 			gap := length(v.at(d.z).Sub(v.at(h.z)))
 			return gap < 11 || gap < 55 && slices.Equal(d.jump, h.jump)
 		})
-		if h.room >= 7 && !crowded {
+		if h.room >= 9 && !crowded {
 			v.arrow(h.z, h.direction, c)
 			drawn = append(drawn, h)
 		}

@@ -72,7 +72,7 @@ func graphFigure(g *planar.Graph, paths []planar.Path, colour func(k int) color.
 					v.line(s, points[max(0, n-1)], z)
 				}
 			}
-			if n := len(points) / 2; n > 0 {
+			if n := len(points) / 2; n > 0 && colour(k) != color.White {
 				v.arrow(geom.Scale(0.5, points[n-1]+points[n]), points[n]-points[n-1], ink)
 			}
 		}

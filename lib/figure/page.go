@@ -1,7 +1,9 @@
 package figure
 
 import (
+	"fmt"
 	"image/color"
+	"math"
 	"slices"
 	"strings"
 
@@ -83,6 +85,9 @@ func (f *Figure) draw(c draw.Canvas) error {
 			tile.Max.X -= barRoom
 		}
 		tile.Max.Y -= titleRoom * vg.Length(f.titleLines())
+		if size := tile.Size(); min(size.X, size.Y) < axisRoom+2*margin {
+			return fmt.Errorf("the size is too small for %d panels with their labels", len(f.panels))
+		}
 		frame, err := p.draw(tile)
 		if err != nil {
 			return err
@@ -105,9 +110,13 @@ func (f *Figure) draw(c draw.Canvas) error {
 func (p panel) draw(c draw.Canvas) (vg.Rectangle, error) {
 	q := plot.New()
 	q.BackgroundColor, q.TextHandler = nil, outlines
-	q.X.Label.Text, q.Y.Label.Text = p.xLabel, p.yLabel
+	q.X.Label.Text = p.xLabel
+	if p.yLabel != "" { // drawn here, since package plot pads a logarithmic axis by the length of its label
+		c.Min.X += titleRoom
+	}
 	for _, axis := range []*plot.Axis{&q.X, &q.Y} {
 		axis.Padding, axis.Tick.Length, axis.Tick.Marker, axis.Label.Padding = 0, 4, linearTicks{}, 2
+		axis.LineStyle.Width = 0 // the frame takes its place
 		axis.Label.TextStyle.Handler, axis.Label.TextStyle.Font.Size = outlines, 10
 		axis.Tick.Label.Handler, axis.Tick.Label.Font.Size = outlines, 9
 	}
@@ -125,12 +134,16 @@ func (p panel) draw(c draw.Canvas) (vg.Rectangle, error) {
 		v.SetLineStyle(draw.LineStyle{Color: color.Black, Width: 0.5})
 		v.Stroke(frame.Path())
 	}))
-	if p.plane { // shrink the panel until both axes have one scale
+	c.Max.Y += c.Max.Y - q.DataCanvas(c).Max.Y - 2 // a label may stand out, so that frames line up
+	if p.plane {                                   // shrink the panel until both axes have one scale
 		size, aspect := q.DataCanvas(c).Size(), vg.Length((q.Y.Max-q.Y.Min)/(q.X.Max-q.X.Min))
 		x, y := max(0, size.X-size.Y/aspect)/2, max(0, size.Y-size.X*aspect)/2
 		c = draw.Crop(c, x, -x, y, -y)
 	}
 	q.Draw(c)
 	c.FillText(style(10, draw.XCenter, draw.YBottom), vg.Point{X: (frame.Min.X + frame.Max.X) / 2, Y: frame.Max.Y + 3}, p.title)
+	sideways := style(10, draw.XCenter, draw.YTop)
+	sideways.Rotation = math.Pi / 2
+	c.FillText(sideways, vg.Point{X: c.Min.X - titleRoom, Y: (frame.Min.Y + frame.Max.Y) / 2}, p.yLabel)
 	return frame, nil
 }

@@ -104,7 +104,7 @@ func (s *scale) drawBar(c draw.Canvas, frame vg.Rectangle) {
 		c.FillText(labels, vg.Point{X: bar.Max.X + 5, Y: y}, t.Label)
 		widest = max(widest, labels.Width(t.Label))
 	}
-	upright := style(10, draw.XCenter, draw.YTop)
-	upright.Rotation = math.Pi / 2
-	c.FillText(upright, vg.Point{X: bar.Max.X + 8 + widest, Y: (bar.Min.Y + bar.Max.Y) / 2}, s.label)
+	sideways := style(10, draw.XCenter, draw.YTop)
+	sideways.Rotation = math.Pi / 2
+	c.FillText(sideways, vg.Point{X: bar.Max.X + 8 + widest, Y: (bar.Min.Y + bar.Max.Y) / 2}, s.label)
 }

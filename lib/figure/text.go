@@ -160,7 +160,7 @@ func (logTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 			} else if digit == 1 && e%every == 0 {
 				t.Label = power(e)
 			}
-			if low <= t.Value && t.Value <= high && (t.Label != "" || decades < 40) {
+			if low <= t.Value && t.Value <= high && (t.Label != "" || every <= 2) {
 				ticks = append(ticks, t)
 			}
 		}

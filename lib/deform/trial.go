@@ -1,0 +1,137 @@
+package deform
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rhp/lib/internal/geom"
+	"rhp/lib/internal/model"
+	"rhp/lib/planar"
+)
+
+// A trial is a run of Algorithm 1 that has not passed the check for admissibility yet.
+type trial struct {
+	*Layout
+	name   string
+	paths  []planar.Path
+	edges  []model.Edge
+	weight float64
+	runs   int
+}
+
+// A part is held after maxFaults faults, and a trial given up after maxRuns runs.
+const (
+	maxFaults = 12
+	maxRuns   = 60
+)
+
+// lightest returns the outcome of the lightest trial that is admissible, or nil. A trial
+// that fails the check is run again around the fault, and then competes anew.
+func (j *job) lightest(state *model.State, trials []*trial) (*model.State, *trial) {
+	before := j.weight(state, state.Edges)
+	drop := func(t *trial, reason error) bool {
+		if reason != nil && j.failed() == nil {
+			j.observe(Step{Kind: Dropped, Name: t.name, Err: reason})
+		}
+		return reason != nil
+	}
+	for j.failed() == nil {
+		trials = slices.DeleteFunc(trials, func(t *trial) bool { return t.paths == nil && drop(t, t.run(before)) })
+		if len(trials) == 0 {
+			break
+		}
+		// Near-ties go to the earlier trial. The weight cannot see that a diagonal factor has stopped oscillating.
+		least := slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.weight, b.weight) }).weight
+		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(least/10, (before-least)/2)) })
+		t := trials[k]
+		next, err := t.admit(t.edges)
+		if err == nil {
+			return next, t
+		}
+		var fault *Fault
+		if drop(t, err); !errors.As(err, &fault) || !t.learn(fault) {
+			trials = slices.Delete(trials, k, k+1)
+		}
+	}
+	return nil, nil
+}
+
+// run finds the paths of a trial. It holds the parts that have none.
+func (t *trial) run(before float64) (err error) {
+	for t.paths, err = t.SimpleDeformation(); err != nil; t.paths, err = t.SimpleDeformation() {
+		var b blocked
+		if !errors.As(err, &b) {
+			return err
+		}
+		t.Layout = t.Hold(b.part)
+	}
+	t.edges = t.edgesOf(t.paths)
+	t.weight = t.job.weight(t.state, slices.Concat(t.edges, t.still))
+	// A contour on a grid is somewhat heavier than a smooth one. A far heavier one has
+	// stepped over a ridge, or has been forced up one by the order of the paths.
+	growth := 4.0
+	if len(t.lenses) > 0 {
+		if !t.opens(t.paths) {
+			return errors.New("the lens does not open")
+		}
+		if growth = 0.995; t.job.strategy.Lens != nil || t.job.strategy.Factorisations != nil {
+			growth = 20
+		}
+	}
+	if !(t.weight <= growth*before) || math.IsInf(t.weight, 1) {
+		return fmt.Errorf("the weight would go from %.3g to %.3g", before, t.weight)
+	}
+	return nil
+}
+
+// learn changes the layout so that the next run avoids a fault, and reports whether it could.
+func (t *trial) learn(fault *Fault) bool {
+	culprits := t.culprits(fault)
+	for _, i := range culprits {
+		p := t.parts[i]
+		near := func(z complex128) bool { return geom.Abs(z-fault.At) < 1e-3*t.cell }
+		beside := geom.Segment(fault.At, fault.At+geom.Scale(t.cell, 0.08+0.06i))
+		if fault.word == nil || len(p.faults) >= maxFaults || slices.ContainsFunc(p.faults, near) ||
+			distance(model.Pieces(p.edges), fault.At) < 1e-3*t.cell || rough(p.jump, beside) {
+			t.Layout = t.Hold(i) // no way around it will help
+		} else {
+			t.Layout = t.Avoid(i, fault.At)
+		}
+	}
+	t.paths, t.runs = nil, t.runs+1
+	return t.runs < maxRuns && len(culprits) > 0
+}
+
+// culprits returns the parts that have passed over a fault and are singular there. Failing
+// that it returns all that have passed over it, or else the nearest.
+func (t *trial) culprits(fault *Fault) []int {
+	var singular, over, nearest []int
+	least, atoms, r := math.Inf(1), fault.word.Atoms(), complex(t.cell/200, 0)
+	for i, path := range t.paths {
+		p := t.parts[i]
+		related := slices.ContainsFunc(p.jump.Atoms(), func(a *model.Atom) bool { return slices.Contains(atoms, a) })
+		if path == nil || fault.word != nil && !related {
+			continue
+		}
+		loop := slices.Concat(p.route, t.grid.Points(path.Reverse()))
+		d := distance(geom.Polyline(loop...), fault.At)
+		if d < least {
+			nearest, least = []int{i}, d
+		}
+		if fault.word != nil && (d < real(r) || planar.Winding(loop, fault.At) != 0) {
+			around := []complex128{fault.At + r*(1+0.1i), fault.At + r*(-0.6+0.9i), fault.At + r*(-0.5-1i)}
+			if over = append(over, i); model.Admissible(t.job.Context, p.jump, around, geom.Chart{}) != nil {
+				singular = append(singular, i)
+			}
+		}
+	}
+	for _, parts := range [...][]int{singular, over} {
+		if parts != nil {
+			return parts
+		}
+	}
+	return nearest
+}
