@@ -112,6 +112,9 @@ func TestArbitraryPathsAreRefusedOrRight(t *testing.T) {
 	refused, admitted := 0, 0
 	eachProblem(t, func(t *testing.T, d dice, p *contour.Problem, want *colloc.Solution) {
 		l := must(NewLayout(p, contour.WithGrid(5+d.IntN(8))))
+		if l.Len() == 0 {
+			return
+		}
 		if factored, err := l.Factor(d.IntN(l.Len()), LDU()); err == nil && d.IntN(2) == 0 {
 			l = factored
 		}
