@@ -6,8 +6,8 @@
 //
 //	go run ./cmd/bench [-baseline baseline.py] [flags] [WORK ...]
 //
-// WORK is solve, collocate, lu, jump, memory, scaling or sweep; the default is
-// all. docs/performance.md gives the method. The exit code is 1 if a
+// WORK is solve, collocate, lu, jump, prompt, scaling, sweep or memory; the
+// default is all. docs/performance.md gives the method. The exit code is 1 if a
 // measurement fails or a target is missed.
 package main
 
@@ -39,6 +39,7 @@ var works = []work{
 	{"collocate", (*bench).collocate},
 	{"lu", (*bench).lu},
 	{"jump", (*bench).jump},
+	{"prompt", (*bench).prompt},
 	{"scaling", (*bench).scaling},
 	{"sweep", (*bench).sweep},
 	{"memory", (*bench).memory},

@@ -23,11 +23,9 @@ type outcome struct {
 	peakMB  float64 // resident memory; 0 where the system does not tell
 }
 
-// execute runs a program. A nil environment is that of this process.
-func execute(env []string, program string, args ...string) (outcome, error) {
-	cmd := exec.Command(program, args...)
+func execute(cmd *exec.Cmd) (outcome, error) {
 	var complaints bytes.Buffer
-	cmd.Env, cmd.Stderr = env, &complaints
+	cmd.Stderr = &complaints
 	start := time.Now()
 	text, err := cmd.Output()
 	if err != nil {
@@ -42,17 +40,19 @@ func (b *bench) build(pkg string, command ...string) (string, error) {
 	if _, err := os.Stat(program); err == nil {
 		return program, nil
 	}
-	_, err := execute(nil, "go", append(command, "-o", program, pkg)...)
+	_, err := execute(exec.Command("go", append(command, "-o", program, pkg)...))
 	return program, err
 }
 
-// interpret runs a script under rhp.
+// interpret runs a script under rhp. A nil environment is that of this process.
 func (b *bench) interpret(env []string, args ...string) (outcome, error) {
 	rhp, err := b.build("./cmd/rhp", "build")
 	if err != nil {
 		return outcome{}, err
 	}
-	return execute(env, rhp, append([]string{"run"}, args...)...)
+	cmd := exec.Command(rhp, append([]string{"run"}, args...)...)
+	cmd.Env = env
+	return execute(cmd)
 }
 
 // benchmark runs one Go benchmark, given as Name/sub, and returns a metric and the peak memory.
@@ -62,7 +62,9 @@ func (b *bench) benchmark(pkg, name, duration, unit string) (value, peakMB float
 		return 0, 0, err
 	}
 	pattern := "^Benchmark" + strings.ReplaceAll(name, "/", "$/^") + "$"
-	o, err := execute(nil, program, "-test.run=^$", "-test.bench="+pattern, "-test.benchtime="+duration)
+	cmd := exec.Command(program, "-test.run=^$", "-test.bench="+pattern, "-test.benchtime="+duration)
+	cmd.Dir = pkg
+	o, err := execute(cmd)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -87,7 +89,9 @@ func baseline(job string, argument int) (seconds float64, err error) {
 		envs = append(envs, plain)
 	}
 	for _, env := range envs {
-		o, err := execute(env, *python, *baselinePath, job, strconv.Itoa(argument))
+		cmd := exec.Command(*python, *baselinePath, job, strconv.Itoa(argument))
+		cmd.Env = env
+		o, err := execute(cmd)
 		if err != nil {
 			return 0, err
 		}

@@ -106,6 +106,20 @@ func (b *bench) jump() error {
 	return nil
 }
 
+func (b *bench) prompt() error {
+	t, err := best(
+		b.metric("./cmd/rhp", "Start", "10x", "ms/prompt"),
+		b.metric("./cmd/rhp", "Start", "10x", "ms/first-line"),
+		b.metric("./interp/repl", "Line500", "20x", "ns/op"))
+	if err != nil {
+		return err
+	}
+	b.report("Start to the prompt, against the limit", "ms", t[0], 150, atMost(1))
+	b.report("The first line, against the limit", "ms", t[1], 20, atMost(1))
+	b.report("The 500th line, against the limit", "ms", t[2]/1e6, 20, atMost(1))
+	return nil
+}
+
 func (b *bench) scaling() error {
 	var peaks [2]float64
 	withPoints := func(i, points int) func() (float64, error) {

@@ -6,14 +6,17 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// Merge joins the files of a sweep's shards, given in any order, into the rows
-// of the whole sweep. They go where [WithFile] or [WithWriter] says, by default
-// to standard output, and in the shards' format unless another is asked for.
+// Merge joins the files of a sweep's shards, given in any order or by patterns
+// such as u*.csv, into the rows of the whole sweep. They go where [WithFile] or
+// [WithWriter] says, by default to standard output, and in the shards' format
+// unless another is asked for.
 //
 // If rows are missing, Merge writes nothing, and its error names the shards to
 // run again. It never writes over a file that belongs to something else.
@@ -31,7 +34,7 @@ type shardFile struct {
 }
 
 func merge(paths []string, c config) (err error) {
-	files, unusable, err := readShards(paths)
+	files, unusable, err := readShards(expand(paths))
 	if err != nil {
 		return err
 	}
@@ -48,6 +51,9 @@ func merge(paths []string, c config) (err error) {
 	}
 	defer func() { err = errors.Join(err, out.close()) }()
 	old, err := whole.recognise(c.path, out.format, data)
+	if err == nil && len(old.Rows) > 0 {
+		_, err = join(append(files, shardFile{c.path, old}))
+	}
 	if err != nil {
 		return fmt.Errorf("%w; remove the file or name another", err)
 	}
@@ -64,6 +70,18 @@ func merge(paths []string, c config) (err error) {
 		}
 	}
 	return out.write(lines.Bytes())
+}
+
+// expand replaces patterns by the files that match, which Windows shells leave undone.
+func expand(patterns []string) (paths []string) {
+	for _, pattern := range patterns {
+		matches, _ := filepath.Glob(pattern) // a malformed pattern is a plain name
+		if _, err := os.Stat(pattern); err == nil || len(matches) == 0 {
+			matches = []string{pattern}
+		}
+		paths = append(paths, matches...)
+	}
+	return paths
 }
 
 // readShards returns the files that have rows, and a remark on each of the others.

@@ -55,7 +55,7 @@ shard 2/4: 2.csv lacks 1 of its 2 rows (index 5)
 shard 4/4: no file has its 2 rows (index 3, 7)
 4.csv has no rows
 5.csv does not exist`
-	if err := Merge([]string{"2.csv", "3.csv", "4.csv", "5.csv"}, WithFile("all.csv")); err == nil || err.Error() != want {
+	if err := Merge([]string{"[23].csv", "4.csv", "5.csv"}, WithFile("all.csv")); err == nil || err.Error() != want {
 		t.Errorf("got\n%v\nwant\n%s", err, want)
 	}
 	if _, err := os.Stat("all.csv"); err == nil {
@@ -71,7 +71,7 @@ func TestMergeRefuses(t *testing.T) {
 	wantError(t, Merge([]string{paths[0], other[1]}, quiet), "belongs to another sweep")
 	wantError(t, Merge(append(paths, notes), quiet), "notes.csv: this is not the file of a sweep")
 	wantError(t, Merge(append(paths, altered), quiet), "disagree at t = 1")
-	for path, want := range map[string]string{notes: "not the file", other[0]: "other parameters", paths[0]: "holds shard 2/2"} {
+	for path, want := range map[string]string{notes: "not the file", altered: "disagree", other[0]: "other parameters", paths[0]: "holds shard 2/2"} {
 		before := contents(path)
 		if wantError(t, Merge(paths, WithFile(path)), want); contents(path) != before {
 			t.Errorf("%s was changed", path)
