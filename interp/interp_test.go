@@ -57,9 +57,13 @@ func TestPrograms(t *testing.T) {
 
 func firstDifference(got, want string) string {
 	g, w := strings.Split(got, "\n"), strings.Split(want, "\n")
+	after := ""
 	for i := range min(len(g), len(w)) {
+		if strings.HasPrefix(w[i], "> ") && g[i] == w[i] {
+			after = "\nafter " + w[i]
+		}
 		if g[i] != w[i] {
-			return fmt.Sprintf("line %d is\n%s\nand should be\n%s", i+1, g[i], w[i])
+			return fmt.Sprintf("line %d is\n%s\nand should be\n%s%s", i+1, g[i], w[i], after)
 		}
 	}
 	return fmt.Sprintf("%d lines, want %d", len(g), len(w))

@@ -16,6 +16,7 @@ import (
 var (
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first random program")
 	programs  = flag.Uint64("programs", 2, "the number of random programs, of 20 cases each")
+	trace     = flag.Bool("trace", false, "make random programs print each statement, to find the one that goes wrong")
 )
 
 // compiled returns what a program prints under go run.
@@ -37,7 +38,7 @@ func TestRandomPrograms(t *testing.T) {
 	}
 	for seed := *firstSeed; seed < *firstSeed+*programs; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			source := randprog.Program(seed, 20)
+			source := randprog.Program(seed, 20, *trace)
 			want := compiled(t, source)
 			if strings.Count(want, "<nil>") < 20 {
 				t.Fatal("a case panics under compiled Go")

@@ -130,6 +130,9 @@ func (s *scheduler) add(instr ssa.Instruction) {
 		}
 	}
 	switch {
+	case feedsBox(instr):
+		s.release(instr)
+		s.out = append(s.out, instr)
 	case (isLoad(instr) || isLookup) && owner.IsValid():
 		s.owner = owner
 		s.hold(instr)
@@ -260,17 +263,37 @@ func (s *scheduler) lazy(instr ssa.Instruction) bool {
 	case *ssa.Store:
 		return s.fillsLiteral(v)
 	case *ssa.MakeInterface:
-		// Other values are boxed through their address, and are copied at once if they have none.
-		switch t := v.X.Type().Underlying().(type) {
-		case *types.Slice:
+		return !boxedAtOnce(v)
+	}
+	return false
+}
+
+// boxedAtOnce reports whether the compiler copies a value for an interface where it stands. It does so for a value
+// that it boxes through an address and that has none, and for one whose method it can call directly.
+func boxedAtOnce(v *ssa.MakeInterface) bool {
+	for _, use := range *v.Referrers() {
+		if call, ok := use.(*ssa.Call); ok && call.Call.Value == v {
 			return true
-		case *types.Basic:
-			if t.Info()&(types.IsBoolean|types.IsComplex) == 0 && t.Kind() != types.Int8 && t.Kind() != types.Uint8 {
-				return true
-			}
 		}
-		load, ok := v.X.(*ssa.UnOp)
-		return ok && isLoad(load) && literalOf(load.X) == nil
+	}
+	switch t := v.X.Type().Underlying().(type) {
+	case *types.Slice:
+		return false
+	case *types.Basic:
+		if t.Info()&(types.IsBoolean|types.IsComplex) == 0 && t.Kind() != types.Int8 && t.Kind() != types.Uint8 {
+			return false
+		}
+	}
+	load, ok := v.X.(*ssa.UnOp)
+	return !ok || !isLoad(load) || literalOf(load.X) != nil
+}
+
+// feedsBox reports whether instr computes a value that is boxed at once. Package ssa boxes the arguments of a call
+// only after it has computed them all.
+func feedsBox(instr ssa.Instruction) bool {
+	if v, ok := instr.(ssa.Value); ok && v.Referrers() != nil && len(*v.Referrers()) == 1 {
+		box, ok := (*v.Referrers())[0].(*ssa.MakeInterface)
+		return ok && boxedAtOnce(box)
 	}
 	return false
 }

@@ -6,10 +6,10 @@
 package randprog
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 )
 
 const prelude = `package main
@@ -78,6 +78,7 @@ func showI(x int)        { fmt.Println(x) }
 func showF(x float64)    { fmt.Println(x) }
 func showC(x complex128) { fmt.Println(x) }
 func showB(x bool)       { fmt.Println(x) }
+func showLine(s string) { fmt.Println(">", s) }
 func showS(x string)     { fmt.Println(len(x), x[:min(len(x), 20)]) }
 func showP(x P)          { fmt.Printf("%+v\n", x) }
 func showM(x M)          { fmt.Println(x) }
@@ -95,9 +96,10 @@ var (
 	otherTypes   = []string{"int8", "uint8", "uint32", "int64", "float32", "complex64", "string", "W", "map[int]float64", "Shape"}
 )
 
-// Program returns the program for a seed, with the given number of cases.
-func Program(seed uint64, cases int) string {
-	g := &generator{rand: rand.New(rand.NewPCG(seed, 0))}
+// Program returns the program for a seed, with the given number of cases. With trace, the program also prints each
+// simple statement before running it, on a line that starts with "> ", and all variables afterwards.
+func Program(seed uint64, cases int, trace bool) string {
+	g := &generator{trace: trace, rand: rand.New(rand.NewPCG(seed, 0))}
 	g.out.WriteString(prelude)
 	for i := range cases {
 		g.types = numericTypes
@@ -125,8 +127,9 @@ type variable struct{ name, typ string }
 
 type generator struct {
 	rand    *rand.Rand
-	out     strings.Builder
+	out     bytes.Buffer
 	types   []string
+	trace   bool
 	full    bool // all types and statements are allowed
 	scope   []variable
 	loops   []string // the labels of the loops around, in this function

@@ -1,6 +1,7 @@
 package randprog
 
 import (
+	"slices"
 	"strings"
 )
 
@@ -21,7 +22,21 @@ func (g *generator) anyType() string { return g.pick(g.types...) }
 func (g *generator) block(depth, statements int) {
 	outer := len(g.scope)
 	for range statements {
+		if !g.trace {
+			g.stmt(depth)
+			continue
+		}
+		before := g.out.Len()
 		g.stmt(depth)
+		text := slices.Clone(g.out.Bytes()[before:])
+		g.out.Truncate(before)
+		head, _, _ := strings.Cut(string(text), "{\n")
+		g.printf("showLine(%q)\n%s", strings.ReplaceAll(head, "\n", " "), text)
+		for _, v := range g.scope {
+			if v.typ != "F" {
+				g.show(v)
+			}
+		}
 	}
 	g.showAll(outer)
 	g.scope = g.scope[:outer]

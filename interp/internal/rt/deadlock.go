@@ -1,7 +1,6 @@
 package rt
 
 import (
-	"errors"
 	"regexp"
 	"runtime"
 	"runtime/metrics"
@@ -37,7 +36,7 @@ func (m *Machine) watch(e *epoch, main *forge.Goroutine, finished <-chan struct{
 		case <-time.After(pause):
 		}
 		if naps := m.naps.Load(); naps == m.wakings.Load() && idle() && allBlocked() && naps == m.naps.Load() {
-			e.end(&Panic{value: errors.New("all goroutines are asleep - deadlock!"), fatal: true, owner: main})
+			e.end(fatalError("all goroutines are asleep - deadlock!", main))
 		}
 	}
 }

@@ -11,7 +11,6 @@ package rt
 
 import (
 	"context"
-	"errors"
 	"go/token"
 	"sync"
 	"sync/atomic"
@@ -108,7 +107,7 @@ func (e *epoch) poll(m *Machine) {
 
 // Overflow ends the epoch because the calling goroutine's stack is too deep.
 func (m *Machine) Overflow() {
-	p := &Panic{value: errors.New("stack overflow (endless recursion?)"), fatal: true, owner: forge.Current()}
+	p := fatalError("stack overflow (endless recursion?)", forge.Current())
 	m.epoch.Load().end(p)
 	panic(p)
 }
@@ -158,16 +157,24 @@ func (m *Machine) Run(ctx context.Context, main func()) error {
 	}()
 	select {
 	case <-finished:
-		return m.Failure()
 	case <-ctx.Done():
 		e.end(ctx.Err())
 	case <-e.done:
 	}
+	late, stop := context.WithTimeout(context.Background(), grace)
+	defer stop()
 	select {
 	case <-finished:
-	case <-time.After(grace):
+	case <-late.Done():
 	}
-	return m.Failure()
+	err := m.Failure()
+	if p, ok := err.(*Panic); ok && p.traced != nil {
+		select {
+		case <-p.traced.Done():
+		case <-late.Done():
+		}
+	}
+	return err
 }
 
 // guard calls f as the whole work of a goroutine: a panic that leaves f ends the epoch.
@@ -175,7 +182,9 @@ func (m *Machine) guard(f func()) {
 	e := m.epoch.Load()
 	defer func() {
 		if r := recover(); r != nil {
-			e.end(m.asPanic(r))
+			p := m.asPanic(r)
+			p.endTrace()
+			e.end(p)
 		}
 	}()
 	f()

@@ -1,6 +1,8 @@
 package rt
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"go/token"
 	"reflect"
@@ -20,13 +22,29 @@ func (e *Exit) Error() string { return fmt.Sprintf("exit status %d", e.Code) }
 // script's function.
 type Panic struct {
 	value any
-	fatal bool             // the script cannot recover from it
-	owner *forge.Goroutine // the goroutine that a fatal error is about
+	fatal bool // the script cannot recover from it
 	fset  *token.FileSet
+
+	// A fatal error ends the epoch first, and then learns the calls of the goroutine that it is about.
+	owner  *forge.Goroutine
+	traced context.Context
+	finish context.CancelFunc
 
 	mu    sync.Mutex
 	calls []call // the innermost maxCalls
 	depth int
+}
+
+func fatalError(text string, owner *forge.Goroutine) *Panic {
+	p := &Panic{value: errors.New(text), fatal: true, owner: owner}
+	p.traced, p.finish = context.WithCancel(context.Background())
+	return p
+}
+
+func (p *Panic) endTrace() {
+	if p.finish != nil {
+		p.finish()
+	}
 }
 
 type call struct {
@@ -79,9 +97,12 @@ func (m *Machine) leave(p *Panic, function string, at token.Pos) {
 		p.fset = m.Fset
 		p.calls = append(p.calls, call{function, at})
 	}
-	deep := p.depth > 1000
+	depth := p.depth
 	p.mu.Unlock()
-	if p.fatal && deep && forge.Current() != m.host.Load() {
+	if depth > maxCalls {
+		p.endTrace()
+	}
+	if p.fatal && depth > 1000 && forge.Current() != m.host.Load() {
 		// A panic costs yaegi tens of microseconds a frame, and nothing on this stack may run again.
 		runtime.Goexit()
 	}
