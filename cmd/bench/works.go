@@ -15,7 +15,7 @@ import (
 )
 
 // script poses Painlevé II from its six jumps and times rh.Solve on each x.
-const script = "cmd/bench/testdata/painleve2.go"
+const script = "cmd/rhp/testdata/acceptance/painleve2.go"
 
 var places = []int{-10, -100, -1000}
 
