@@ -43,7 +43,7 @@ func TestFactorSolves(t *testing.T) {
 		for n := range 60 {
 			orders = append(orders, n)
 		}
-		if active == detect() && active != portable {
+		if active == detect() && active != portable && !testing.Short() {
 			orders = append(orders, 1403)
 		}
 		for _, n := range orders {

@@ -5,11 +5,12 @@
 // of A with a packed copy of B. Row-major A needs no packing, because the
 // kernel reads it one broadcast number at a time.
 //
-// Each kernel exists in AVX-512, in AVX2 with FMA, and in plain Go. The best
-// set that the processor has is chosen at start-up; GODEBUG=cpu.avx512f=off
-// and GODEBUG=cpu.avx2=off step down. The sets round differently. With any
-// one of them, the order of operations depends on the sizes of the operands
-// alone, so results are the same to the bit for any number of threads.
+// Each kernel exists in AVX-512, in AVX2 with FMA, and in plain Go, and the
+// matrix kernels also in NEON. The best set that the processor has is chosen
+// at start-up; GODEBUG=cpu.avx512f=off and GODEBUG=cpu.avx2=off step down. The
+// sets round differently. With any one of them, the order of operations depends
+// on the sizes of the operands alone, so results are the same to the bit for
+// any number of threads.
 package zla
 
 // An isa names a set of kernels. A processor that runs one runs those before it.
@@ -19,6 +20,8 @@ const (
 	portable isa = iota
 	avx2
 	avx512
+
+	neon = avx2 // takes its place on arm64
 )
 
 // active is the set in use. Only tests change it.

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-var isaNames = []string{portable: "go", avx2: "avx2", avx512: "avx512"}
+var isaNames = []string{portable: "go", neon: "avx2-or-neon", avx512: "avx512"}
 
 // eachISA runs a test with every set of kernels that the processor has.
 func eachISA(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {

@@ -1,0 +1,11 @@
+//go:build !amd64 || purego
+
+package zla
+
+func dot(x, y []complex128) complex128 { return dotGo(x, y) }
+
+func axpy(alpha complex128, x, y []complex128) { axpyGo(alpha, x, y) }
+
+func scale(alpha complex128, x, y []complex128) { scaleGo(alpha, x, y) }
+
+func swap(x, y []complex128) { swapGo(x, y) }
