@@ -115,7 +115,7 @@ func (m *monodromy) evaluate(x complex128) (value, error) {
 		}
 	}
 	if errors.Is(cause, rh.ErrNotUnique) {
-		cause = errors.New("u has a pole near x")
+		cause = errors.New("the problem is nearly singular, as when u has a pole near x")
 	}
 	if finite(best.u) {
 		cause = fmt.Errorf("the relative error may be %.1g", best.estimate)

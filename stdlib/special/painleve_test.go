@@ -187,11 +187,15 @@ func BenchmarkPainleveII(b *testing.B) {
 	for _, s := range [][2]complex128{{1, 2}, {-1i, 0}} {
 		for _, x := range []complex128{-1e4, -1000, -10, 0, 10, 1000, 1e4, 10i, 1000i} {
 			b.Run(fmt.Sprintf("s=%v/x=%v", s, x), func(b *testing.B) {
+				s3 := (s[1] - s[0]) / (1 + s[0]*s[1])
 				for b.Loop() {
-					if _, _, err := PainleveII(s[0], s[1], (s[1]-s[0])/(1+s[0]*s[1]), x); err != nil {
+					if _, _, err := PainleveII(s[0], s[1], s3, x); err != nil {
 						b.Fatal(err)
 					}
 				}
+				data, _ := newMonodromy(s[0], s[1], s3)
+				v, _ := data.evaluate(x)
+				b.ReportMetric(float64(v.points), "points")
 			})
 		}
 	}
