@@ -17,7 +17,8 @@ import (
 //
 // Methods need care, because to go/types a type is closed once its package has been checked. A method of an earlier
 // type is checked for its signature alone, added to the type, and then checked in full. Where that cannot be done, for a
-// generic type or a changed signature, the type is declared again with all that depends on it.
+// generic type, a changed signature or a method that hides a promoted one, the type is declared again with all that
+// depends on it.
 func (t *transaction) declare(text string) error {
 	e, err := t.parse(text)
 	if err != nil {
@@ -53,7 +54,7 @@ func (t *transaction) declareParsed(e *entry) error {
 	replaced, added := map[*ast.FuncDecl]*types.Func{}, map[*ast.FuncDecl]*types.Func{}
 	for f, named := range late {
 		method := e.Info.Defs[f.Name].(*types.Func)
-		if old := ownMethod(named, f.Name.Name); old != nil && !sameMethod(old, method) {
+		if old := ownMethod(named, f.Name.Name); old != nil && !sameMethod(old, method) || old == nil && t.hides(named, f.Name.Name) {
 			return t.declareAgain(e, named)
 		}
 	}
@@ -138,14 +139,45 @@ func (s *Session) current(obj types.Object) types.Object {
 // ownType returns the type of that name if the session has declared it and it can have methods.
 func (s *Session) ownType(name string) *types.Named {
 	obj, ok := s.names[name].(*types.TypeName)
-	if !ok || obj.IsAlias() || obj.Pkg().Path() != "main" {
+	if !ok {
 		return nil
 	}
-	switch obj.Type().Underlying().(type) {
+	named, ok := types.Unalias(obj.Type()).(*types.Named)
+	if !ok || named.Obj().Pkg() != s.pkg {
+		return nil
+	}
+	switch named.Underlying().(type) {
 	case *types.Pointer, *types.Interface:
 		return nil
 	}
-	return obj.Type().(*types.Named)
+	return named
+}
+
+// hides reports whether a new method of named would hide something that it, or a type that embeds it, has promoted.
+func (s *Session) hides(named *types.Named, method string) bool {
+	for _, obj := range s.names {
+		if _, isType := obj.(*types.TypeName); isType && embeds(obj.Type(), named, map[types.Type]bool{}) {
+			if _, index, _ := types.LookupFieldOrMethod(obj.Type(), true, s.pkg, method); len(index) > 1 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func embeds(t types.Type, target *types.Named, seen map[types.Type]bool) bool {
+	if pointer, ok := t.(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	if s, ok := t.Underlying().(*types.Struct); ok && !seen[t] {
+		seen[t] = true
+		for f := range s.Fields() {
+			if f.Embedded() && embeds(f.Type(), target, seen) {
+				return true
+			}
+		}
+	}
+	return types.Identical(t, target)
 }
 
 func ownMethod(named *types.Named, name string) *types.Func {
@@ -253,8 +285,8 @@ func (s *Session) live() map[string]declaration {
 				if pointer, ok := recv.(*types.Pointer); ok {
 					recv = pointer.Elem()
 				}
-				if named, ok := types.Unalias(recv).(*types.Named); ok && s.names[owner] == named.Obj() {
-					live[d.key] = d
+				if named, ok := types.Unalias(recv).(*types.Named); ok && s.ownType(owner) == named.Origin() {
+					live[named.Obj().Name()+"."+d.name.Name] = d
 				}
 			} else if s.names[d.key] == obj {
 				live[d.key] = d

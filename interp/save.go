@@ -189,8 +189,7 @@ func (w *saver) typeName(pkg *types.Package, name string) string {
 
 func (w *saver) entry(e *entry) {
 	if e.printed != nil {
-		fmtPkg, _ := w.loader.Import("fmt")
-		w.body = append(w.body, w.importName(fmtPkg, "fmt")+".Println("+w.node(e, e.printed)+")")
+		w.body = append(w.body, w.print(e))
 		return
 	}
 	given := map[types.Object]bool{}
@@ -230,6 +229,25 @@ func (w *saver) entry(e *entry) {
 	if e.main != nil {
 		w.statements(e)
 	}
+}
+
+// print returns a statement that shows e's values. A call's error is shown only if there is one.
+func (w *saver) print(e *entry) string {
+	pkg, _ := w.loader.Import("fmt")
+	show, expr := w.importName(pkg, "fmt")+".Println", w.node(e, e.printed)
+	last := e.defined[len(e.defined)-1].Type()
+	if _, isCall := e.printed.(*ast.CallExpr); !isCall || last != types.Universe.Lookup("error").Type() {
+		return show + "(" + expr + ")"
+	}
+	var names []string
+	for i := range e.defined[1:] {
+		names = append(names, fmt.Sprint("v", i))
+	}
+	text := fmt.Sprintf("if %s := %s; err != nil {\n%s(%[1]s)\n}", strings.Join(append(names, "err"), ", "), expr, show)
+	if len(names) > 0 {
+		text += fmt.Sprintf(" else {\n%s(%s)\n}", show, strings.Join(names, ", "))
+	}
+	return text
 }
 
 func (w *saver) reset(v types.Object) {

@@ -49,7 +49,10 @@ func TestTranscripts(t *testing.T) {
 				for _, v := range result.Values {
 					values = append(values, v.Value)
 				}
-				if values != nil {
+				if n := len(values); n > 0 && values[n-1] == nil && strings.HasSuffix(x.input, ")\n") {
+					values = values[:n-1] // a call's nil error
+				}
+				if len(values) > 0 {
 					out.WriteString(fmt.Sprintln(values...))
 				}
 				if err != nil {
