@@ -16,65 +16,72 @@ type disc struct {
 // certified reports whether the values on the rim rule out a singularity in the patch.
 func (c *checker) certified(p patch) bool {
 	if c.clear == nil {
-		c.clear = &disc{}
-		for _, side := range c.rim {
-			for _, fromEnd := range [2]geom.Piece{side, side.Reversed()} {
-				if d := c.clearAround(fromEnd); d.radius > c.clear.radius {
-					*c.clear = d
-				}
-			}
-		}
+		c.clear = c.clearDisc()
 	}
 	return !slices.ContainsFunc(p[:], func(w complex128) bool { return geom.Abs(w-c.clear.centre) >= c.clear.radius })
 }
 
-// clearAround takes a stretch at the start of a side where the function is in range.
-// A singularity of strength 10⁻³ on the Bernstein ellipse ρ would add about 10⁻³ρ⁻ᵏ to
-// Legendre coefficient k of the logarithm, so small coefficients put it far away. The last
-// coefficients must be at the level of rounding.
-func (c *checker) clearAround(side geom.Piece) disc {
+// clearDisc expands the logarithm in Legendre polynomials on each stretch of the rim where the
+// function is in range. A singularity of strength 10⁻³ on the Bernstein ellipse ρ would add about
+// 10⁻³ρ⁻ᵏ to coefficient k, so small coefficients put it far away. If any expansion fails to
+// reach the level of rounding, a weaker one may be showing, and the disc is empty.
+func (c *checker) clearDisc() *disc {
+	best, rough, size := new(disc), 0.0, 1.0
 	var b boundary
-	for range 8 {
-		b.reset()
-		b.addSide(c, side)
-		if rho, ok := b.bernstein(c); ok {
-			return disc{side.At(0), (rho - 1/rho) * side.Length() / 4}
+	for _, side := range slices.Concat(c.rim, geom.Reverse(c.rim)) {
+		for range 8 {
+			b.reset()
+			b.addSide(c, side)
+			if e, ok := b.expand(c); ok {
+				if radius := (e.rho - 1/e.rho) * side.Length() / 4; radius > best.radius {
+					*best = disc{side.At(0), radius}
+				}
+				rough, size = max(rough, e.rough), max(size, e.size)
+				break
+			}
+			side = side.Sub(-1, -0.5)
 		}
-		side = side.Sub(-1, -0.5)
 	}
-	return disc{}
+	if rough > 1e-13+3e-14*size {
+		return new(disc)
+	}
+	return best
 }
 
-func (b *boundary) bernstein(c *checker) (rho float64, ok bool) {
+// An expansion is what the Legendre series of the logarithms on one side show.
+type expansion struct {
+	rho   float64
+	rough float64 // the last coefficients, beyond the measured rounding
+	size  float64 // the largest logarithm
+}
+
+func (b *boundary) expand(c *checker) (e expansion, ok bool) {
 	if _, broken := b.notFinite(); broken {
-		return 0, false
+		return e, false
 	}
-	rho = math.Inf(1)
+	e.rho = math.Inf(1)
 	for j := range b.width {
 		logs := b.logs(c, j)
 		if logs == nil {
 			for i := range b.points {
 				if b.values[i*b.width+j] != 0 {
-					return 0, false
+					return e, false
 				}
 			}
 			continue
 		}
-		best, tail, size := 1.0, 1e-16, 1.0
-		for _, v := range logs {
-			size = max(size, geom.Abs(v))
-		}
+		rho, tail := 1.0, 1e-16
 		for k := order - 1; k > 0; k-- {
-			if tail += geom.Abs(rule.coefficient(k, logs)); k > order-4 {
-				continue
+			if tail += geom.Abs(rule.coefficient(k, logs)); k == order-4 && tail > 1e-13 {
+				e.rough = max(e.rough, tail-30*b.noise(c, j, true))
 			}
-			if k == order-4 && tail > 1e-13+3e-14*size {
-				return 1, true // a weaker singularity may be showing
+			if k <= order-4 {
+				rho = max(rho, math.Pow(1e-3/tail, 1/float64(k)))
 			}
-			best = max(best, math.Pow(1e-3/tail, 1/float64(k)))
+			e.size = max(e.size, geom.Abs(logs[k]))
 		}
-		rho = min(rho, best)
+		e.rho = min(e.rho, rho)
 	}
 	// Entries that are all zero may merely have underflowed.
-	return rho, rho < 1e12 && !slices.ContainsFunc(b.nudged, func(v complex128) bool { return !geom.Finite(v) })
+	return e, e.rho < 1e12 && !slices.ContainsFunc(b.nudged, func(v complex128) bool { return !geom.Finite(v) })
 }
