@@ -30,8 +30,19 @@ type lens struct {
 // lensAll opens a lens on each run of each edge that oscillates.
 func (d *deformer) lensAll() {
 	tails := d.extendTails()
+	var edges []model.Edge
 	for _, e := range joinArcs(fused(d.state)) {
-		if e.Void || e.Ray || !e.Movable() || d.state.Size == 1 || d.survey(e).points < worthwhile {
+		switch {
+		case e.Void || e.Ray || !e.Movable() || d.state.Size == 1:
+		case e.Moved || e.Bulge != 0 || slices.Contains(tails, e.A) || slices.Contains(tails, e.B):
+			edges = append(edges, e)
+		default: // most of a long segment may be negligible
+			live, _ := model.Scan(e, math.Exp(faint))
+			edges = append(edges, model.Edges(live)...)
+		}
+	}
+	for _, e := range edges {
+		if d.survey(e).points < worthwhile {
 			continue
 		}
 		chart := geom.ChartOf(e.Piece)

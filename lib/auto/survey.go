@@ -54,7 +54,7 @@ type survey struct {
 }
 
 // cost weighs points against the digits that a large jump loses.
-func (s survey) cost() float64 { return s.points + 8*math.Pow(max(0, s.peak-2), 1.5) }
+func (s survey) cost() float64 { return s.points + 3*math.Pow(max(0, s.peak-2), 1.5) }
 
 type reading struct{ t, level, density float64 }
 
@@ -70,11 +70,23 @@ func (t terrain) read(p geom.Piece, at float64) reading {
 		return r
 	}
 	step := min(1e-3, max(1e-8, 1e-13*geom.Abs(w)/geom.Abs(p.Velocity(at))))
-	change := t.at(p.At(at-math.Copysign(step, at))).Sub(g).Norm() / math.Exp(r.level)
-	if change > 0.1 && r.level < -18 { // rounding, left by jumps that cancel
-		r.level = t.floor
-	} else if change < 10 {
-		r.density = 0.6 * change / step * math.Sqrt(min(1, 1-r.level/t.floor))
+	n, _ := g.Dims()
+	h, change := g.Sub(cmat.Identity(n)), t.at(p.At(at-math.Copysign(step, at))).Sub(g)
+	// Each entry counts by itself: a small one that oscillates costs points beside a large one that does not.
+	for k := range n * n {
+		size, rounding := geom.Abs(h.At(k/n, k%n)), 1e-15*math.Exp(r.level)
+		if k/n == k%n {
+			rounding += 1e-15
+		}
+		if size < max(math.Exp(t.floor), 1e3*rounding) {
+			continue
+		}
+		switch rate := (geom.Abs(change.At(k/n, k%n)) - rounding) / size; {
+		case rate > 0.1 && r.level < -18: // rounding, left by jumps that cancel
+			return reading{t: at, level: t.floor}
+		case rate < 10:
+			r.density = max(r.density, 0.6*rate/step*math.Sqrt(min(1, 1-math.Log(size)/t.floor)))
+		}
 	}
 	return r
 }

@@ -81,6 +81,13 @@ func TestClosedForms(t *testing.T) {
 		"logarithm":             {segment, jumpOf(cmat.M2(0, 1, 0, 0)), cutPower(cmat.M2(0, 1, 0, 0))},
 		"varying exponent": {segment, scalar(func(z complex128) complex128 { return cmplx.Exp(2i * math.Pi * 0.4 * cmplx.Conj(z)) }),
 			scalar(func(z complex128) complex128 { return cmplx.Exp(0.4 * (2 + z*cmplx.Log((z-1)/(z+1)))) })},
+		"a jump that is I at the ends": {segment, scalar(func(z complex128) complex128 { return cmplx.Exp(2i * math.Pi * 0.1 * (1 - z*z)) }),
+			scalar(func(z complex128) complex128 {
+				if cmplx.Abs(z) > 1e6 { // the formula cancels
+					return 1 - 0.4/3/z
+				}
+				return cmplx.Exp(0.1 * (-2*z + (1-z*z)*cmplx.Log((z-1)/(z+1))))
+			})},
 		"semicircle weight": {segment, upper(func(z complex128) complex128 { return cmplx.Sqrt(1 - z*z) }),
 			upper(func(z complex128) complex128 { return (root(z) - z) / 2i })},
 		"arc": {contour.Arc(0, 1, math.Pi, 0), jumpOf(quarter), func(z complex128) cmat.Matrix {
@@ -103,6 +110,28 @@ func TestClosedForms(t *testing.T) {
 				near(t, "Φ₋G", minus.Mul(c.jump(z)), plus, 2e-9)
 			}
 		})
+	}
+}
+
+func TestJacobiWeights(t *testing.T) {
+	for _, a := range []complex128{-0.5, -0.25 + 0.3i, 0.6} {
+		sol := mustSolve(t, fixture.Single(contour.Segment(-1, 1), func(z complex128) cmat.Matrix {
+			return cmat.M2(1, cmplx.Pow(1-z, a)*cmplx.Pow(1+z, -a), 0, 1)
+		}), contour.WithTol(1e-8))
+		factor := 1 / (2i * cmplx.Sin(math.Pi*a))
+		near(t, "the residue", sol.Residue(), cmat.M2(0, 2*a*factor, 0, 0), min(1e-9, sol.ErrorEstimate()))
+		near(t, "Φ", sol.At(1+0.1i), cmat.M2(1, (cmplx.Pow(0.1i/(2+0.1i), a)-1)*factor, 0, 1), 1e-9)
+	}
+}
+
+func TestDiscontinuousJump(t *testing.T) {
+	for _, step := range []complex128{0, 0.3} {
+		sol := mustSolve(t, fixture.Single(contour.Segment(-1, 1), scalar(func(z complex128) complex128 {
+			return cmplx.Rect(1, math.Copysign(0.4*math.Pi, real(z-step)))
+		})))
+		near(t, "the residue", sol.Residue(), cmat.Scalar(-0.4*step), sol.ErrorEstimate())
+		z := step + 1e-3i
+		near(t, "Φ", sol.At(z), cmat.Scalar(cmplx.Pow((z-1)/(z-step), 0.2)/cmplx.Pow((z-step)/(z+1), 0.2)), 1e-9)
 	}
 }
 

@@ -98,7 +98,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 			best, stalls = sol, 0
 		}
 		// Once Φ has no digits left to rounding, more points cannot bring them back.
-		if stalls == 2 || round == maxRounds || !sol.check.trusted() && sol.check.largest > 1e7 && round > 1 {
+		if stalls >= sol.check.patience() || round == maxRounds || !sol.check.trusted() && (sol.check.largest > 1e7 && round > 1 || m.strongest() > 1e14) {
 			break
 		}
 		if m, stopped = sol.refined(); m == nil {
@@ -122,6 +122,10 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	sys, err := newSystem(m, false)
 	if err != nil {
 		return nil, false, err
+	}
+	if largest := m.strongest(); sys.unknowns > 2*directLimit && largest > 1e12 {
+		return nil, false, fmt.Errorf("%d unknowns are %w for jumps that reach %.2g, which rounding would swamp: %s",
+			sys.unknowns, ErrLimit, largest, m.adviceOnGrowth())
 	}
 	rhs := sys.rightHandSides()
 	if err := sys.solve(rhs); err != nil {

@@ -280,7 +280,7 @@ func (v *variation) estimate(slope *density) (float64, error) {
 			sum += q.weight * (u.effect(r.Mul(q.minus.Add(q.u).Inv())) + doubt*amplification)
 		}
 	}
-	omitted := model.Edges(v.mesh.faint)
+	omitted := append(model.Edges(v.mesh.faint), v.mesh.state.Idle...)
 	for _, e := range v.mesh.state.Edges {
 		if e.Void {
 			omitted = append(omitted, e)

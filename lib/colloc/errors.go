@@ -33,21 +33,15 @@ func (e *ToleranceError) Unwrap() error { return e.Cause }
 
 // missed explains a missed tolerance. stopped is what ended the refinement, if anything did.
 func (s *Solution) missed(stopped error) error {
-	worst := 0
-	for i, c := range s.check.panels {
-		if c.error > s.check.panels[worst].error {
-			worst = i
-		}
-	}
+	worst := s.check.worst()
 	jump, size := s.mesh.strongest(), s.check.largest
 	cause := stopped
 	switch {
 	case stopped != nil:
-	case len(s.mesh.panels) == 0 || s.check.rounding > s.check.total()/2:
+	case worst < 0 || s.check.rounding > s.check.total()/2:
 		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
 	case jump > 1e3:
-		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; try Solve if the contour is not deformed, "+
-			"or Conjugate with a g-function if no deformation brings them down", jump)
+		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; %s", jump, s.mesh.adviceOnGrowth())
 	case size > 100*(1+jump):
 		cause = fmt.Errorf("%w: Φ reaches %.2g though the jumps stay below %.2g; move the parameters off the pole, "+
 			"or Conjugate with a g-function if Φ is meant to be so large", ErrNotUnique, size, jump)
@@ -55,11 +49,22 @@ func (s *Solution) missed(stopped error) error {
 		p := s.mesh.panels[worst]
 		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("the jump is too singular near z = %s; "+
 			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
+	case s.check.panels[worst].excess > 1e3:
+		p := s.mesh.panels[worst]
+		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("refinement makes no progress near z = %s; "+
+			"check that the jump is smooth there, or ask for a looser tolerance", geom.Show(p.At(0))))
 	default:
 		cause = fmt.Errorf("rounding in the jumps, most near z = %s, sets a floor (Φ reaches %.2g); ask for a looser tolerance",
 			geom.Show(s.mesh.panels[worst].At(0)), size)
 	}
 	return &ToleranceError{Estimate: s.ErrorEstimate(), Tolerance: s.tolerance(), Cause: cause}
+}
+
+func (m *mesh) adviceOnGrowth() string {
+	if m.set.Redo == nil {
+		return "try Solve, which deforms the contour"
+	}
+	return "no deformation that was found brings them down, so try Conjugate with a g-function"
 }
 
 func isNotUnique(err error) bool { return errors.Is(err, ErrNotUnique) }

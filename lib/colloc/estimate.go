@@ -12,9 +12,9 @@ const epsilon = 0x1p-52
 
 // A panelCheck is what the residual on one panel shows.
 type panelCheck struct {
-	error      float64   // its share of the estimate
-	unresolved bool      // the residual is above rounding, so more points would help
-	peaks      []float64 // the largest value of each entry of R·Φ₊⁻¹
+	error  float64   // its share of the estimate
+	excess float64   // the residual over its rounding; more points help only if it is above 2
+	peaks  []float64 // the largest value of each entry of R·Φ₊⁻¹
 }
 
 // A check is the error analysis of a solution.
@@ -35,6 +35,26 @@ func (c *check) total() float64 {
 }
 
 func (c *check) trusted() bool { return c.relative < 0.03 }
+
+// worst returns the index of the panel with the largest share of the error, or −1 if there is none.
+func (c *check) worst() int {
+	worst := -1
+	for i, p := range c.panels {
+		if worst < 0 || p.error > c.panels[worst].error {
+			worst = i
+		}
+	}
+	return worst
+}
+
+// patience returns the number of rounds that refinement may go on without progress.
+// Far above rounding, it takes a few to close in on a singularity.
+func (c *check) patience() int {
+	if i := c.worst(); i >= 0 && c.trusted() && c.panels[i].excess > 1e3 {
+		return 6
+	}
+	return 2
+}
 
 // A probe is a point between two nodes, where the residual is largest.
 type probe struct {
@@ -141,9 +161,9 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
 		c.error *= 4 + math.Abs(math.Log(geom.Abs(p.B)))
 	}
-	c.unresolved = residual > 2*rounding
+	c.excess = residual / rounding
 	if d.set.Points > 0 { // nothing has made sure that the points see all of G
-		if missed := p.spectrum().misses(p); missed > 10*residual && c.unresolved || missed > 1e3*rounding && !c.unresolved {
+		if missed := p.spectrum().misses(p); missed > max(10*residual, 1e3*rounding) {
 			c.error += missed * p.span() * largest * largest / (2 * math.Pi)
 		}
 	}

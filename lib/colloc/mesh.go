@@ -45,7 +45,7 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 		} else if err != nil {
 			return nil, err
 		} else {
-			live, singular = regular, points
+			live, singular = m.averageEnds(regular, points)
 		}
 	}
 	if err := m.resolvePoles(live); err != nil {
@@ -60,6 +60,11 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 		}
 		if err != nil {
 			return nil, err
+		}
+	}
+	if steps := m.steps(); len(steps) > 0 && set.Points == 0 {
+		if next, changed := state.WithCorners(steps); changed {
+			return newMesh(next, set, level)
 		}
 	}
 	if err := m.checkDeterminant(); err != nil && !isNotUnique(err) {
@@ -140,6 +145,8 @@ func (m *mesh) add(p panel, n int) error {
 		advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
 		if m.set.Points > 0 {
 			advice = "give WithPoints a smaller number"
+		} else if m.set.Redo != nil {
+			advice = "deformation could not take out the oscillation there; WithMaxPoints moves the limit"
 		}
 		return fmt.Errorf("the contour needs more than %d points, which is %w (reached near z = %s): %s", limit, ErrLimit, geom.Show(p.At(0)), advice)
 	}

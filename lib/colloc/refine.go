@@ -88,7 +88,7 @@ func (s *Solution) refined() (*mesh, error) {
 	m, checks := s.mesh, s.check.panels
 	share := s.target() / float64(2*len(checks))
 	marked := func(i int) bool {
-		return (checks[i].error > share || !s.check.trusted()) && checks[i].unresolved && !m.tiny(m.panels[i])
+		return (checks[i].error > share || !s.check.trusted()) && checks[i].excess > 2 && !m.tiny(m.panels[i])
 	}
 	budget, count := s.target()-s.check.dropped-s.check.rounding, 0
 	for i, c := range checks {
@@ -132,7 +132,7 @@ func (m *mesh) improve(p *panel, u spectrum, factor float64) error {
 	case wanted <= mostPoints && (leaning == 0 || wanted <= 44 && p.leaning < 2):
 		return m.add(*p, wanted)
 	}
-	least := min(32, max(12, int(0.9*math.Log(factor*u.tail[0]/u.tail[n-2]))))
+	least := min(32, max(12, n/2, int(0.9*math.Log(factor*u.tail[0]/u.tail[n-2]))))
 	pieces := p.cut(leaning)
 	for cuts := min(p.leaning, 4); cuts > 0 && leaning != 0; cuts-- {
 		k := int(1+leaning) / 2 * (len(pieces) - 1)

@@ -31,7 +31,7 @@ func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []com
 	var singular []complex128
 	for _, j := range model.Junctions(model.Edges(live)) {
 		switch defect, rounding := j.Defect(); {
-		case m.state.IsCorner(j.At) && defect > 100*max(rounding, min(m.set.Tol, 1e-8)):
+		case m.state.IsCorner(j.At) && (defect > 100*max(rounding, min(m.set.Tol, 1e-8)) || m.weaklySingular(j)):
 			singular = append(singular, j.At)
 		case defect > max(1e-4, m.set.Tol, 1e4*rounding) && defect < math.Inf(1):
 			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf(
@@ -50,6 +50,27 @@ func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []com
 		}
 	}
 	return live, singular, nil
+}
+
+// weaklySingular reports whether the jumps, though they multiply to I at a junction, do not do so
+// next to it. Φ then has terms like z·log z.
+func (m *mesh) weaklySingular(j model.Junction) bool {
+	var monodromy model.Word
+	shortest := j.Spokes[0]
+	for _, s := range j.Spokes {
+		if monodromy = model.Product(monodromy, s.Jump); s.Length() < shortest.Length() {
+			shortest = s
+		}
+	}
+	if len(monodromy) == 0 {
+		return false
+	}
+	z, size := shortest.At(-0.96), 1.0
+	for _, s := range j.Spokes {
+		size *= 1 + s.Jump.At(z).DistanceToIdentity()
+	}
+	defect := monodromy.At(z).DistanceToIdentity()
+	return defect > max(100*min(m.set.Tol, 1e-8), 1e-11*size) && defect < math.Inf(1)
 }
 
 // A disc is the neighbourhood of a singular junction.
@@ -161,15 +182,10 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 		gauge model.Word
 	}
 	var wedges []wedge
-	live = slices.Clone(live)
 	inner := func(j int) geom.Piece { return d.Spokes[j].Sub(-1, d.exits[j]) }
 	monodromy, first := model.Product(d.fits...), cmplx.Phase(inner(0).B-d.At)
 	for j, s := range d.Spokes {
-		outer := &live[s.Index]
-		if outer.Piece = s.Sub(d.exits[j], 1); s.Incoming {
-			outer.Piece = outer.Piece.Reversed()
-		}
-		outer.Samples = slices.DeleteFunc(slices.Clone(outer.Samples), func(x model.Sample) bool { return geom.Abs(x.Z-d.At) <= d.radius })
+		live = cutBack(live, s, d.exits[j])
 	}
 	from := first
 	for j, s := range d.Spokes {

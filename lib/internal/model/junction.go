@@ -106,6 +106,27 @@ func (s *State) IsCorner(z complex128) bool {
 	return slices.ContainsFunc(s.corners, func(c corner) bool { return geom.Abs(c.at-z) <= c.slack })
 }
 
+// WithCorners returns the state with its edges cut at points where their jumps are discontinuous,
+// and whether any edge was cut.
+func (s *State) WithCorners(points []complex128) (next *State, changed bool) {
+	next = s.WithEdges(slices.Clone(s.Edges))
+	for _, z := range points {
+		for i, e := range next.Edges {
+			if t, holds := e.Holds(z); holds && !e.Moved && !next.IsCorner(z) {
+				before, after := e, e
+				before.Piece, after.Piece = e.Sub(-1, t), e.Sub(t, 1)
+				before.B, after.A = z, z
+				if next.corners = append(slices.Clip(next.corners), corner{z, e.Slack(z)}); z != e.A && z != e.B {
+					next.Edges[i] = before
+					next.Edges = append(next.Edges, after)
+				}
+				changed = true
+			}
+		}
+	}
+	return next, changed
+}
+
 type corner struct {
 	at    complex128
 	slack float64

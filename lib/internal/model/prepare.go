@@ -42,6 +42,11 @@ func prepare(p *Posed) (*State, error) {
 				return nil, p.Blame(e.Part, err)
 			}
 		}
+		if cut == nil {
+			s.Idle = append(s.Idle, e)
+			s.remember(e.Jump, e.Piece)
+			continue
+		}
 		s.Edges = append(s.Edges, cut...)
 		s.addCorners(e.Piece)
 		s.remember(e.Jump, cut[0].Piece)
@@ -152,7 +157,7 @@ var rayRadii = func() []float64 {
 	return radii
 }()
 
-// CutRay returns the edges that stand for a ray. See State.
+// CutRay returns the edges that stand for a ray: none if its jump is exactly I. See State.
 func CutRay(e Edge) ([]Edge, error) {
 	direction := geom.Unit(e.B)
 	point := func(r float64) complex128 { return e.A + geom.Scale(r, direction) + 0 }
@@ -179,6 +184,9 @@ func CutRay(e Edge) ([]Edge, error) {
 	}
 	level := max(1e-16, 4*floor)
 	end, middle := beyond(level), beyond(math.Sqrt(level*min(1, slices.Max(strengths))))
+	if slices.Max(strengths) == 0 {
+		return nil, nil
+	}
 	tail := e
 	if tail.Void = true; end == 0 {
 		return []Edge{tail}, nil

@@ -43,6 +43,7 @@ type State struct {
 	Posed *Posed
 	Size  int // the jumps are Size×Size
 	Edges []Edge
+	Idle  []Edge // posed rays whose jump is exactly I, kept only for derivatives
 	Poles []Pole
 	Lost  float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
 	Notes []string // what has been done to it, for the user; append with Noted
