@@ -147,6 +147,13 @@ func (s *State) Fresh() error {
 	return nil
 }
 
+// Remembering returns the state that is stale also when the word changes on the piece.
+func (s *State) Remembering(w Word, p geom.Piece) *State {
+	next := *s
+	next.remember(w, p)
+	return &next
+}
+
 // remember adds finite values of a word on a piece to the fingerprint.
 func (s *State) remember(w Word, p geom.Piece) {
 	for _, t := range [...]float64{-0.9993, -0.83, 0.21} {
