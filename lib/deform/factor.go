@@ -91,6 +91,9 @@ func (l *Layout) Factor(i int, f Factorisation) (*Layout, error) {
 		copies[k] = c
 	}
 	next := l.with(slices.Concat(l.parts[:i], copies, l.parts[i+1:]))
+	for k := range factors { // a script's factorisation may read variables, as its jumps may
+		next.state = next.state.Remembering(factors[k:k+1], p.edges[len(p.edges)/2].Piece)
+	}
 	next.lenses = append(slices.Clip(l.lenses), lens{p.jump, factors})
 	if !p.held { // the other parts keep their graphs
 		next.open, next.graphs = l.walled(), slices.Concat(l.graphs[:i], make([]*planar.Graph, len(copies)), l.graphs[i+1:])

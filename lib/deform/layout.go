@@ -1,6 +1,7 @@
 package deform
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/interrupt"
 	"rhp/lib/planar"
 )
 
@@ -44,6 +46,7 @@ func NewLayout(p *contour.Problem, options ...contour.Option) (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
+	j.ambient = j.Context == interrupt.Context()
 	return j.layout(state)
 }
 
@@ -65,7 +68,7 @@ func (j *job) layout(state *model.State) (*Layout, error) {
 // On returns the layout on another graph, which must have a vertex at each of Ends.
 func (l *Layout) On(grid *planar.Graph) (*Layout, error) {
 	if grid == nil || grid.Len() == 0 {
-		return nil, fmt.Errorf("the graph is empty")
+		return nil, errors.New("the graph is empty")
 	}
 	next := l.with(slices.Clone(l.parts))
 	next.grid, next.samples, next.isEnd = grid, newSamples(grid), make([]bool, grid.Len())

@@ -20,7 +20,7 @@ func (l *Layout) MapToRHP(paths []planar.Path) (*contour.Problem, error) {
 	if err := l.checkPaths(paths); err != nil {
 		return nil, err
 	}
-	state, err := l.admit(l.edgesOf(paths))
+	state, err := admit(l.job.context(), l.state, l.edgesOf(paths))
 	if err != nil {
 		return nil, err
 	}
@@ -120,8 +120,4 @@ func jumpOn(cell geom.Cell, edges []model.Edge, first int) (jump model.Word) {
 		}
 	}
 	return jump
-}
-
-func (l *Layout) admit(edges []model.Edge) (*model.State, error) {
-	return admit(l.job.Context, l.state, edges)
 }

@@ -33,7 +33,7 @@ func (j *job) simplify(state *model.State) (*model.State, error) {
 		var err error
 		if after := j.weight(state, slices.Concat(s.edges(), s.still)); after > 2*before {
 			err = fmt.Errorf("a piece crosses a narrow ridge: the weight would grow from %.3g to %.3g", before, after)
-		} else if next, err = admit(j.Context, state, s.edges()); err == nil {
+		} else if next, err = admit(j.context(), state, s.edges()); err == nil {
 			next, _ = j.completed(Simplified, "", state, next)
 			return next, nil
 		}

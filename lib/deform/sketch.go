@@ -293,7 +293,7 @@ func (s *sketch) analytic(m move, l *link) bool {
 	if math.Abs(area(corners)) < 1e-13*l.Length()*l.Length() {
 		return true
 	}
-	err := model.Admissible(s.job.Context, l.Jump, corners, geom.Chart{})
+	err := model.Admissible(s.job.context(), l.Jump, corners, geom.Chart{})
 	var fault *analytic.Fault
 	if errors.As(err, &fault) {
 		s.faults = append(s.faults, fault.At)

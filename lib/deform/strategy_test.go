@@ -13,6 +13,7 @@ import (
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 	"rhp/lib/internal/fixture"
+	"rhp/lib/interrupt"
 	"rhp/lib/planar"
 )
 
@@ -174,5 +175,29 @@ func TestLimitsAndCancellation(t *testing.T) {
 	_, err := Deform(fixture.Painleve(1, 2, -10), contour.WithContext(ctx), WithStrategy(Strategy{Observe: func(Step) { cancel() }}))
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
+	}
+}
+
+func TestAChangedFactorisationIsNoticed(t *testing.T) {
+	scale := complex(1, 0)
+	lensed := must(LensingDeformation(onLine(wave(gaussian(0.5), 3, 0)), WithStrategy(using(func(_ complex128, g cmat.Matrix) []cmat.Matrix {
+		u, l := g.UL()
+		return []cmat.Matrix{u.Scale(scale), l.Scale(1 / scale)}
+	}))))
+	scale = 2
+	if _, err := colloc.Collocate(lensed); err == nil || !strings.Contains(err.Error(), "has changed") {
+		t.Errorf("error %v", err)
+	}
+}
+
+func TestALayoutOutlivesTheDefaultContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	restore := interrupt.Set(ctx)
+	l := must(NewLayout(fixture.Painleve(1, 2, -3), contour.WithGrid(5)))
+	cancel()
+	_, during := l.SimpleDeformation()
+	restore()
+	if _, after := l.SimpleDeformation(); !errors.Is(during, context.Canceled) || after != nil {
+		t.Errorf("%v while it is cancelled, and %v after", during, after)
 	}
 }

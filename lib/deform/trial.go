@@ -47,7 +47,7 @@ func (j *job) lightest(state *model.State, trials []*trial) (*model.State, *tria
 		least := slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.weight, b.weight) }).weight
 		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(least/10, (before-least)/2)) })
 		t := trials[k]
-		next, err := t.admit(t.edges)
+		next, err := admit(j.context(), t.state, t.edges)
 		if err == nil {
 			return next, t
 		}
@@ -123,7 +123,7 @@ func (t *trial) culprits(fault *Fault) []int {
 		}
 		if fault.word != nil && (d < real(r) || planar.Winding(loop, fault.At) != 0) {
 			around := []complex128{fault.At + r*(1+0.1i), fault.At + r*(-0.6+0.9i), fault.At + r*(-0.5-1i)}
-			if over = append(over, i); model.Admissible(t.job.Context, p.jump, around, geom.Chart{}) != nil {
+			if over = append(over, i); model.Admissible(t.job.context(), p.jump, around, geom.Chart{}) != nil {
 				singular = append(singular, i)
 			}
 		}

@@ -68,7 +68,7 @@ func (f *Figure) size() (width, height vg.Length) {
 
 func (f *Figure) draw(c draw.Canvas) error {
 	c.SetColor(color.White)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	if f.heading != "" {
 		c.FillText(style(11, draw.XCenter, draw.YTop), vg.Point{X: c.Center().X, Y: c.Max.Y - margin}, f.heading)
 		c.Max.Y -= titleRoom + margin
@@ -116,7 +116,7 @@ func (p panel) draw(c draw.Canvas) (vg.Rectangle, error) {
 	}
 	for _, axis := range []*plot.Axis{&q.X, &q.Y} {
 		axis.Padding, axis.Tick.Length, axis.Tick.Marker, axis.Label.Padding = 0, 4, linearTicks{}, 2
-		axis.LineStyle.Width = 0 // the frame takes its place
+		axis.Width = 0 // the frame takes its place
 		axis.Label.TextStyle.Handler, axis.Label.TextStyle.Font.Size = outlines, 10
 		axis.Tick.Label.Handler, axis.Tick.Label.Font.Size = outlines, 9
 	}
