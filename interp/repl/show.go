@@ -65,6 +65,10 @@ func describe(x any, depth int) string {
 		return strconv.Quote(v.String())
 	case reflect.Func:
 		return "func"
+	case reflect.Pointer: // such as a flag
+		if k := v.Elem().Kind(); k <= reflect.Complex128 || k == reflect.String {
+			return "&" + describe(v.Elem().Interface(), depth)
+		}
 	case reflect.Slice, reflect.Array:
 		return describeList(v, depth)
 	case reflect.Struct:
