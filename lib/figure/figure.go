@@ -177,7 +177,7 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
 	case "svg":
-		canvas = vgsvg.New(width, height)
+		canvas = mended{vgsvg.New(width, height)}
 	case "pdf":
 		canvas = upright{vgpdf.New(width, height)}
 	default:
@@ -200,4 +200,18 @@ func (c upright) DrawImage(r vg.Rectangle, img image.Image) {
 	c.Translate(vg.Point{Y: r.Min.Y + r.Max.Y})
 	c.Scale(1, -1)
 	c.Canvas.DrawImage(r, img)
+}
+
+// mended is an SVG canvas whose images show in every viewer. Package vgsvg declares its
+// PNG data as JPEG, and does not let an image stretch to its rectangle.
+type mended struct{ *vgsvg.Canvas }
+
+// WriteTo implements io.WriterTo.
+func (c mended) WriteTo(w io.Writer) (int64, error) {
+	var text strings.Builder
+	if _, err := c.Canvas.WriteTo(&text); err != nil {
+		return 0, err
+	}
+	n, err := strings.NewReplacer("data:image/jpg;", "data:image/png;", "<image ", `<image preserveAspectRatio="none" `).WriteString(w, text.String())
+	return int64(n), err
 }

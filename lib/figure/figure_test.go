@@ -96,8 +96,8 @@ func TestEveryKindInEveryFormat(t *testing.T) {
 	f := Panels(3, Contour(p), Graph(must(planar.Grid(0, 1+1i, 3)), planar.Path{0, 1, 4}),
 		Phase(must(colloc.Collocate(p, contour.WithTol(1e-3))), 0, 1).Window(-2-0.1i, 2+0.1i),
 		Lines(Series{Name: "κ₁", X: x, Y: []float64{1e-8, math.NaN(), 1}}).LogY(), Heat(x, x[:2], [][]float64{x, x}, "q"))
-	if svg := encoded(t, f, "svg"); xml.Unmarshal(svg, new(struct{})) != nil || bytes.Contains(svg, []byte(",NaN")) {
-		t.Error("the SVG is not well formed")
+	if svg := encoded(t, f, "svg"); xml.Unmarshal(svg, new(struct{})) != nil || bytes.Contains(svg, []byte(",NaN")) || !bytes.Contains(svg, []byte("data:image/png;")) {
+		t.Error("the SVG is not well formed, or does not declare its images as PNG")
 	}
 	if pdf := encoded(t, f, "PDF"); !bytes.HasPrefix(pdf, []byte("%PDF")) {
 		t.Errorf("the PDF starts with %q", pdf[:8])
