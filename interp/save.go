@@ -169,10 +169,14 @@ func (w *saver) typeName(pkg *types.Package, name string) string {
 		return name
 	}
 	// Our own types go by the name that package rh has for them, and an internal one must go by some alias.
-	for _, path := range slices.Backward(load.Paths()) {
-		if !strings.HasPrefix(pkg.Path(), "rhp/") || path != "rhp/stdlib/rh" && !(strings.HasPrefix(path, "rhp/") && strings.Contains(pkg.Path(), "/internal/")) {
-			continue
-		}
+	var places []string
+	if strings.HasPrefix(pkg.Path(), "rhp/") {
+		places = append(places, "rhp/stdlib/rh")
+	}
+	if strings.HasPrefix(pkg.Path(), "rhp/lib/internal/") {
+		places = append(places, slices.DeleteFunc(load.Paths(), func(p string) bool { return !strings.HasPrefix(p, "rhp/") })...)
+	}
+	for _, path := range places {
 		public, _ := w.loader.Import(path)
 		for _, alias := range public.Scope().Names() {
 			obj, _ := public.Scope().Lookup(alias).(*types.TypeName)

@@ -53,7 +53,7 @@ func TestTranscripts(t *testing.T) {
 					values = values[:n-1] // a call's nil error
 				}
 				if len(values) > 0 {
-					out.WriteString(fmt.Sprintln(values...))
+					fmt.Fprintln(&out, values...)
 				}
 				if err != nil {
 					out.WriteString("error: " + err.Error() + "\n")

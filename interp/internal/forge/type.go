@@ -34,9 +34,8 @@ type (
 		elem *header
 	}
 	chanType struct {
-		header
-		elem *header
-		dir  int
+		_ elemType
+		_ int // direction
 	}
 	arrayType struct {
 		header
@@ -51,8 +50,8 @@ type (
 		mapFlags                     uint32
 	}
 	funcType struct {
-		header
-		in, out uint16
+		_    header
+		_, _ uint16 // the numbers of parameters and results
 	}
 	interfaceType struct {
 		header

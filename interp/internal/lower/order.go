@@ -276,16 +276,26 @@ func boxedAtOnce(v *ssa.MakeInterface) bool {
 			return true
 		}
 	}
-	switch t := v.X.Type().Underlying().(type) {
-	case *types.Slice:
+	if boxedByValue(v.X.Type()) {
 		return false
-	case *types.Basic:
-		if t.Info()&(types.IsBoolean|types.IsComplex) == 0 && t.Kind() != types.Int8 && t.Kind() != types.Uint8 {
-			return false
-		}
 	}
 	load, ok := v.X.(*ssa.UnOp)
 	return !ok || !isLoad(load) || literalOf(load.X) != nil
+}
+
+// boxedByValue reports whether t is a string, a slice or a real number of several bytes, or consists of just one.
+func boxedByValue(t types.Type) bool {
+	switch t := t.Underlying().(type) {
+	case *types.Basic:
+		return t.Info()&(types.IsBoolean|types.IsComplex) == 0 && t.Kind() != types.Int8 && t.Kind() != types.Uint8
+	case *types.Array:
+		return t.Len() == 1 && boxedByValue(t.Elem())
+	case *types.Struct:
+		return t.NumFields() == 1 && boxedByValue(t.Field(0).Type())
+	case *types.Slice:
+		return true
+	}
+	return false
 }
 
 // feedsBox reports whether instr computes a value that is boxed at once. Package ssa boxes the arguments of a call

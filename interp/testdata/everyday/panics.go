@@ -65,7 +65,7 @@ func main() {
 		func() { _ = p.a[1] }, func() { p.a = [3]int{} }, func() { _ = &p.a }, func() { f() }, func() { namer.Name() },
 		func() { []Namer{p}[i+1].Name() }, func() { m[1] = 1 }, func() { _ = map[any]int{1: 1}[s] }, func() { _ = any(s) == any(s) },
 		func() { s[i] = 0 }, func() { _ = T{}.a[i+4] }, func() { _ = "abc"[i+9] }, func() { _ = s[:i+6] }, func() { _ = s[i+4:] },
-		func() { _ = s[1:3 : i+3] }, func() { _ = new(T).a[:i+5] }, func() { _ = [3]int(s) }, func() { _ = make([]int, i) },
+		func() { _ = s[1 : 3 : i+3] }, func() { _ = new(T).a[:i+5] }, func() { _ = [3]int(s) }, func() { _ = make([]int, i) },
 		func() { _ = 1 << i }, func() { _ = 1 % (i + 1) }, func() { _ = x.(T) }, func() { _ = x.(Namer) }, func() { _ = namer.(T) },
 		func() { close(c) }, func() { c = make(chan int); close(c); c <- 1 }, func() { panic(nil) }, func() { panic(T{}) },
 		func() { defer panic("second"); panic("first") },
