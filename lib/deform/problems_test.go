@@ -69,6 +69,24 @@ var families = []struct {
 			return cmat.Mat([]complex128{1 + a*r, b * r / e, c * r / (e * e)}, []complex128{c * r * e, 1, a * r / e}, []complex128{b * r * e * e, a * r * e, 1 - c*r})
 		})
 	}},
+	{"3×3 junction", func(d dice) *contour.Problem {
+		p, c := contour.NewProblem(), cmat.Mat([]complex128{1, d.point(0.4), 0}, []complex128{0, 1, d.point(0.4)}, []complex128{d.point(0.4), 0, 1})
+		for _, part := range fixture.Painleve(d.point(1), d.point(1), d.between(-5, 0)).Parts() {
+			p.Add(part.Curve, func(z complex128) cmat.Matrix {
+				g := part.Jump(z)
+				return cmat.Identity(3).Add(c.Mul(cmat.Mat([]complex128{0, 0, g.At(0, 1)}, []complex128{0, 0, 0}, []complex128{g.At(1, 0), 0, 0})).Mul(c.Inv()))
+			})
+		}
+		return p
+	}},
+	{"conjugated", func(d dice) *contour.Problem {
+		power, shift := d.point(0.2), d.between(-1, 1)+0.7i
+		return must(contour.Conjugate(onLine(wave(gaussian(0.5), d.between(-3, 3), 0.1)), func(z complex128) cmat.Matrix {
+			w := z - shift
+			f := cmplx.Exp(power * (w - cmplx.Sqrt(w-1)*cmplx.Sqrt(w+1)))
+			return cmat.Diag(f, 1/f)
+		}, contour.Segment(shift-1, shift+1)))
+	}},
 	{"finite ends and crossings", func(d dice) *contour.Problem {
 		p := contour.NewProblem()
 		for range 1 + d.IntN(3) {
