@@ -86,6 +86,7 @@ func Fuse(edges []Edge, keep func(z complex128) bool) []Edge {
 			if _, inLine := geom.Segment(a.B, b.B).Holds(j.At); inLine {
 				whole := b.Edge
 				whole.A, whole.Moved = a.B, a.Moved && b.Moved
+				whole.Spacing = cmp.Or(min(a.Spacing, b.Spacing), a.Spacing, b.Spacing)
 				if b.Incoming {
 					whole = whole.Reversed()
 				}

@@ -120,7 +120,9 @@ func Scan(e Edge, level float64) (live, faint []Stretch) {
 			samples[k] = sample(t)
 		}
 	}
-	if e.Moved || len(e.Jump) > 1 || len(e.Jump[0].Atom.Args) > 0 {
+	if e.Spacing > 0 && e.Length() > 24*e.Spacing {
+		scan(scanPoints(int(min(e.Length()/e.Spacing, 4000))))
+	} else if e.Moved || len(e.Jump) > 1 || len(e.Jump[0].Atom.Args) > 0 {
 		scan(movedScan)
 	} else if scan(posedScan); !slices.ContainsFunc(samples, func(s Sample) bool { return s.Strength > 0 }) {
 		scan(emptyScan)

@@ -18,6 +18,10 @@ type Edge struct {
 	Void   bool // the jump is known to be I up to rounding, so the edge is never collocated
 	Moved  bool // it does not lie on the posed contour
 	Pinned bool // its jump has no continuation off the edge
+
+	// Spacing, if not 0, is the widest gap that Scan may leave. It keeps in sight the
+	// narrow features of a jump that has been moved or factored.
+	Spacing float64
 }
 
 // Reversed returns the same jump condition on a finite edge run backwards.
