@@ -1,6 +1,7 @@
 package deform
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,12 +73,29 @@ func admit(ctx context.Context, state *model.State, edges []model.Edge) (*model.
 		if e.Moved = !liesOnPosed(e, free); void && (e.Moved || len(e.Jump) > 1) && identical(e.Jump, box) {
 			lost += rest
 		} else {
+			e.Spacing = spacing(e.Jump, free, box)
 			kept = append(kept, e.Forward())
 		}
 	}
 	next := state.Derive(append(kept, still...), o.gauge)
 	next.Lost += lost
 	return next, nil
+}
+
+// spacing returns the gap between samples at which collocation sees as much of a new jump
+// as it would have seen of the old ones that it is made from. It is 0 if any will do.
+func spacing(jump model.Word, old []model.Edge, box geom.Box) (gap float64) {
+	atoms := jump.Atoms()
+	for _, e := range old {
+		own := e.Spacing
+		if own == 0 && !e.Moved {
+			own = max(e.Length()/300, box.Size()/3000)
+		}
+		if slices.ContainsFunc(e.Jump.Atoms(), func(a *model.Atom) bool { return slices.Contains(atoms, a) }) {
+			gap = cmp.Or(min(gap, own), gap, own)
+		}
+	}
+	return gap
 }
 
 func liesOnPosed(e model.Edge, old []model.Edge) bool {

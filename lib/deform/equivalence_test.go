@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -138,5 +139,15 @@ func TestArbitraryPathsAreRefusedOrRight(t *testing.T) {
 	})
 	if refused < len(families)/2 || admitted < len(families)/2 {
 		t.Errorf("%d were refused and %d admitted, too few to test both", refused, admitted)
+	}
+}
+
+// A bump a thousandth as wide as the contour lies between the samples that suffice for a smooth jump.
+func TestANarrowBumpIsNotLost(t *testing.T) {
+	d := dice{rand.New(rand.NewPCG(1, 1))}
+	for range 6 {
+		at := d.between(-2, 2)
+		p := onLine(wave(func(z complex128) complex128 { return 0.4*cmplx.Exp(-z*z) + 0.3*cmplx.Exp(-2e4*(z-at)*(z-at)) }, 1, 0))
+		compare(t, d, must(colloc.Collocate(p)), must(Simplify(p)))
 	}
 }

@@ -203,7 +203,7 @@ func extended(state *model.State, box geom.Box) *model.State {
 		reach := min(wall(real(e.A), real(box.Min), real(box.Max), real(d)), wall(imag(e.A), imag(box.Min), imag(box.Max), imag(d)))
 		end := e.A + geom.Scale(reach, d)
 		end = complex(min(max(real(end), real(box.Min)), real(box.Max)), min(max(imag(end), imag(box.Min)), imag(box.Max)))
-		stub := model.Edge{Piece: geom.Segment(e.A, end), Jump: e.Jump, Part: e.Part}
+		stub := model.Edge{Piece: geom.Segment(e.A, end), Jump: e.Jump, Part: e.Part, Moved: true}
 		if reach > box.Size()/100 && !slices.ContainsFunc([]float64{-0.5, 0, 1}, func(t float64) bool { return model.Strength(e.Jump.At(stub.At(t))) > 1e-13 }) {
 			edges[k].A = end
 			edges = append(edges, stub.Forward())

@@ -132,8 +132,8 @@ var families = []struct {
 		return p
 	}},
 	{"narrow features", func(d dice) *contour.Problem {
-		at, broad := d.between(-2, 2), complex(float64(d.IntN(2)), 0)
-		narrow := func(z complex128) complex128 { return 0.3 * cmplx.Exp(-3000*z*z) }
+		at, broad, steep := d.between(-2, 2), complex(float64(d.IntN(2)), 0), cmplx.Pow(10, d.between(3, 4.7))
+		narrow := func(z complex128) complex128 { return 0.3 * cmplx.Exp(-steep*z*z) }
 		r := func(z complex128) complex128 { return 0.4*broad*cmplx.Exp(-z*z) + narrow(z-at) + narrow(z-3) }
 		return onLine(wave(r, d.between(-2, 2), 0))
 	}},
