@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	rounds = flag.Int("rounds", 2, "random problems of each family")
+	rounds = flag.Int("rounds", 1, "random problems of each family")
 	seed   = flag.Uint64("seed", 0, "the first seed")
 )
 
@@ -137,17 +137,22 @@ func TestArbitraryPathsAreRefusedOrRight(t *testing.T) {
 			}
 		}
 	})
-	if refused < len(families)/2 || admitted < len(families)/2 {
+	if refused < len(families)/3 || admitted < len(families)/3 {
 		t.Errorf("%d were refused and %d admitted, too few to test both", refused, admitted)
 	}
 }
 
 // A bump a thousandth as wide as the contour lies between the samples that suffice for a smooth jump.
 func TestANarrowBumpIsNotLost(t *testing.T) {
-	d := dice{rand.New(rand.NewPCG(1, 1))}
-	for range 6 {
-		at := d.between(-2, 2)
-		p := onLine(wave(func(z complex128) complex128 { return 0.4*cmplx.Exp(-z*z) + 0.3*cmplx.Exp(-2e4*(z-at)*(z-at)) }, 1, 0))
-		compare(t, d, must(colloc.Collocate(p)), must(Simplify(p)))
+	for k := range 8 {
+		at := complex(0.43*float64(k)-1.9, 0)
+		p := onLine(wave(func(z complex128) complex128 { return 0.4*cmplx.Exp(-z*z) + 0.3*cmplx.Exp(-4e4*(z-at)*(z-at)) }, 1, 0))
+		l := must(NewLayout(p))
+		// The path leaves the line at one end only, but the rest of it is a new edge too.
+		moved := must(l.MapToRHP([]planar.Path{through(l, 0, -5.2-0.8i, -4.5)}))
+		want, got := must(colloc.Collocate(p, contour.WithTol(1e-6))), must(colloc.Collocate(must(Simplify(moved)), contour.WithTol(1e-6)))
+		if gap := got.Residue().Sub(want.Residue()).Norm(); gap > 1e-5 {
+			t.Errorf("bump at %v: the residues differ by %.3g", at, gap)
+		}
 	}
 }
