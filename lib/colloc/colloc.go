@@ -144,5 +144,5 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
-	return sol, (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
+	return sol, m.set.Points == 0 && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
 }

@@ -12,9 +12,11 @@ const epsilon = 0x1p-52
 
 // A panelCheck is what the residual on one panel shows.
 type panelCheck struct {
-	error  float64   // its share of the estimate
-	excess float64   // the residual over its rounding; more points help only if it is above 2
-	peaks  []float64 // the largest value of each entry of R·Φ₊⁻¹
+	error    float64   // its share of the estimate
+	excess   float64   // the residual over its rounding; more points help only if it is above 2
+	residual float64   // the largest ‖R‖
+	signed   float64   // its share without absolute values
+	peaks    []float64 // the largest value of each entry of R·Φ₊⁻¹
 }
 
 // A check is the error analysis of a solution.
@@ -120,6 +122,7 @@ func (d *density) examine() (check, error) {
 		}
 	}
 	zla.Parallel(len(probes), func(i int) { c.panels[i] = d.examinePanel(d.panels[i], probes[i], c.largest) })
+	d.discountEchoes(c.panels)
 	peaks := make([]float64, size*size)
 	for i := range c.panels {
 		// At a singularity the residual cannot be small, but there is next to no contour there.
@@ -142,15 +145,33 @@ func (d *density) examine() (check, error) {
 	return c, nil
 }
 
+// discountEchoes finds the panels whose residual is about as small as the rounding of the jumps on others.
+// That rounding sets off a sawtooth, which runs far along the contour and which no refinement removes.
+// It nearly cancels in the integral, so the signed integral, with a margin, is a fairer bound.
+func (d *density) discountEchoes(checks []panelCheck) {
+	rounding := 0.0
+	for i, c := range checks {
+		if p := d.panels[i]; c.excess <= 2 && p.noise > 0 && p.span() > 1e-4*d.scale {
+			rounding = max(rounding, c.residual)
+		}
+	}
+	for i, c := range checks {
+		if c.excess > 2 && c.residual <= 4*rounding && !d.panels[i].Ray {
+			checks[i].excess, checks[i].error = 2, min(c.error, 0.05*c.error+4*c.signed)
+		}
+	}
+}
+
 func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelCheck {
 	c := panelCheck{peaks: make([]float64, len(d.entries))}
 	var entries []complex128
-	residual, rounding := 0.0, 0.0
+	residual, rounding, signed := 0.0, 0.0, probes[0].h.Scale(0)
 	for _, q := range probes {
 		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
 		relative := r.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
 		c.error += q.weight * (d.effect(relative) + 4*epsilon*d.effect(q.u.Mul(inverse)))
+		signed = signed.Add(relative.Scale(geom.Scale(q.weight, geom.Unit(p.Velocity(q.t)))))
 		entries = relative.AppendEntries(entries[:0])
 		for e, v := range entries {
 			c.peaks[e] = max(c.peaks[e], geom.Abs(v))
@@ -161,7 +182,7 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
 		c.error *= 4 + math.Abs(math.Log(geom.Abs(p.B)))
 	}
-	c.excess = residual / rounding
+	c.residual, c.excess, c.signed = residual, residual/rounding, d.effect(signed)
 	if d.set.Points > 0 { // nothing has made sure that the points see all of G
 		if missed := p.spectrum().misses(p); missed > max(10*residual, 1e3*rounding) {
 			c.error += missed * p.span() * largest * largest / (2 * math.Pi)
