@@ -128,6 +128,7 @@ func TestOtherShapes(t *testing.T) {
 		"three stationary points": wave(func(z complex128) complex128 { return gaussian(2 * z) }, polynomial(2, -20, 0, 10)),
 		"a double one":            wave(func(z complex128) complex128 { return gaussian(2 * z) }, polynomial(0, 0, 30)),
 		"a pivot that vanishes":   wave(func(z complex128) complex128 { return gaussian(z) / 0.6 }, theta),
+		"a narrow bump":           wave(func(z complex128) complex128 { return gaussian(z) + 0.2*cmplx.Exp(-3000*(z+0.83)*(z+0.83)) }, theta),
 		"solitons":                withSoliton,
 		"singular ends":           fixture.Single(contour.Segment(-1, 1), fixture.Wave(gaussian, polynomial(-200, 300))),
 		"a circle": fixture.Single(contour.Circle(0, 1), fixture.Wave(func(z complex128) complex128 { return 0.4 + 0.1*(z+1/z) },

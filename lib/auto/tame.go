@@ -91,6 +91,12 @@ func (d *deformer) tame(s strand) bool {
 		}
 		return false
 	}
+	// The new path may run close to the old one, past the same narrow features.
+	for i, e := range next.Edges {
+		if e.Moved && e.Spacing == 0 {
+			next.Edges[i].Spacing = geom.Bounds(path...).Size() / 200
+		}
+	}
 	d.saddles = append(d.saddles, route[1:len(route)-1]...)
 	through := slices.MaxFunc(route[1:len(route)-1], func(a, b complex128) int { return int(t.level(a) - t.level(b)) })
 	d.accept(next, fmt.Sprintf("moved %v through z = %s, which lowers it from %s to %s", s.jump, geom.Show(through), showLevel(peak), showLevel(newPeak)))

@@ -122,9 +122,9 @@ func Scan(e Edge, level float64) (live, faint []Stretch) {
 	}
 	if e.Spacing > 0 && e.Length() > 24*e.Spacing {
 		scan(scanPoints(int(min(e.Length()/e.Spacing, 4000))))
-	} else if e.Moved || len(e.Jump) > 1 || len(e.Jump[0].Atom.Args) > 0 {
+	} else if e.Moved {
 		scan(movedScan)
-	} else if scan(posedScan); !slices.ContainsFunc(samples, func(s Sample) bool { return s.Strength > 0 }) {
+	} else if scan(posedScan); len(e.Jump.Atoms()) == 1 && !slices.ContainsFunc(samples, func(s Sample) bool { return s.Strength > 0 }) {
 		scan(emptyScan)
 	}
 	for k := len(samples) - 2; k > 0; k-- {
