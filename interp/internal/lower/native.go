@@ -129,9 +129,21 @@ func (p *Program) nativeValue(obj types.Object) reflect.Value {
 		if v := p.compiledFunc(obj); v.IsValid() && !isSweep(obj) {
 			return v
 		}
-		if fn := p.ssa.FuncValue(obj); fn != nil && len(fn.Blocks) > 0 && fn.TypeParams().Len() == 0 {
+		if fn := p.ssa.FuncValue(obj); fn != nil && len(fn.Blocks) > 0 && fn.TypeParams().Len() == 0 && !recovers(fn) {
 			return p.function(fn).Cell
 		}
 	}
 	return reflect.Value{}
+}
+
+// recovers reports whether fn calls recover. A native method value of it would come between it and a panic.
+func recovers(fn *ssa.Function) bool {
+	for _, b := range fn.Blocks {
+		for _, instr := range b.Instrs {
+			if call, ok := instr.(*ssa.Call); ok && builtinName(call.Common()) == "recover" {
+				return true
+			}
+		}
+	}
+	return false
 }

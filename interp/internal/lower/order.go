@@ -130,7 +130,7 @@ func (s *scheduler) add(instr ssa.Instruction) {
 		}
 	}
 	switch {
-	case feedsBox(instr):
+	case feedsBox(instr), isLoad(instr) && len(*instr.(ssa.Value).Referrers()) == 0: // the second checks for nil in &*p
 		s.release(instr)
 		s.out = append(s.out, instr)
 	case (isLoad(instr) || isLookup) && owner.IsValid():
@@ -280,7 +280,7 @@ func boxedAtOnce(v *ssa.MakeInterface) bool {
 		return false
 	}
 	load, ok := v.X.(*ssa.UnOp)
-	return !ok || !isLoad(load) || literalOf(load.X) != nil
+	return !ok || !isLoad(load) || literalOf(load.X) != nil && !literalOf(load.X).Heap
 }
 
 // boxedByValue reports whether t is a string, a slice or a real number of several bytes, or consists of just one.

@@ -3,8 +3,10 @@ package rt
 import (
 	"go/token"
 	"reflect"
+	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"rhp/interp/internal/forge"
@@ -114,7 +116,7 @@ func (f *Func) run(cells, args []reflect.Value) []reflect.Value {
 	fr := &Frame{at: int(f.code.Start), f: f, epoch: m.epoch.Load()}
 	fr.epoch.poll(m)
 	if m.offerCount.Load() > 0 && !f.Wrapper {
-		if o, ok := m.offers.LoadAndDelete(forge.Current()); ok {
+		if o, ok := m.offers.LoadAndDelete(forge.Current()); ok && calledAsDeferred() {
 			fr.offer = o.(*offer)
 		}
 	}
@@ -188,6 +190,24 @@ func (m *Machine) callDeferred(d deferred, o *offer) *Panic {
 	_, p := m.try(func([]reflect.Value) []reflect.Value { d.call(); return nil }, nil)
 	return p
 }
+
+// calledAsDeferred reports whether only the machinery of a call lies between callDeferred and here. Otherwise the
+// deferred function is a compiled or native one, which has called the present function.
+func calledAsDeferred() bool {
+	pcs := make([]uintptr, 64)
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs)])
+	for {
+		frame, more := frames.Next()
+		if strings.HasSuffix(frame.Function, ".callDeferred") {
+			return true
+		}
+		if !more || !callMachinery.MatchString(frame.Function) {
+			return false
+		}
+	}
+}
+
+var callMachinery = regexp.MustCompile(`^(reflect\.|rhp/interp/internal/(rt|lower)\.|github\.com/traefik/yaegi/)`)
 
 // An Op is an operation that lowered code leaves to the run time. It may keep args.
 type Op func(fr *Frame, args []reflect.Value) []reflect.Value

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"sync"
 )
 
 type (
@@ -27,6 +28,7 @@ func try(f func()) {
 }
 
 func indirect() any { return recover() }
+func discard()      { recover() }
 
 func divide(a, b int) (q int, err error) {
 	defer func() {
@@ -62,7 +64,7 @@ func main() {
 		c     chan int
 	)
 	for _, fault := range []func(){
-		func() { _ = p.a[1] }, func() { p.a = [3]int{} }, func() { _ = &p.a }, func() { f() }, func() { namer.Name() },
+		func() { _ = p.a[1] }, func() { p.a = [3]int{} }, func() { _ = &p.a }, func() { fmt.Println(&*p) }, func() { f() }, func() { namer.Name() },
 		func() { []Namer{p}[i+1].Name() }, func() { m[1] = 1 }, func() { _ = map[any]int{1: 1}[s] }, func() { _ = any(s) == any(s) },
 		func() { s[i] = 0 }, func() { _ = T{}.a[i+4] }, func() { _ = "abc"[i+9] }, func() { _ = s[:i+6] }, func() { _ = s[i+4:] },
 		func() { _ = s[1 : 3 : i+3] }, func() { _ = new(T).a[:i+5] }, func() { _ = [3]int(s) }, func() { _ = make([]int, i) },
@@ -70,6 +72,8 @@ func main() {
 		func() { close(c) }, func() { c = make(chan int); close(c); c <- 1 }, func() { panic(nil) }, func() { panic(T{}) },
 		func() { defer panic("second"); panic("first") },
 		func() { defer func() { fmt.Println(indirect()) }(); panic("not by a helper") },
+		func() { helper := discard; defer func() { helper() }(); panic("not by a helper of a numeric function") },
+		func() { defer new(sync.Once).Do(discard); panic("not by a callback") },
 		func() { defer recover(); panic("not by itself") },
 		func() { defer Guard{}.Catch(); panic("method") },
 		func() { catch := (&Outer{}).Catch; defer catch(); panic("method value") },
