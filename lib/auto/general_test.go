@@ -325,3 +325,42 @@ func TestDerivativeOnADeformedContour(t *testing.T) {
 		}
 	}
 }
+
+// Random phases of degree 2 to 5, at any speed, checked against the same problem in a shifted variable.
+func TestRandomPhases(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 1))
+	mostPoints, worst := 0, 0.0
+	for trial := range *trials {
+		speed, amplitude := complex(math.Pow(10, 4.3*r.Float64()), 0), complex(1.6*r.Float64(), 0)
+		if trial%3 == 0 {
+			amplitude *= 2i // focusing
+		}
+		slope := []complex128{speed} // θ′/i, with random real zeros
+		for range 1 + trial%4 {
+			zero := complex(3*r.Float64()-1.5, 0)
+			slope = append(slope, 0)
+			for k := len(slope) - 1; k >= 0; k-- {
+				if slope[k] *= -zero; k > 0 {
+					slope[k] += slope[k-1]
+				}
+			}
+		}
+		slope[0] += speed * complex(0.2*r.NormFloat64(), 0) // which may now be complex
+		for k := range slope {
+			slope[k] /= complex(float64(k+1), 0)
+		}
+		var sols [2]*colloc.Solution
+		for k, shift := range []complex128{0, 0.37} {
+			theta := polynomial(slope...)
+			sol, err := Solve(wave(func(z complex128) complex128 { return amplitude * gaussian(z-shift) }, func(z complex128) complex128 { return theta(z - shift) }))
+			if sols[k] = sol; err != nil || sol.Points() > 1500 {
+				t.Errorf("trial %d, amplitude %v, phase %v: %v, %v", trial, amplitude, slope, sol, err)
+			}
+		}
+		if sols[0] != nil && sols[1] != nil {
+			near(t, fmt.Sprint("trial ", trial), sols[0].Residue(), sols[1].Residue(), sols[0].ErrorEstimate()+sols[1].ErrorEstimate())
+			mostPoints, worst = max(mostPoints, sols[0].Points()), max(worst, sols[0].Residue().Sub(sols[1].Residue()).Norm())
+		}
+	}
+	t.Logf("at most %d points, and a difference of %.2g", mostPoints, worst)
+}
