@@ -113,6 +113,21 @@ func TestClosedForms(t *testing.T) {
 	}
 }
 
+func TestValuesAtEnds(t *testing.T) {
+	// Only the entry with the logarithm has no limit.
+	phi := mustSolve(t, fixture.Single(contour.Segment(-1, 1), constant(cmat.M2(1, 1, 0, 1)))).At(1)
+	if !cmplx.IsNaN(phi.At(0, 1)) || !(cmplx.Abs(phi.At(0, 0)-1) < 1e-10) {
+		t.Error(phi)
+	}
+	sol := mustSolve(t, fixture.Single(contour.Segment(-1, 1), scalar(func(z complex128) complex128 { return cmplx.Exp(0.2i * math.Pi * (1 - z*z)) })))
+	near(t, "Φ at a weak singularity", sol.At(1), cmat.Scalar(cmplx.Exp(-0.2)), 1e-9)
+
+	// The jumps are flat at 0 along their own rays, and huge along each other's. ∫ exp(−z − 1/z)/z dz = 2K₀(2).
+	p := fixture.Single(contour.Ray(0, 0), func(z complex128) cmat.Matrix { return cmat.M2(1, cmplx.Exp(-z-1/z), 0, 1) })
+	p.Add(contour.Ray(0, math.Pi), func(z complex128) cmat.Matrix { return cmat.M2(1, cmplx.Exp(z+1/z), 0, 1) })
+	near(t, "Φ at a flat junction", mustSolve(t, p).At(0), cmat.M2(1, 4*0.11389387274953344*overTwoPiI, 0, 1), 1e-9)
+}
+
 func TestJacobiWeights(t *testing.T) {
 	for _, a := range []complex128{-0.5, -0.25 + 0.3i, 0.6} {
 		sol := mustSolve(t, fixture.Single(contour.Segment(-1, 1), func(z complex128) cmat.Matrix {

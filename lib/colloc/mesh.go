@@ -18,14 +18,15 @@ const (
 
 // A mesh is a problem cut into panels.
 type mesh struct {
-	set    settings.Settings
-	given  *model.State // before singular junctions were removed
-	state  *model.State
-	panels []*panel
-	faint  []model.Stretch // what is left out as negligible
-	poles  []model.Pole
-	scale  float64 // the size of the contour
-	count  int     // of points
+	set       settings.Settings
+	given     *model.State // before singular junctions were removed
+	state     *model.State
+	panels    []*panel
+	faint     []model.Stretch // what is left out as negligible
+	poles     []model.Pole
+	unbounded []complex128 // the junctions where Φ may have no limit
+	scale     float64      // the size of the contour
+	count     int          // of points
 
 	oversampled bool // the equations are taken between the points too
 	direct      bool // iteration has failed once, so it is not tried again

@@ -31,26 +31,35 @@ func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []com
 	var singular []complex128
 	for _, j := range model.Junctions(model.Edges(live)) {
 		switch defect, rounding := j.Defect(); {
-		case m.state.IsCorner(j.At) && (defect > 100*max(rounding, min(m.set.Tol, 1e-8)) || m.weaklySingular(j)):
+		case m.state.IsCorner(j.At) && defect > max(100*rounding, m.smallDefect()):
+			singular, m.unbounded = append(singular, j.At), append(m.unbounded, j.At)
+		case m.state.IsCorner(j.At) && m.weaklySingular(j):
 			singular = append(singular, j.At)
 		case defect > max(1e-4, m.set.Tol, 1e4*rounding) && defect < math.Inf(1):
 			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf(
 				"the deformed jumps do not multiply to I at z = %s, so a jump is not continuous there", geom.Show(j.At)))
 		}
 	}
-	for _, at := range singular {
+	for _, at := range slices.Clone(singular) {
 		junctions := model.Junctions(model.Edges(live))
 		j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
 		d, err := m.newDisc(j, live)
 		if err != nil {
 			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, err)
 		}
-		if d != nil {
+		switch {
+		case d == nil:
+		case slices.Contains(m.unbounded, at) || model.Product(d.fits...).At(at+complex(d.radius/20, 0)).DistanceToIdentity() > m.smallDefect()/100:
 			live = m.cutOut(d, live)
+		default: // on their spokes the jumps are flat, whatever they do off them
+			singular = slices.DeleteFunc(singular, func(z complex128) bool { return z == at })
 		}
 	}
 	return live, singular, nil
 }
+
+// smallDefect is the distance from I below which a product of jumps does no harm.
+func (m *mesh) smallDefect() float64 { return 100 * min(m.set.Tol, 1e-8) }
 
 // weaklySingular reports whether the jumps, though they multiply to I at a junction, do not do so
 // next to it. Φ then has terms like z·log z.
@@ -70,7 +79,7 @@ func (m *mesh) weaklySingular(j model.Junction) bool {
 		size *= 1 + s.Jump.At(z).DistanceToIdentity()
 	}
 	defect := monodromy.At(z).DistanceToIdentity()
-	return defect > max(100*min(m.set.Tol, 1e-8), 1e-11*size) && defect < math.Inf(1)
+	return defect > max(m.smallDefect(), 1e-11*size) && defect < math.Inf(1)
 }
 
 // A disc is the neighbourhood of a singular junction.
@@ -230,6 +239,9 @@ func (d *disc) power(monodromy model.Word, heading, argument float64) model.Word
 	return model.Derived("E", monodromy[0].Atom.Size, func(args []model.Word) model.Func {
 		return func(z complex128) cmat.Matrix {
 			log := cmplx.Log((z-d.At)/middle) + complex(0, argument)
+			if z == d.At { // near enough for whatever has a limit
+				log = -40
+			}
 			return args[0].At(z).Log().Scale(-log / (2i * math.Pi)).Exp()
 		}
 	}, monodromy)

@@ -31,12 +31,24 @@ type Solution struct {
 }
 
 // At returns Φ(z), also right next to the contour and inside regions that a deformation swept.
-// On the contour it returns Φ₊. At a pole or a singular end the result is not finite.
+// On the contour it returns Φ₊. Entries are not finite where Φ overflows, at a pole, and at a
+// singular end if they have no limit there.
 //
 // At may call the jumps, and panics if a variable that they read has changed since the solve.
 func (s *Solution) At(z complex128) cmat.Matrix {
 	normal, _, _ := s.beside(z)
-	return s.from(z, normal)
+	phi := s.from(z, normal)
+	if !slices.Contains(s.mesh.unbounded, z) {
+		return phi
+	}
+	rows, cols := phi.Dims()
+	entries := phi.AppendEntries(nil)
+	for k, nearby := range s.from(z+geom.Scale(s.step(z), normal), normal).AppendEntries(nil) {
+		if !(geom.Abs(nearby-entries[k]) < 1e-7*max(1, geom.Abs(nearby))) {
+			entries[k] = cmplx.NaN()
+		}
+	}
+	return cmat.New(rows, cols, entries)
 }
 
 // Boundary returns Φ₊(z) and Φ₋(z) at a point of the posed contour that is not a junction.
