@@ -18,15 +18,17 @@ import (
 	"rhp/stdlib/rh"
 )
 
-// solve returns η(r). The jumps tend to I at 0 and at infinity, and Φ(0) = exp(ψσ₁).
+// solve returns η(r). The jumps tend to I at both ends of their rays, and Φ(0) = exp(ψσ₁).
 func solve(lambda, r float64) (float64, error) {
 	entry := func(z complex128) complex128 {
+		if z == 0 {
+			return 0
+		}
 		return complex(0, 2*math.Pi*lambda) * cmplx.Exp(-complex(r/2, 0)*(z+1/z))
 	}
-	gap := complex(r/100, 0) // nearer to 0 the jumps are I to rounding
 	p := rh.NewProblem()
-	p.Add(rh.Ray(gap, 0), func(z complex128) rh.Matrix { return rh.M2(1, entry(z), 0, 1) })
-	p.Add(rh.Ray(-gap, math.Pi), func(z complex128) rh.Matrix { return rh.M2(1, 0, entry(-z), 1) })
+	p.Add(rh.Ray(0, 0), func(z complex128) rh.Matrix { return rh.M2(1, entry(z), 0, 1) })
+	p.Add(rh.Ray(0, math.Pi), func(z complex128) rh.Matrix { return rh.M2(1, 0, entry(-z), 1) })
 	sol, err := rh.Solve(p)
 	if err != nil {
 		return 0, err
