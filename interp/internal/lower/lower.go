@@ -91,6 +91,7 @@ func (p *Program) Add(unit *load.Unit) (err error) {
 		for _, syntax := range u.Files {
 			if syntax.Package.IsValid() {
 				expectDefers(syntax, u.Info)
+				indexLast(syntax, u.Info)
 				p.files[p.loader.Fset.File(syntax.Package)] = &file{unit: u, syntax: syntax}
 			}
 		}
@@ -101,37 +102,6 @@ func (p *Program) Add(unit *load.Unit) (err error) {
 		}
 	}
 	return nil
-}
-
-// expectDefers puts an empty deferred call at the start of each function that defers calls inside a range loop.
-// Package ssa makes a function of its own from the body of a range over a function, and would then take the outer
-// one for a function without deferred calls.
-func expectDefers(syntax *ast.File, info *types.Info) {
-	bodies := map[*ast.BlockStmt]bool{}
-	ast.PreorderStack(syntax, nil, func(n ast.Node, stack []ast.Node) bool {
-		if _, ok := n.(*ast.DeferStmt); ok {
-			inRange := false
-			for i, outer := range slices.Backward(stack) {
-				switch outer.(type) {
-				case *ast.RangeStmt:
-					inRange = true
-				case *ast.FuncDecl, *ast.FuncLit:
-					if inRange {
-						bodies[stack[i+1].(*ast.BlockStmt)] = true
-					}
-					return true
-				}
-			}
-		}
-		return true
-	})
-	for body := range bodies {
-		at := body.Lbrace
-		empty := &ast.FuncLit{Type: &ast.FuncType{Func: at, Params: &ast.FieldList{}}, Body: &ast.BlockStmt{Lbrace: at, Rbrace: at}}
-		info.Types[empty] = types.TypeAndValue{Type: types.NewSignatureType(nil, nil, nil, nil, nil, false)}
-		info.Types[empty.Type] = info.Types[empty]
-		body.List = slices.Insert(body.List, 0, ast.Stmt(&ast.DeferStmt{Defer: at, Call: &ast.CallExpr{Fun: empty, Lparen: at, Rparen: at}}))
-	}
 }
 
 // Inits returns the functions that initialise the user's packages which the unit has imported first, and then the

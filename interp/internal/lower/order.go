@@ -130,7 +130,7 @@ func (s *scheduler) add(instr ssa.Instruction) {
 		}
 	}
 	switch {
-	case feedsBox(instr), isLoad(instr) && len(*instr.(ssa.Value).Referrers()) == 0: // the second checks for nil in &*p
+	case s.feedsBox(instr), isLoad(instr) && len(*instr.(ssa.Value).Referrers()) == 0: // the second checks for nil in &*p
 		s.release(instr)
 		s.out = append(s.out, instr)
 	case (isLoad(instr) || isLookup) && owner.IsValid():
@@ -298,12 +298,23 @@ func boxedByValue(t types.Type) bool {
 	return false
 }
 
-// feedsBox reports whether instr computes a value that is boxed at once. Package ssa boxes the arguments of a call
-// only after it has computed them all.
-func feedsBox(instr ssa.Instruction) bool {
-	if v, ok := instr.(ssa.Value); ok && v.Referrers() != nil && len(*v.Referrers()) == 1 {
-		box, ok := (*v.Referrers())[0].(*ssa.MakeInterface)
-		return ok && boxedAtOnce(box)
+// feedsBox reports whether instr computes a value that the current statement boxes at once. Package ssa boxes the
+// arguments of a call only after it has computed them all.
+func (s *scheduler) feedsBox(instr ssa.Instruction) bool {
+	v, ok := instr.(ssa.Value)
+	if !ok || v.Referrers() == nil || len(*v.Referrers()) != 1 {
+		return false
 	}
-	return false
+	box, ok := (*v.Referrers())[0].(*ssa.MakeInterface)
+	return ok && boxedAtOnce(box) && slices.ContainsFunc(*box.Referrers(), func(use ssa.Instruction) bool {
+		at := use.Pos()
+		if store, ok := use.(*ssa.Store); ok && literalOf(store.Addr) != nil {
+			at = literalOf(store.Addr).Pos()
+		}
+		here := s.owner
+		if instr.Pos().IsValid() {
+			here = s.p.statement(instr.Pos())
+		}
+		return s.p.statement(at) == here
+	})
 }

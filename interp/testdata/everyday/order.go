@@ -49,6 +49,10 @@ func decode() (x V, e error) { return x, json.Unmarshal([]byte("{}"), &x) }
 func (l *List) push() *List  { l.n++; return &List{l.n, l} }
 func first[T any](a, _ T) T  { return a }
 
+func row() [2]int  { return [2]int{change(), -n} }
+func word() string { return fmt.Sprint(change(), "") }
+func numeric() int { return row()[change()%2] + int(word()[change()%2]) }
+
 func main() {
 	fmt.Println(pair())
 	fmt.Println(boxed())
@@ -90,6 +94,8 @@ func main() {
 	l := &List{}
 	l.next = &List{l.n, l.push()}
 	fmt.Println(l.n, l.next.n, l.push().n, n > 0 || change() > 0, n, n < 0 || change() > 0)
+	small, _ := int8(n), change()
+	fmt.Println(small, row()[change()%2], word()[change()%2], [2][2]int{row(), row()}[change()%2][change()%2], numeric())
 	defer show(n, change())
 	defer fmt.Println(v, s, change())
 }
