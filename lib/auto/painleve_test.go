@@ -42,6 +42,8 @@ func TestPainleveAgainstTheExpert(t *testing.T) {
 		random := func() complex128 { return cmplx.Rect(2.5*math.Sqrt(r.Float64()), 2*math.Pi*r.Float64()) }
 		s1, s2, x := random(), random(), -10*math.Pow(100, r.Float64())
 		switch trial % 6 {
+		case 3: // where lenses do not pay yet
+			x = -10 - 10*r.Float64()
 		case 0:
 			s1, s2 = complex(0, 1.98*r.Float64()-0.99), 0
 		case 1:

@@ -29,9 +29,13 @@ func (s *system) unstable() bool {
 	if s.lu == nil || s.tall != nil {
 		return false
 	}
-	x := randomVector(s.unknowns)
+	x := randomVector(s.unknowns) // inverse iteration turns it into the worst one
 	s.lu.Solve(x)
-	if normalise(x) < 30 {
+	x = conjugate(x)
+	s.lu.SolveTrans(x)
+	normalise(x)
+	x = conjugate(x)
+	if s.lu.Solve(x); normalise(x) < 16 {
 		return false
 	}
 	var rough, all float64
