@@ -44,9 +44,8 @@ func (t terrain) descent(from complex128, f fan, reach float64) (direction compl
 			lowest(radius, heading-3, heading+3, 1)
 			return f.direction(heading), radius, true
 		}
-		if drop < 1e-3 {
-			radius *= 2
-		}
+		// Even at a double saddle, the drop grows no faster than the cube of the distance.
+		radius *= min(10, max(1, math.Cbrt(0.7/max(drop, 1e-9))/3))
 	}
 	return 0, 0, false
 }

@@ -32,9 +32,12 @@ func newLayout(m *mesh) layout {
 }
 
 // kernel sets row so that Φ − I at the target is row·U/2πi. The value of U at a pole is the residue there.
-func (l *layout) kernel(row []complex128, x *target) {
+// The entries for the panels marked in skip, which may be nil, are left alone.
+func (l *layout) kernel(row []complex128, x *target, skip []bool) {
 	for i, p := range l.panels {
-		p.cauchy(row[l.starts[i]:l.starts[i+1]], x)
+		if skip == nil || !skip[i] {
+			p.cauchy(row[l.starts[i]:l.starts[i+1]], x)
+		}
 	}
 	for k, pole := range l.poles {
 		row[l.count+k] = 0
@@ -61,7 +64,7 @@ func (d *density) dot(row []complex128, from int, scale complex128) cmat.Matrix 
 
 // transform returns Φ − I at the target. row is scratch space for all nodes.
 func (d *density) transform(row []complex128, x *target) cmat.Matrix {
-	d.kernel(row, x)
+	d.kernel(row, x, nil)
 	return d.dot(row, 0, overTwoPiI)
 }
 

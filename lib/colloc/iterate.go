@@ -20,7 +20,7 @@ func (s *system) storeKernel() error {
 		return err
 	}
 	cauchy := make([]complex128, s.nodes*s.nodes)
-	err := s.eachKernelRow(func(node int, row []complex128) { copy(cauchy[node*s.nodes:], row) })
+	err := s.eachKernelRow(false, func(node int, row []complex128) { copy(cauchy[node*s.nodes:], row) })
 	if err == nil {
 		s.cauchy = cauchy
 	}

@@ -1,10 +1,12 @@
 package colloc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/internal/geom"
 	"rhp/lib/internal/zla"
@@ -47,14 +49,21 @@ type system struct {
 func newSystem(m *mesh, full bool) (*system, error) {
 	s := &system{layout: newLayout(m), full: full}
 	s.byNode = make([][]int, s.nodes)
-	size := m.state.Size
+	var columns []column
 	for i, p := range m.panels {
 		for _, t := range p.grid.T {
 			s.targets = append(s.targets, p.target(t))
 		}
-		for c := range size {
-			s.addColumn(i, c)
+		for c := range m.state.Size {
+			if col := p.column(i, c); full || col.diagonal || col.offDiagonal {
+				columns = append(columns, col)
+			}
 		}
+	}
+	// In this order, diagonal and triangular jumps leave large blocks of zeros that elimination keeps.
+	slices.SortStableFunc(columns, func(a, b column) int { return cmp.Or(a.coupling()-b.coupling(), a.component-b.component) })
+	for _, col := range columns {
+		s.addColumn(col)
 	}
 	for k, pole := range m.poles {
 		// The condition is x/c = Φ·U, or x = c·Φ·U, whichever keeps the coefficients bounded.
@@ -88,38 +97,64 @@ func (s *system) addEquation(e equation) {
 	s.equations = append(s.equations, e)
 }
 
-func (s *system) addColumn(i, c int) {
-	p, size := s.panels[i], s.state.Size
-	length := p.points()
+// A column is one column of G − I on a panel, point after point.
+type column struct {
+	panel, component      int
+	values                []complex128
+	diagonal, offDiagonal bool // which of its entries are not zero throughout
+}
+
+func (c column) coupling() int {
+	switch {
+	case !c.offDiagonal:
+		return 0
+	case !c.diagonal:
+		return 1
+	}
+	return 2
+}
+
+func (p *panel) column(index, c int) column {
+	size, length := p.Jump[0].Atom.Size, p.points()
 	if p.Ray {
 		length--
 	}
-	columns, needed := make([]complex128, length*size), s.full
-	for k := range columns {
-		if columns[k] = p.jumps[k/size].At(k%size, c); k%size == c {
-			columns[k]--
+	col := column{panel: index, component: c, values: make([]complex128, length*size)}
+	for k := range col.values {
+		v := p.jumps[k/size].At(k%size, c)
+		if k%size == c {
+			v--
+			col.diagonal = col.diagonal || v != 0
+		} else {
+			col.offDiagonal = col.offDiagonal || v != 0
 		}
-		needed = needed || columns[k] != 0
+		col.values[k] = v
 	}
-	if !needed {
-		return
-	}
+	return col
+}
+
+func (s *system) addColumn(col column) {
+	size, start := s.state.Size, s.starts[col.panel]
 	spread := make([]complex128, size)
-	spread[c] = 1
-	s.blocks = append(s.blocks, block{s.starts[i], len(s.equations), length, spread})
-	for k := range length {
-		s.addEquation(equation{s.starts[i] + k, c, 1, columns[k*size:][:size]})
+	spread[col.component] = 1
+	s.blocks = append(s.blocks, block{start, len(s.equations), len(col.values) / size, spread})
+	for k := range len(col.values) / size {
+		s.addEquation(equation{start + k, col.component, 1, col.values[k*size:][:size]})
 	}
 }
 
 // eachKernelRow calls use with the kernel at every node, on all free cores.
-func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
+// If sparse is set, it leaves out the panels that the equations at the node do not read.
+func (s *system) eachKernelRow(sparse bool, use func(node int, row []complex128)) error {
 	const chunk = 16
 	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(c int) {
-		row := make([]complex128, s.nodes)
+		row, skip := make([]complex128, s.nodes), make([]bool, len(s.panels))
 		for node := c * chunk; node < min(len(s.targets), (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
 			if len(s.byNode[node]) > 0 {
-				s.kernel(row, &s.targets[node])
+				if sparse {
+					s.markUnread(skip, node)
+				}
+				s.kernel(row, &s.targets[node], skip)
 				use(node, row)
 			}
 		}
@@ -127,12 +162,23 @@ func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
 	return s.set.Context.Err()
 }
 
+func (s *system) markUnread(skip []bool, node int) {
+	for i := range skip {
+		skip[i] = true
+		for _, unknown := range s.byNode[s.starts[i]] {
+			for _, e := range s.byNode[node] {
+				skip[i] = skip[i] && s.equations[e].column[s.equations[unknown].component] == 0
+			}
+		}
+	}
+}
+
 // matrix returns the dense matrix of the system, by rows.
 func (s *system) matrix() ([]complex128, error) {
 	n := s.unknowns
 	a := recent.memory(len(s.equations) * n)
 	s.memory = a
-	return a, s.eachKernelRow(func(node int, kernel []complex128) {
+	return a, s.eachKernelRow(true, func(node int, kernel []complex128) {
 		for _, i := range s.byNode[node] {
 			e, row := s.equations[i], a[i*n:][:n]
 			for _, b := range s.blocks {
@@ -247,7 +293,7 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 	for k, pole := range s.poles {
 		i := s.unknowns - len(s.poles) + k
 		e := s.equations[i]
-		s.kernel(row, &s.targets[e.node])
+		s.kernel(row, &s.targets[e.node], nil)
 		rhs := vectors(len(unknowns), len(s.equations))
 		for r := range rhs {
 			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+geom.Abs(pole.LogC))

@@ -103,6 +103,12 @@ func (g *Grid) Coefficients(values []complex128) []complex128 {
 // Evaluate sums a Chebyshev series at any complex point.
 func Evaluate(coefficients []complex128, w complex128) complex128 {
 	var b1, b2 complex128
+	if imag(w) == 0 {
+		for k := len(coefficients) - 1; k > 0; k-- {
+			b1, b2 = coefficients[k]-b2+geom.Scale(2*real(w), b1), b1
+		}
+		return coefficients[0] + w*b1 - b2
+	}
 	for k := len(coefficients) - 1; k > 0; k-- {
 		b1, b2 = coefficients[k]+2*w*b1-b2, b1
 	}

@@ -156,7 +156,7 @@ func (s *State) SeriesError() float64 {
 func (s *State) Normalised() error {
 	for _, k := range s.Posed.Powers {
 		if k != 0 && len(s.parametrix) == 0 {
-			return errors.New("Φ grows at infinity: first use Conjugate with a g-function that grows in the same way")
+			return errors.New("the solution grows at infinity: first use Conjugate with a g-function that grows in the same way")
 		}
 	}
 	return nil

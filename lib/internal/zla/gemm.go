@@ -58,7 +58,8 @@ func (p packed) fillReal(k, n int, b []float64, ldb int) {
 }
 
 // Gemm computes C += alpha·A·B, where A is m×k and B is k×n, on the calling
-// goroutine. C must share no entry with A or B.
+// goroutine. C must share no entry with A or B. Blocks of zeros are skipped,
+// which is most of the work for triangular and diagonal jumps.
 func Gemm(m, n, k int, alpha complex128, a []complex128, lda int, b []complex128, ldb int, c []complex128, ldc int) {
 	checkShape(len(a), m, k, lda)
 	checkShape(len(b), k, n, ldb)
@@ -73,12 +74,33 @@ func Gemm(m, n, k int, alpha complex128, a []complex128, lda int, b []complex128
 		kb := min(blockRows, k-l)
 		for j := 0; j < n; j += blockCols {
 			nb := min(blockCols, n-j)
+			if isZero(kb, nb, b[l*ldb+j:], ldb) {
+				continue
+			}
 			p.fill(kb, nb, b[l*ldb+j:], ldb)
 			for i := 0; i < m; i += rows {
-				gemmRows(min(rows, m-i), nb, kb, alpha, a[i*lda+l:], lda, *p, c[i*ldc+j:], ldc)
+				if mb := min(rows, m-i); !isZero(mb, kb, a[i*lda+l:], lda) {
+					gemmRows(mb, nb, kb, alpha, a[i*lda+l:], lda, *p, c[i*ldc+j:], ldc)
+				}
 			}
 		}
 	}
+}
+
+func isZero(m, n int, a []complex128, lda int) bool {
+	if a[0] != 0 {
+		return false
+	}
+	for i := range m {
+		var bits uint64
+		for _, pair := range unsafe.Slice((*[2]uint64)(unsafe.Pointer(&a[i*lda:][:n][0])), n) {
+			bits |= pair[0] | pair[1]
+		}
+		if bits<<1 != 0 { // the sign does not count
+			return false
+		}
+	}
+	return true
 }
 
 // MulReal computes C = A·B, where A is m×k and B is k×n and real, on the
