@@ -122,10 +122,13 @@ func (t terrain) survey(p geom.Piece) survey {
 		s.points += (b.t - a.t) * (densities[0] + 2*densities[1] + min(densities[2], 3*densities[1])) / 4
 	}
 	const intervals = 6
-	last := read(-1)
+	last, end := read(-1), 1.0
+	if p.Ray {
+		end = 0.99
+	}
 	s.start = last.level
 	for k := 1; k <= intervals; k++ {
-		next := read(min(-1+2*float64(k)/intervals, map[bool]float64{false: 1, true: 0.99}[p.Ray]))
+		next := read(min(-1+2*float64(k)/intervals, end))
 		between(last, next, 0)
 		last = next
 	}
@@ -214,7 +217,10 @@ func (d *deformer) checkOverflow() error {
 		for k := 1; k < n; k++ {
 			if broken[k] && broken[k-1] != broken[k+1] {
 				bad := -1 + 2*float64(k)/n
-				good := bad + map[bool]float64{true: 2.0 / n, false: -2.0 / n}[broken[k-1]]
+				good := bad - 2.0/n
+				if broken[k-1] {
+					good = bad + 2.0/n
+				}
 				for range 45 {
 					if middle := (good + bad) / 2; math.IsInf(strength(middle), 1) {
 						bad = middle

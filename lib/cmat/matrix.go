@@ -155,6 +155,9 @@ func (m Matrix) Norm() float64 { return norm(m.data()) }
 // DistanceToIdentity returns the Frobenius norm of m − I, the strength of a jump.
 // It is +Inf if an entry is not finite.
 func (m Matrix) DistanceToIdentity() float64 {
+	if m.is2() {
+		return norm([]complex128{m.small[0] - 1, m.small[1], m.small[2], m.small[3] - 1})
+	}
 	n := m.order()
 	c := m.clone()
 	d := c.data()

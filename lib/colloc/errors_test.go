@@ -36,13 +36,16 @@ func TestBadInput(t *testing.T) {
 		"but the problem is 1×1": fixture.Single(segment, func(z complex128) cmat.Matrix {
 			return cmat.Identity(1 + int(real(z)+0.5))
 		}),
-		"part 1, segment from -1 to 1: the jump is singular at z = -1":   fixture.Single(segment, constant(cmat.M2(1, 2, 2, 4))),
-		"the jump is singular at z = 0.3":                                on(segment, func(z complex128) complex128 { return z - 0.3 }),
-		"the jump is singular at z = 0.41":                               on(segment, func(z complex128) complex128 { return (z - 0.41) * (z - 0.41) }),
-		"the jump is singular at z = 0":                                  on(contour.Segment(0, 1), func(z complex128) complex128 { return z }),
-		"the jump is not finite near z = 0.3":                            fixture.Single(segment, func(z complex128) cmat.Matrix { return cmat.M2(1, 1/(z-0.3), 0, 1) }),
-		"the jump is not finite near z =":                                fixture.Single(contour.Segment(0, 1), func(z complex128) cmat.Matrix { return cmat.M2(1, 1/z, 0, 1) }),
-		"the jump is not finite at z =":                                  on(segment, func(z complex128) complex128 { return cmplx.NaN() }),
+		"part 1, segment from -1 to 1: the jump is singular at z = -1": fixture.Single(segment, constant(cmat.M2(1, 2, 2, 4))),
+		"the jump is singular at z = 0.3":                              on(segment, func(z complex128) complex128 { return z - 0.3 }),
+		"the jump is singular at z = 0.41":                             on(segment, func(z complex128) complex128 { return (z - 0.41) * (z - 0.41) }),
+		"the jump is singular at z = 0":                                on(contour.Segment(0, 1), func(z complex128) complex128 { return z }),
+		"the jump is not finite near z = 0.3":                          fixture.Single(segment, func(z complex128) cmat.Matrix { return cmat.M2(1, 1/(z-0.3), 0, 1) }),
+		"the jump is not finite near z =":                              fixture.Single(contour.Segment(0, 1), func(z complex128) cmat.Matrix { return cmat.M2(1, 1/z, 0, 1) }),
+		"the jump is not finite at z =":                                on(segment, func(z complex128) complex128 { return cmplx.NaN() }),
+		"the jump is not finite at z = 0.6": on(segment, func(z complex128) complex128 {
+			return map[bool]complex128{false: 2, true: cmplx.NaN()}[cmplx.Abs(z-0.62) < 0.01]
+		}),
 		"the jump panics at z = 0.5":                                     on(segment, func(z complex128) complex128 { return []complex128{2}[int(real(z)+0.5)] }),
 		"part 1, ray from 0 at angle π/2: the jump does not tend to I":   fixture.Single(contour.Ray(0, math.Pi/2), two),
 		"part 1, ray from 1 at angle 0: the jump does not tend to I":     on(contour.Ray(1, 0), cmplx.Exp),

@@ -104,11 +104,16 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 		default:
 			strong, faint := model.Scan(e, level)
 			for _, s := range strong {
-				s.Samples = slices.DeleteFunc(slices.Clone(s.Samples), func(x model.Sample) bool {
-					return math.Abs(x.T) == 1 || !x.G.IsFinite() && e.Jump.Broken(x.Z) == nil
-				})
-				if k := slices.IndexFunc(s.Samples, func(x model.Sample) bool { return !x.G.IsFinite() }); k >= 0 {
-					return nil, m.state.Posed.Blame(e.Part, e.Jump.Explain(s.Samples[k].Z))
+				// The ends, and a removable singularity, are left to the panels, which take limits.
+				s.Samples = s.Samples[1 : len(s.Samples)-1]
+				broken := func(x model.Sample) bool { return math.IsInf(x.Strength, 1) }
+				if slices.ContainsFunc(s.Samples, broken) {
+					for _, x := range s.Samples {
+						if broken(x) && (e.Jump.Broken(x.Z) != nil || !e.Jump.At(e.At(x.T+1e-12)).IsFinite()) {
+							return nil, m.state.Posed.Blame(e.Part, e.Jump.Explain(x.Z))
+						}
+					}
+					s.Samples = slices.DeleteFunc(slices.Clone(s.Samples), broken)
 				}
 				live = append(live, s)
 			}

@@ -88,11 +88,15 @@ func (s spectrum) leaning() float64 {
 
 // misses returns the largest difference between the polynomial and the panel's witnesses.
 func (s spectrum) misses(p *panel) float64 {
-	size, worst := p.Jump[0].Atom.Size, 0.0
-	for _, w := range p.witnesses {
-		fromStart, _ := p.Param(w.Z, 0)
+	worst := 0.0
+	var values []complex128
+	for k := range p.witnesses {
+		fromStart, _ := p.Param(p.witnesses[k].Z, 0)
+		values = p.witnesses[k].G.AppendEntries(values[:0])
 		for e, coefficients := range s.entries {
-			worst = max(worst, geom.Abs(cheb.Evaluate(coefficients, complex(real(fromStart)-1, 0))-w.G.At(e/size, e%size)))
+			if difference := cheb.Evaluate(coefficients, complex(real(fromStart)-1, 0)) - values[e]; difference != 0 {
+				worst = max(worst, geom.Abs(difference))
+			}
 		}
 	}
 	return worst

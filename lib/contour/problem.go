@@ -188,7 +188,10 @@ func (p *Problem) String() string {
 	if state != nil && state.Deformed() {
 		title = "deformed problem"
 	}
-	lines := []string{fmt.Sprintf("%s with %d %s", title, len(parts), map[bool]string{false: "parts", true: "part"}[len(parts) == 1])}
+	lines := []string{fmt.Sprintf("%s with %d parts", title, len(parts))}
+	if len(parts) == 1 {
+		lines[0] = title + " with 1 part"
+	}
 	for i, part := range parts[:min(len(parts), shown)] {
 		lines = append(lines, fmt.Sprintf("%3d  %v", i+1, part.Curve))
 	}

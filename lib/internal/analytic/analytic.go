@@ -182,7 +182,11 @@ func trapezoids(rim []geom.Piece) []patch {
 	for _, cell := range geom.Arrange(rim) {
 		w := wall{Piece: cell.Piece}
 		for _, cover := range cell.Covers {
-			w.turns += map[bool]int{false: 1, true: -1}[cover.Backward]
+			if cover.Backward {
+				w.turns--
+			} else {
+				w.turns++
+			}
 		}
 		if along(w.A) > along(w.B) {
 			w = wall{w.Reversed(), -w.turns}

@@ -61,6 +61,8 @@ func Scale(s float64, z complex128) complex128 { return complex(s*real(z), s*ima
 func Abs(z complex128) float64 {
 	if s := real(z)*real(z) + imag(z)*imag(z); s > 1e-290 && s < 1e290 {
 		return math.Sqrt(s)
+	} else if z == 0 {
+		return 0
 	}
 	return cmplx.Abs(z)
 }

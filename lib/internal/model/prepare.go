@@ -130,7 +130,7 @@ func (p *Posed) size() (int, error) {
 		size, _ = p.Residues[0].N.Dims()
 	}
 	rows, cols := p.AtInfinity.Dims()
-	if inner := map[bool]int{false: cols, true: rows}[p.Left]; rows > 0 && inner != size {
+	if rows > 0 && (p.Left && rows != size || !p.Left && cols != size) {
 		return 0, fmt.Errorf("the value at infinity is %d×%d, which does not fit %d×%d jumps", rows, cols, size, size)
 	}
 	if p.Powers != nil && len(p.Powers) != size {

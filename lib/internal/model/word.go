@@ -81,6 +81,9 @@ type Word []Letter
 
 // At evaluates a word that is not empty. It never panics.
 func (w Word) At(z complex128) cmat.Matrix {
+	if len(w) == 1 && !w[0].Inverse {
+		return w[0].Atom.at(z)
+	}
 	var product cmat.Matrix
 	for i, l := range w {
 		g := l.Atom.at(z)

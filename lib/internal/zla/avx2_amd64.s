@@ -81,11 +81,6 @@ stored: \
 #define ADD3(p, q, xp, xq) ADD(0, p); ADD(32, xq)
 #define ADD4(p, q, xp, xq) ADD(0, p); ADD(32, q)
 
-#define SET1(p, q, xp, xq) VMOVUPD xp, (R14)
-#define SET2(p, q, xp, xq) VMOVUPD p, (R14)
-#define SET3(p, q, xp, xq) VMOVUPD p, (R14); VMOVUPD xq, 32(R14)
-#define SET4(p, q, xp, xq) VMOVUPD p, (R14); VMOVUPD q, 32(R14)
-
 // ROW adds Re a·B to (p, q) and Im a·B to (r, s), with B in Y12 and Y13.
 #define ROW(off, a, p, q, r, s) \
 	VBROADCASTSD off(a)(AX*1), Y14; \
@@ -160,37 +155,4 @@ store:
 	COMBINE(Y4, Y6); COMBINE(Y5, Y7)
 	COMBINE(Y8, Y10); COMBINE(Y9, Y11)
 	COLUMNS(ADD1, ADD2, ADD3, ADD4)
-	RET
-
-#define REALROW(a, p, q) \
-	VBROADCASTF128 (a)(AX*1), Y14; \
-	VFMADD231PD    Y12, Y14, p; \
-	VFMADD231PD    Y13, Y14, q
-
-// func realRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int)
-TEXT ·realRowsAVX2(SB), NOSPLIT, $0-64
-	MOVQ rows+0(FP), R12
-	MOVQ n+8(FP), DX
-	MOVQ k+16(FP), R11
-	MOVQ a+24(FP), R8
-	MOVQ lda+32(FP), R13
-	MOVQ b+40(FP), SI
-	MOVQ c+48(FP), DI
-	MOVQ ldc+56(FP), BX
-	SETUP
-
-tile:
-	BEGIN
-
-step:
-	VMOVUPD (SI), Y12
-	VMOVUPD 32(SI), Y13
-	REALROW(R8, Y0, Y1)
-	REALROW(R9, Y4, Y5)
-	REALROW(R10, Y8, Y9)
-	ADDQ    $64, SI
-	ADDQ    $16, AX
-	JNE     step
-
-	COLUMNS(SET1, SET2, SET3, SET4)
 	RET

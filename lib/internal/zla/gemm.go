@@ -42,21 +42,6 @@ func (p packed) fill(k, n int, b []complex128, ldb int) {
 	}
 }
 
-// fillReal packs the real k×n matrix b, with each entry twice.
-func (p packed) fillReal(k, n int, b []float64, ldb int) {
-	_, width := active.tile()
-	for j := 0; j < n; j += width {
-		w := min(width, n-j)
-		for l := range k {
-			dst := p[j*k+l*width:][:width]
-			for i, v := range b[l*ldb+j:][:w] {
-				dst[i] = complex(v, v)
-			}
-			clear(dst[w:])
-		}
-	}
-}
-
 // Gemm computes C += alpha·A·B, where A is m×k and B is k×n, on the calling
 // goroutine. C must share no entry with A or B. Blocks of zeros are skipped,
 // which is most of the work for triangular and diagonal jumps.
@@ -101,36 +86,4 @@ func isZero(m, n int, a []complex128, lda int) bool {
 		}
 	}
 	return true
-}
-
-// MulReal computes C = A·B, where A is m×k and B is k×n and real, on the
-// calling goroutine. C must share no entry with A.
-func MulReal(m, n, k int, a []complex128, lda int, b []float64, ldb int, c []complex128, ldc int) {
-	checkShape(len(a), m, k, lda)
-	checkShape(len(b), k, n, ldb)
-	checkShape(len(c), m, n, ldc)
-	if n == 0 {
-		return
-	}
-	if k == 0 {
-		for i := range m {
-			clear(c[i*ldc:][:n])
-		}
-		return
-	}
-	pooled := packPool.Get().(*packed)
-	defer packPool.Put(pooled)
-	p := *pooled
-	rows, width := active.tile()
-	if len(p) < k*width {
-		p = make(packed, k*width)
-	}
-	cols := len(p) / (k * width) * width
-	for j := 0; j < n; j += cols {
-		nb := min(cols, n-j)
-		p.fillReal(k, nb, b[j:], ldb)
-		for i := 0; i < m; i += rows {
-			realRows(min(rows, m-i), nb, k, a[i*lda:], lda, p, c[i*ldc+j:], ldc)
-		}
-	}
 }

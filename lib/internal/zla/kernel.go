@@ -40,26 +40,6 @@ func gemmRowsGo(rows, n, k int, alpha complex128, a []complex128, lda int, b, c 
 	}
 }
 
-// realRowsGo computes C = A·B for at most one tile of rows. The real k×n
-// matrix B is packed, with each entry in both halves of a complex number.
-func realRowsGo(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc int) {
-	times := func(v, w complex128) complex128 { return complex(real(v)*real(w), imag(v)*imag(w)) }
-	for j := 0; j < n; j += 4 {
-		for i := range rows {
-			var s0, s1, s2, s3 complex128
-			strip := b[j*k:]
-			for l, v := range a[i*lda:][:k] {
-				w := (*[4]complex128)(strip[4*l:])
-				s0 += times(v, w[0])
-				s1 += times(v, w[1])
-				s2 += times(v, w[2])
-				s3 += times(v, w[3])
-			}
-			copy(c[i*ldc+j:i*ldc+n], []complex128{s0, s1, s2, s3})
-		}
-	}
-}
-
 func swapGo(x, y []complex128) {
 	y = y[:len(x)]
 	for i, v := range x {

@@ -56,17 +56,6 @@ func gemmRows(rows, n, k int, alpha complex128, a []complex128, lda int, b, c []
 	}
 }
 
-func realRows(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc int) {
-	switch active {
-	case avx512:
-		realRowsAVX512(rows, n, k, &a[0], lda, &b[0], &c[0], ldc)
-	case avx2:
-		realRowsAVX2(rows, n, k, &a[0], lda, &b[0], &c[0], ldc)
-	default:
-		realRowsGo(rows, n, k, a, lda, b, c, ldc)
-	}
-}
-
 // The vector kernels use AVX-512 if wide is set, and finish with AVX2.
 
 //go:noescape
@@ -88,9 +77,3 @@ func gemmRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ld
 
 //go:noescape
 func gemmRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int, alpha complex128)
-
-//go:noescape
-func realRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int)
-
-//go:noescape
-func realRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int)

@@ -18,24 +18,7 @@ func gemmRows(rows, n, k int, alpha complex128, a []complex128, lda int, b, c []
 	}
 }
 
-func realRows(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc int) {
-	if active == portable {
-		realRowsGo(rows, n, k, a, lda, b, c, ldc)
-		return
-	}
-	var tile [3][4]complex128
-	for j := 0; j < n; j += 4 {
-		realTileNEON(k, &a[0], &a[min(1, rows-1)*lda], &a[(rows-1)*lda], &b[j*k], &tile)
-		for i := range rows {
-			copy(c[i*ldc+j:i*ldc+n], tile[i][:])
-		}
-	}
-}
-
-// The kernels set a tile to three rows of A times a strip of packed B. They need k > 0.
+// The kernel sets a tile to three rows of A times a strip of packed B. It needs k > 0.
 
 //go:noescape
 func gemmTileNEON(k int, a0, a1, a2, b *complex128, tile *[3][4]complex128)
-
-//go:noescape
-func realTileNEON(k int, a0, a1, a2, b *complex128, tile *[3][4]complex128)

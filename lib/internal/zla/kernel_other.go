@@ -7,7 +7,3 @@ func detect() isa { return portable }
 func gemmRows(rows, n, k int, alpha complex128, a []complex128, lda int, b, c []complex128, ldc int) {
 	gemmRowsGo(rows, n, k, alpha, a, lda, b, c, ldc)
 }
-
-func realRows(rows, n, k int, a []complex128, lda int, b, c []complex128, ldc int) {
-	realRowsGo(rows, n, k, a, lda, b, c, ldc)
-}

@@ -64,24 +64,3 @@ step:
 	COMBINE(V8, V20); COMBINE(V9, V21); COMBINE(V10, V22); COMBINE(V11, V23)
 	STORE
 	RET
-
-// func realTileNEON(k int, a0, a1, a2, b *complex128, tile *[3][4]complex128)
-TEXT ·realTileNEON(SB), NOSPLIT, $0-48
-	ARGUMENTS
-	ZERO(V0, V1, V2, V3)
-	ZERO(V4, V5, V6, V7)
-	ZERO(V8, V9, V10, V11)
-
-step:
-	VLD1.P 64(R4), [V24.D2, V25.D2, V26.D2, V27.D2]
-	VLD1.P 16(R1), [V28.D2]
-	VLD1.P 16(R2), [V29.D2]
-	VLD1.P 16(R3), [V30.D2]
-	ADDROW(V28, V0, V1, V2, V3)
-	ADDROW(V29, V4, V5, V6, V7)
-	ADDROW(V30, V8, V9, V10, V11)
-	SUBS   $1, R0
-	BNE    step
-
-	STORE
-	RET

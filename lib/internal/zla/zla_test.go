@@ -78,25 +78,20 @@ func TestProducts(t *testing.T) {
 			lda, ldb, ldc := k+rng.IntN(3), n+rng.IntN(3), n+rng.IntN(3)
 			// C has spare rows and columns, which must stay as they are.
 			a, b, c := integers(rng, m*lda), integers(rng, k*ldb), integers(rng, (m+6)*ldc+8)
-			re := make([]float64, len(b))
-			for i, v := range b {
-				re[i] = real(v)
+			if rng.IntN(3) == 0 { // blocks of zeros are skipped
+				clear(a[:len(a)*3/4])
+				clear(b[:len(b)/2])
 			}
-			sum, product := slices.Clone(c), slices.Clone(c)
+			sum := slices.Clone(c)
 			for i := range m {
 				for j := range n {
-					product[i*ldc+j] = 0
 					for l := range k {
 						sum[i*ldc+j] += alpha * a[i*lda+l] * b[l*ldb+j]
-						product[i*ldc+j] += a[i*lda+l] * complex(re[l*ldb+j], 0)
 					}
 				}
 			}
 			if Gemm(m, n, k, alpha, a, lda, b, ldb, c, ldc); !slices.Equal(c, sum) {
 				t.Fatalf("Gemm is wrong for m, n, k = %v", shape)
-			}
-			if MulReal(m, n, k, a, lda, re, ldb, c, ldc); !slices.Equal(c, product) {
-				t.Fatalf("MulReal is wrong for m, n, k = %v", shape)
 			}
 		}
 	})
@@ -125,7 +120,6 @@ func TestShortSlicesPanic(t *testing.T) {
 		"Axpy":    func() { Axpy(1, long, short) },
 		"ScaleTo": func() { ScaleTo(short, 1, long) },
 		"Gemm":    func() { Gemm(4, 4, 4, 1, long, 4, long, 4, short, 4) },
-		"MulReal": func() { MulReal(4, 4, 4, short, 4, make([]float64, 16), 4, long, 4) },
 		"Factor":  func() { _, _ = Factor(t.Context(), short, 4, 4) },
 	} {
 		if recovered(f) == nil {
@@ -149,13 +143,4 @@ func BenchmarkGemm(b *testing.B) {
 			reportRate(b, 8*m*n*k)
 		})
 	}
-}
-
-func BenchmarkMulReal(b *testing.B) {
-	const m, n = 300, 32
-	x, y, z := random(seeded(), m*n), make([]float64, n*n), make([]complex128, m*n)
-	for b.Loop() {
-		MulReal(m, n, n, x, n, y, n, z, n)
-	}
-	reportRate(b, 4*m*n*n)
 }
