@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"rhp/lib/internal/geom"
+	"rhp/lib/internal/zla"
 )
 
 // The Cauchy integral of basis polynomial j needs no recurrence. By partial fractions,
@@ -75,13 +76,7 @@ func (g *Grid) Far(row []complex128, fromStart, fromEnd complex128) bool {
 	if real(w) > 0 {
 		nodes, x = g.fromEnd, real(fromEnd)
 	}
-	y, rx, ry := imag(w), real(r), imag(r)
-	weights, lambda := g.Weights[:len(row)], g.lambda[:len(row)]
-	for j, t := range nodes[:len(row)] {
-		dx, a, b := t-x, weights[j]-lambda[j]*rx, -lambda[j]*ry
-		inverse := 1 / (dx*dx + y*y)
-		row[j] = complex((a*dx-b*y)*inverse, (a*y+b*dx)*inverse)
-	}
+	zla.Fractions(row, nodes, g.Weights, g.lambda, complex(x, imag(w)), r)
 	return true
 }
 

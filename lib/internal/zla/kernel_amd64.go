@@ -77,3 +77,16 @@ func gemmRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ld
 
 //go:noescape
 func gemmRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int, alpha complex128)
+
+// fractionsByFours does the first entries of Fractions, and returns their number.
+func fractionsByFours(dst []complex128, nodes, weights, scales []float64, w, r complex128) int {
+	n := len(dst) &^ 3
+	if active == portable || n == 0 {
+		return 0
+	}
+	fractionsAVX2(n, &dst[0], &nodes[0], &weights[0], &scales[0], w, r)
+	return n
+}
+
+//go:noescape
+func fractionsAVX2(n int, dst *complex128, nodes, weights, scales *float64, w, r complex128)

@@ -152,3 +152,45 @@ TEXT ·swapAVX(SB), NOSPLIT, $0-49
 	MOVBLZX wide+48(FP), AX
 	EACH(SWAP)
 	RET
+
+// func fractionsAVX2(n int, dst *complex128, nodes, weights, scales *float64, w, r complex128)
+TEXT ·fractionsAVX2(SB), NOSPLIT, $0-72
+	MOVQ         n+0(FP), CX
+	MOVQ         dst+8(FP), DI
+	MOVQ         nodes+16(FP), R8
+	MOVQ         weights+24(FP), R9
+	MOVQ         scales+32(FP), R10
+	VBROADCASTSD w_real+40(FP), Y10
+	VBROADCASTSD w_imag+48(FP), Y11
+	VBROADCASTSD r_real+56(FP), Y12
+	VBROADCASTSD r_imag+64(FP), Y13
+	VMULPD       Y11, Y11, Y14
+	XORQ         AX, AX
+
+four:
+	VMOVUPD      (R8)(AX*8), Y0
+	VSUBPD       Y10, Y0, Y0       // dx
+	VMOVUPD      (R10)(AX*8), Y2
+	VMOVUPD      (R9)(AX*8), Y1
+	VFNMADD231PD Y12, Y2, Y1       // a
+	VMULPD       Y13, Y2, Y2       // b
+	VMOVAPD      Y14, Y3
+	VFMADD231PD  Y0, Y0, Y3        // dx² + y²
+	VMULPD       Y0, Y1, Y4
+	VFMADD231PD  Y11, Y2, Y4
+	VMULPD       Y11, Y1, Y5
+	VFNMADD231PD Y0, Y2, Y5
+	VDIVPD       Y3, Y4, Y4        // the real parts
+	VDIVPD       Y3, Y5, Y5        // the imaginary parts
+	VUNPCKLPD    Y5, Y4, Y6
+	VUNPCKHPD    Y5, Y4, Y7
+	VPERM2F128   $0x20, Y7, Y6, Y4
+	VPERM2F128   $0x31, Y7, Y6, Y5
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	ADDQ         $64, DI
+	ADDQ         $4, AX
+	CMPQ         AX, CX
+	JLT          four
+	VZEROUPPER
+	RET

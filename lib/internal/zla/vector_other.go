@@ -9,3 +9,7 @@ func axpy(alpha complex128, x, y []complex128) { axpyGo(alpha, x, y) }
 func scale(alpha complex128, x, y []complex128) { scaleGo(alpha, x, y) }
 
 func swap(x, y []complex128) { swapGo(x, y) }
+
+func fractionsByFours([]complex128, []float64, []float64, []float64, complex128, complex128) int {
+	return 0
+}

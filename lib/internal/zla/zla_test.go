@@ -144,3 +144,22 @@ func BenchmarkGemm(b *testing.B) {
 		})
 	}
 }
+
+func TestFractions(t *testing.T) {
+	eachISA(t, func(t *testing.T, rng *rand.Rand) {
+		const w, r = 0.3 - 0.7i, 2 + 5i
+		for n := range 14 {
+			dst, reals := make([]complex128, n+1), make([]float64, 3*n)
+			for i := range reals {
+				reals[i] = rng.NormFloat64()
+			}
+			Fractions(dst[:n], reals, reals[n:], reals[2*n:], w, r)
+			for j := range n {
+				d := dst[j]*(complex(reals[j], 0)-w) - complex(reals[n+j], 0) + complex(reals[2*n+j], 0)*r
+				if !(real(d)*real(d)+imag(d)*imag(d) < 1e-28) || dst[n] != 0 {
+					t.Fatalf("entry %d of %d is off by %v", j, n, d)
+				}
+			}
+		}
+	})
+}
