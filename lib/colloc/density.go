@@ -3,6 +3,8 @@ package colloc
 import (
 	"math"
 	"math/cmplx"
+	"slices"
+	"sync"
 
 	"rhp/lib/cmat"
 	"rhp/lib/internal/cheb"
@@ -29,6 +31,15 @@ func newLayout(m *mesh) layout {
 	l.starts = append(l.starts, l.nodes)
 	l.nodes += len(m.poles)
 	return l
+}
+
+var rowPool = sync.Pool{New: func() any { return new([]complex128) }}
+
+// scratch returns room for a row over all nodes, with any contents, and the function that gives it back.
+func (l *layout) scratch() (row []complex128, release func()) {
+	pooled := rowPool.Get().(*[]complex128)
+	*pooled = slices.Grow((*pooled)[:0], l.nodes)
+	return (*pooled)[:l.nodes], func() { rowPool.Put(pooled) }
 }
 
 // kernel sets row so that Φ − I at the target is row·U/2πi. The value of U at a pole is the residue there.

@@ -85,7 +85,9 @@ func (d *density) probes() ([][]probe, error) {
 		}
 	}
 	zla.Parallel(len(jobs), func(job int) {
-		i, from, row := jobs[job][0], jobs[job][1], make([]complex128, d.nodes)
+		i, from := jobs[job][0], jobs[job][1]
+		row, release := d.scratch()
+		defer release()
 		for k := from; k < min(from+chunk, len(all[i])) && d.set.Context.Err() == nil; k++ {
 			q := &all[i][k]
 			x := d.panels[i].target(q.t)

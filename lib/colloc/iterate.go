@@ -19,8 +19,8 @@ func (s *system) storeKernel() error {
 	if err := affordable(s.nodes*s.nodes + 2*restart*s.state.Size*s.unknowns); err != nil {
 		return err
 	}
-	cauchy := make([]complex128, s.nodes*s.nodes)
-	err := s.eachKernelRow(false, func(node int, row []complex128) { copy(cauchy[node*s.nodes:], row) })
+	cauchy := zla.Alloc(s.nodes * s.nodes)
+	err := s.eachKernelRow(func(node int, row []complex128) { copy(cauchy[node*s.nodes:], row) })
 	if err == nil {
 		s.cauchy = cauchy
 	}
@@ -30,16 +30,24 @@ func (s *system) storeKernel() error {
 // apply multiplies vectors by the system's matrix, in one pass over the scalar kernel.
 func (s *system) apply(xs [][]complex128) [][]complex128 {
 	const chunk = 32
-	u, ys, size := s.density(xs), vectors(len(xs), len(s.equations)), s.state.Size
+	ys := vectors(len(xs), len(s.equations))
 	zla.Parallel((s.nodes+chunk-1)/chunk, func(c int) {
-		sums := make([]complex128, len(u.entries))
 		for node := c * chunk; node < min(s.nodes, (c+1)*chunk); node++ {
-			for e, values := range u.entries {
-				sums[e] = overTwoPiI * zla.Dot(s.cauchy[node*s.nodes:][:s.nodes], values)
-			}
-			for _, i := range s.byNode[node] {
+			equations := s.byNode[node]
+			for _, b := range s.blocks {
+				if !slices.ContainsFunc(equations, func(i int) bool { return s.equations[i].weight(b) != 0 }) {
+					continue
+				}
 				for r, x := range xs {
-					ys[r][i] = s.equations[i].diagonal*x[i] - zla.Dot(s.equations[i].column, sums[r*size:])
+					sum := zla.Dot(s.cauchy[node*s.nodes+b.node:][:b.length], x[b.unknown:])
+					for _, i := range equations {
+						ys[r][i] += s.equations[i].weight(b) * sum
+					}
+				}
+			}
+			for _, i := range equations {
+				for r, x := range xs {
+					ys[r][i] += s.equations[i].diagonal * x[i]
 				}
 			}
 		}

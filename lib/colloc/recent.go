@@ -1,58 +1,46 @@
 package colloc
 
 import (
-	"slices"
 	"sync"
+	"sync/atomic"
+
+	"rhp/lib/internal/zla"
 )
 
-// recent holds the last few factored systems. Derivative takes its own solution's from here,
-// and a new system takes over the memory of the oldest. Solutions do not hold their
-// systems themselves, so that a list of thousands of them stays small.
-var recent systemCache
+// recent holds the latest factored system. Derivative takes it if it is its own solution's, and
+// otherwise the next system takes over its memory. Solutions do not hold their systems
+// themselves, so that a list of thousands of them stays small.
+var recent systemSlot
 
-type systemCache struct {
-	mu      sync.Mutex
-	systems []*system // oldest first
+type systemSlot struct {
+	atomic.Pointer[system]
+	displaced sync.Pool // of systems, when several solves run at once
 }
 
-const (
-	recentSystems = 3
-	recentEntries = 1 << 20 // a larger matrix is kept only until the next solve
-)
-
-func (c *systemCache) put(s *system) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+func (c *systemSlot) put(s *system) {
 	if s.lu != nil && s.unknowns <= directLimit {
-		c.systems = append(c.systems[max(0, len(c.systems)-recentSystems):], s)
+		if old := c.Swap(s); old != nil {
+			c.displaced.Put(old)
+		}
 	}
 }
 
 // take removes and returns the factored system of a mesh, or nil.
-func (c *systemCache) take(m *mesh) *system {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	k := slices.IndexFunc(c.systems, func(s *system) bool { return s.mesh == m })
-	if k < 0 {
-		return nil
+func (c *systemSlot) take(m *mesh) *system {
+	if s := c.Load(); s != nil && s.mesh == m && c.CompareAndSwap(s, nil) {
+		return s
 	}
-	s := c.systems[k]
-	c.systems = slices.Delete(c.systems, k, k+1)
-	return s
+	return nil
 }
 
 // memory returns room for a matrix, with any contents.
-func (c *systemCache) memory(entries int) []complex128 {
-	var room []complex128
-	c.mu.Lock()
-	c.systems = slices.DeleteFunc(c.systems, func(s *system) bool { return cap(s.memory) > recentEntries })
-	if len(c.systems) >= recentSystems {
-		room = c.systems[0].memory
-		c.systems = slices.Delete(c.systems, 0, 1)
+func (c *systemSlot) memory(entries int) []complex128 {
+	s := c.Swap(nil)
+	if s == nil {
+		s, _ = c.displaced.Get().(*system)
 	}
-	c.mu.Unlock()
-	if cap(room) < entries {
-		return make([]complex128, entries)
+	if s != nil && entries <= cap(s.memory) && cap(s.memory) <= 8*entries {
+		return s.memory[:entries]
 	}
-	return room[:entries]
+	return zla.Alloc(entries + min(entries/8, 1<<18))[:entries] // the next may be a little larger
 }

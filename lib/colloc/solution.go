@@ -125,7 +125,9 @@ func (s *Solution) from(z, direction complex128) cmat.Matrix {
 		return state.Present(identity).Scale(cmplx.NaN())
 	}
 	x := target{end: z, towards: geom.Scale(s.step(z), direction), direction: geom.Unit(direction)}
-	phi := identity.Add(s.density.transform(make([]complex128, s.density.nodes), &x))
+	row, release := s.density.scratch()
+	defer release()
+	phi := identity.Add(s.density.transform(row, &x))
 	return state.Present(state.Undo(phi, z, z+x.towards))
 }
 

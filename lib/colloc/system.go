@@ -29,6 +29,15 @@ type block struct {
 	spread                []complex128
 }
 
+// weight returns the factor with which the kernel of a block enters the equation.
+func (e *equation) weight(b block) complex128 {
+	var sum complex128
+	for c, v := range b.spread {
+		sum += v * e.column[c]
+	}
+	return -sum * overTwoPiI
+}
+
 // A system is the collocation equations, which are the same for every row of Φ.
 type system struct {
 	layout
@@ -49,6 +58,7 @@ type system struct {
 func newSystem(m *mesh, full bool) (*system, error) {
 	s := &system{layout: newLayout(m), full: full}
 	s.byNode = make([][]int, s.nodes)
+	s.targets, s.equations = make([]target, 0, s.nodes), make([]equation, 0, m.state.Size*s.nodes)
 	var columns []column
 	for i, p := range m.panels {
 		for _, t := range p.grid.T {
@@ -144,16 +154,16 @@ func (s *system) addColumn(col column) {
 }
 
 // eachKernelRow calls use with the kernel at every node, on all free cores.
-// If sparse is set, it leaves out the panels that the equations at the node do not read.
-func (s *system) eachKernelRow(sparse bool, use func(node int, row []complex128)) error {
+// The entries for panels that the equations at the node do not read are arbitrary.
+func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
 	const chunk = 16
 	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(c int) {
-		row, skip := make([]complex128, s.nodes), make([]bool, len(s.panels))
+		row, release := s.scratch()
+		defer release()
+		skip := make([]bool, len(s.panels))
 		for node := c * chunk; node < min(len(s.targets), (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
 			if len(s.byNode[node]) > 0 {
-				if sparse {
-					s.markUnread(skip, node)
-				}
+				s.markUnread(skip, node)
 				s.kernel(row, &s.targets[node], skip)
 				use(node, row)
 			}
@@ -178,16 +188,12 @@ func (s *system) matrix() ([]complex128, error) {
 	n := s.unknowns
 	a := recent.memory(len(s.equations) * n)
 	s.memory = a
-	return a, s.eachKernelRow(true, func(node int, kernel []complex128) {
+	return a, s.eachKernelRow(func(node int, kernel []complex128) {
 		for _, i := range s.byNode[node] {
 			e, row := s.equations[i], a[i*n:][:n]
 			for _, b := range s.blocks {
-				var weight complex128
-				for c, v := range b.spread {
-					weight += v * e.column[c]
-				}
-				if weight != 0 {
-					zla.ScaleTo(row[b.unknown:][:b.length], -weight*overTwoPiI, kernel[b.node:][:b.length])
+				if weight := e.weight(b); weight != 0 {
+					zla.ScaleTo(row[b.unknown:][:b.length], weight, kernel[b.node:][:b.length])
 				} else {
 					clear(row[b.unknown:][:b.length])
 				}

@@ -17,7 +17,7 @@ import (
 func (s *State) Conjugate(ctx context.Context, f Func, cuts []geom.Piece) (*State, error) {
 	p := Leaf("P", s.Size, s.Posed.inner(f), Rules{Cuts: cuts})
 	box := geom.Bounds(cuts...)
-	next := *s
+	next := s.WithEdges(s.Edges)
 	next.parametrix = Product(p, s.parametrix)
 	next.reach = max(s.reach, 2*geom.Abs(box.Centre())+box.Size())
 	// Close in, a high power has large terms in its series, which cancel.

@@ -135,6 +135,6 @@ type corner struct {
 
 func (s *State) addCorners(p geom.Piece) {
 	for _, z := range p.Ends() {
-		s.corners = append(slices.Clip(s.corners), corner{z, 10 * p.Slack(z)})
+		s.corners = append(s.corners, corner{z, 10 * p.Slack(z)})
 	}
 }

@@ -35,6 +35,7 @@ func prepare(p *Posed) (*State, error) {
 	if len(edges) > MaxPieces {
 		return nil, fmt.Errorf("the contour has %d pieces, past the limit of %d", len(edges), MaxPieces)
 	}
+	s.fingerprint = make([]sample, 0, 3*len(edges))
 	for _, e := range p.merge(edges) {
 		cut := []Edge{e}
 		if e.Ray {

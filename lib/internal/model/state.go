@@ -83,7 +83,7 @@ func (s *State) Deformed() bool { return len(s.gauges) > 0 }
 // factored differently.
 func (s *State) WithEdges(edges []Edge) *State {
 	next := *s
-	next.Edges = edges
+	next.Edges, next.corners, next.fingerprint = edges, slices.Clip(s.corners), slices.Clip(s.fingerprint)
 	return &next
 }
 
@@ -153,16 +153,16 @@ func (s *State) Fresh() error {
 
 // Remembering returns the state that is stale also when the word changes on the piece.
 func (s *State) Remembering(w Word, p geom.Piece) *State {
-	next := *s
+	next := s.WithEdges(s.Edges)
 	next.remember(w, p)
-	return &next
+	return next
 }
 
 // remember adds finite values of a word on a piece to the fingerprint.
 func (s *State) remember(w Word, p geom.Piece) {
 	for _, t := range [...]float64{-0.9993, -0.83, 0.21} {
 		if value := w.At(p.At(t)); value.IsFinite() {
-			s.fingerprint = append(slices.Clip(s.fingerprint), sample{w, p.At(t), value})
+			s.fingerprint = append(s.fingerprint, sample{w, p.At(t), value})
 		}
 	}
 }

@@ -43,9 +43,13 @@ func (p packed) fill(k, n int, b []complex128, ldb int) {
 }
 
 // Gemm computes C += alpha·A·B, where A is m×k and B is k×n, on the calling
-// goroutine. C must share no entry with A or B. Blocks of zeros are skipped,
-// which is most of the work for triangular and diagonal jumps.
+// goroutine. C must share no entry with A or B.
 func Gemm(m, n, k int, alpha complex128, a []complex128, lda int, b []complex128, ldb int, c []complex128, ldc int) {
+	gemm(m, n, k, alpha, a, lda, b, ldb, c, ldc, nil)
+}
+
+// gemm is Gemm without the tiles of rows of A that are marked as zero. The marks may be nil.
+func gemm(m, n, k int, alpha complex128, a []complex128, lda int, b []complex128, ldb int, c []complex128, ldc int, zero []bool) {
 	checkShape(len(a), m, k, lda)
 	checkShape(len(b), k, n, ldb)
 	checkShape(len(c), m, n, ldc)
@@ -59,13 +63,10 @@ func Gemm(m, n, k int, alpha complex128, a []complex128, lda int, b []complex128
 		kb := min(blockRows, k-l)
 		for j := 0; j < n; j += blockCols {
 			nb := min(blockCols, n-j)
-			if isZero(kb, nb, b[l*ldb+j:], ldb) {
-				continue
-			}
 			p.fill(kb, nb, b[l*ldb+j:], ldb)
-			for i := 0; i < m; i += rows {
-				if mb := min(rows, m-i); !isZero(mb, kb, a[i*lda+l:], lda) {
-					gemmRows(mb, nb, kb, alpha, a[i*lda+l:], lda, *p, c[i*ldc+j:], ldc)
+			for i, tile := 0, 0; i < m; i, tile = i+rows, tile+1 {
+				if zero == nil || !zero[tile] {
+					gemmRows(min(rows, m-i), nb, kb, alpha, a[i*lda+l:], lda, *p, c[i*ldc+j:], ldc)
 				}
 			}
 		}

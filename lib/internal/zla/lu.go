@@ -22,6 +22,7 @@ type LU struct {
 	width     int          // of a panel
 	pivot     []int        // step i exchanged rows i and pivot[i]
 	inverse   []complex128 // 1/U[i][i], or 0 where that is out of range
+	zero      [][]bool     // for each panel, the tiles of rows below it in which L is zero
 }
 
 // Factor overwrites the n×n matrix a with its LU factors, by Gaussian
@@ -30,6 +31,7 @@ type LU struct {
 func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
 	checkShape(len(a), n, n, stride)
 	f := &LU{a: a, n: n, stride: stride, width: blockWidth(n), pivot: make([]int, n), inverse: make([]complex128, n)}
+	f.zero = make([][]bool, f.panels())
 	if err := f.eliminate(ctx); err != nil {
 		return nil, err
 	}
@@ -69,6 +71,27 @@ func (f *LU) update(panel, cols span) {
 	f.exchange(panel, cols)
 	f.substitute(panel, cols)
 	f.subtract(span{panel.hi, f.n}, panel, cols)
+}
+
+// markZeros records where a factored panel has zeros below it. Diagonal and
+// triangular jumps leave so many that skipping them saves most of the work.
+func (f *LU) markZeros(j int) {
+	panel := f.panel(j)
+	rows, _ := active.tile()
+	for i := panel.hi; i < f.n; i += rows {
+		f.zero[j] = append(f.zero[j], isZero(min(rows, f.n-i), panel.len(), f.from(i, panel.lo), f.stride))
+	}
+}
+
+// updateSparse is update for whole panel j, which skips blocks of zeros.
+func (f *LU) updateSparse(j int, cols span) {
+	panel := f.panel(j)
+	f.exchange(panel, cols)
+	if !isZero(panel.len(), cols.len(), f.from(panel.lo, cols.lo), f.stride) {
+		f.substitute(panel, cols)
+		gemm(f.n-panel.hi, cols.len(), panel.len(), -1, f.from(panel.hi, panel.lo), f.stride,
+			f.from(panel.lo, cols.lo), f.stride, f.from(panel.hi, cols.lo), f.stride, f.zero[j])
+	}
 }
 
 // subtract computes A[rows, cols] −= A[rows, inner]·A[inner, cols].

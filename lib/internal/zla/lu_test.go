@@ -170,3 +170,29 @@ func BenchmarkSolve(b *testing.B) {
 		f.Solve(x)
 	}
 }
+
+func TestFactorWithBlocksOfZeros(t *testing.T) {
+	eachISA(t, func(t *testing.T, rng *rand.Rand) {
+		const n, block = 230, 53
+		a, x := random(rng, n*n), random(rng, n)
+		for k := range a {
+			if (k/n/block+k%n/block)%2 == 1 {
+				a[k] = 0
+			}
+		}
+		b := make([]complex128, n)
+		for i := range b {
+			b[i] = Dot(x, a[i*n:])
+		}
+		f, err := Factor(t.Context(), a, n, n)
+		if err != nil {
+			t.Fatal(err)
+		}
+		f.Solve(b)
+		for i := range b {
+			if d := b[i] - x[i]; !(real(d)*real(d)+imag(d)*imag(d) < 1e-20) {
+				t.Fatalf("entry %d is off by %v", i, d)
+			}
+		}
+	})
+}

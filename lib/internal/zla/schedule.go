@@ -88,9 +88,11 @@ func (s *schedule) run(ctx context.Context, j, stage int) error {
 		return err
 	}
 	if stage == j {
-		return s.lu.factorPanel(s.lu.panel(j))
+		err := s.lu.factorPanel(s.lu.panel(j))
+		s.lu.markZeros(j)
+		return err
 	}
-	s.lu.update(s.lu.panel(stage), s.lu.panel(j))
+	s.lu.updateSparse(stage, s.lu.panel(j))
 	return nil
 }
 

@@ -78,10 +78,6 @@ func TestProducts(t *testing.T) {
 			lda, ldb, ldc := k+rng.IntN(3), n+rng.IntN(3), n+rng.IntN(3)
 			// C has spare rows and columns, which must stay as they are.
 			a, b, c := integers(rng, m*lda), integers(rng, k*ldb), integers(rng, (m+6)*ldc+8)
-			if rng.IntN(3) == 0 { // blocks of zeros are skipped
-				clear(a[:len(a)*3/4])
-				clear(b[:len(b)/2])
-			}
 			sum := slices.Clone(c)
 			for i := range m {
 				for j := range n {
