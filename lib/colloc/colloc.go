@@ -72,6 +72,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	stalls, tallFailures := 0, 0
 	for round := 1; ; round++ {
 		sol, unstable, err := solve(m)
+		unstable = unstable && !sol.closingIn(best)
 		// The normal equations square the condition number, so they are of no use with huge jumps.
 		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && tallFailures < 2 && m.strongest() < 1e7 {
 			tall := *m
@@ -115,6 +116,13 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 		return best, nil
 	}
 	return best, best.missed(stopped)
+}
+
+// closingIn reports whether a large system narrowly misses the tolerance, and is well ahead of the
+// best before it. Another round then costs much less than least squares would.
+func (s *Solution) closingIn(best *Solution) bool {
+	return s.Points() > 600 && !s.converged() && s.ErrorEstimate() < 10*s.tolerance() &&
+		(best == nil || s.ErrorEstimate() < 0.4*best.ErrorEstimate())
 }
 
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.

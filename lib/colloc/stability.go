@@ -89,8 +89,16 @@ func (s *system) normalMatrix(a []complex128) []complex128 {
 	}
 	normal := make([]complex128, n*n)
 	zla.Parallel((n+chunk-1)/chunk, func(c int) {
-		if from := c * chunk; s.set.Context.Err() == nil {
-			zla.Gemm(min(chunk, n-from), n, rows, 1, s.adjoint[from*rows:], rows, a, n, normal[from*n:], n)
+		if s.set.Context.Err() != nil {
+			return
+		}
+		// The product is Hermitian, so each band of rows starts at the diagonal and is mirrored.
+		from, to := c*chunk, min((c+1)*chunk, n)
+		zla.Gemm(to-from, n-from, rows, 1, s.adjoint[from*rows:], rows, a[from:], n, normal[from*n+from:], n)
+		for j := to; j < n; j++ {
+			for i := from; i < to; i++ {
+				normal[j*n+i] = cmplx.Conj(normal[i*n+j])
+			}
 		}
 	})
 	return normal

@@ -145,7 +145,11 @@ func (m *monodromy) solve(g *graph, x complex128) (value, error) {
 		return noValue(), err
 	}
 	// A second, tighter solve is needed where u is small beside the rest of the residue.
-	tol := accuracy / min(100, 5+math.Sqrt(cmplx.Abs(x))/4)
+	// Without simple turning points that is the rule, so the first solve allows for it.
+	tol := accuracy / 5
+	if len(g.simple) == 0 {
+		tol = accuracy / min(100, 5+math.Sqrt(cmplx.Abs(x))/4)
+	}
 	v, err := l.collocate(x, tol)
 	if err == nil && v.estimate > accuracy {
 		if better, _ := l.collocate(x, tol*accuracy/v.estimate/4); better.estimate < v.estimate {
