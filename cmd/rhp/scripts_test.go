@@ -23,9 +23,11 @@ type trial struct {
 }
 
 func trials(t *testing.T) []trial {
+	// These repeat one solve for each point of a picture.
+	fewer := map[string]string{"kdv": "-n 8", "nls": "-n 20", "mkdv": "-n 20", "paper": "-n 2"}
 	var all []trial
 	for _, example := range scripts.All() {
-		all = append(all, trial{example.Name, example.Name, example.Source, []string{""}})
+		all = append(all, trial{example.Name, example.Name, example.Source, []string{fewer[example.Name]}})
 	}
 	for name, runs := range map[string][]string{
 		"painleve2":  {"plain 1 2 -2", "simple 1 2 -10", "paper 1 2 -10", "auto 1 2 -10 -100"},
