@@ -34,6 +34,45 @@ func TestPainleveTable(t *testing.T) {
 	}
 }
 
+// taylor returns u(x + h) from u and u′ at x, by the series of u″ = xu + 2u³.
+func taylor(x, u, du, h complex128) complex128 {
+	const terms = 90
+	a, square := []complex128{u, du * h}, []complex128{}
+	convolve := func(p, q []complex128, n int) (sum complex128) {
+		for k := range n + 1 {
+			sum += p[k] * q[n-k]
+		}
+		return sum
+	}
+	sum, previous := a[0]+a[1], 0i
+	for n := range terms {
+		square = append(square, convolve(a, a, n))
+		a = append(a, h*h*(x*a[n]+h*previous+2*convolve(square, a, n))/complex(float64((n+1)*(n+2)), 0))
+		sum, previous = sum+a[n+2], a[n]
+	}
+	return sum
+}
+
+// Off the real axis, one saddle point of each jump lies higher than the junction.
+func TestPainleveOverHighPasses(t *testing.T) {
+	height := 2.0
+	for _, row := range fixture.PainleveRows() {
+		if real(row.X) > -100 || imag(row.X) != 0 || row.Class == "hastings-mcleod" {
+			continue
+		}
+		height = -height
+		h := complex(0, height/math.Sqrt(-real(row.X)))
+		sol, err := Solve(fixture.Painleve(row.S1, row.S2, row.X+h))
+		if err != nil {
+			t.Errorf("%+v: %v", row, err)
+			continue
+		}
+		if miss := cmplx.Abs(sol.Residue().At(0, 1) + taylor(row.X, row.U, row.DU, h)/2); miss > sol.ErrorEstimate() || sol.Points() > 800 {
+			t.Errorf("%+v: error %g, estimate %g, %d points", row, miss, sol.ErrorEstimate(), sol.Points())
+		}
+	}
+}
+
 func TestPainleveAgainstTheExpert(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 7))
 	var worst struct{ miss, estimate, points, ratio float64 }

@@ -200,11 +200,19 @@ func (d *deformer) lowRoute(t terrain, s strand, saddles []complex128, ceiling f
 	}
 	length := func(i, j int) float64 { return geom.Abs(points[i]-points[j])/size + 1e-3 }
 	order := cheapest(len(points), 0, 1, length, func(i, j int) float64 {
-		v := t.survey(geom.Segment(points[i], points[j]))
-		if v.trough == underflow && v.peak <= ceiling+1 && t.hidesRidge(geom.Segment(points[i], points[j]), spacing) {
+		p := geom.Segment(points[i], points[j])
+		v := t.survey(p)
+		// A survey may step over the top of a pass, which would make a detour across it look lower.
+		for _, saddle := range saddles {
+			if along := real((saddle - p.A) / (p.B - p.A)); along > 0 && along < 1 {
+				v.peak = max(v.peak, t.level(p.At(2*along-1)))
+			}
+		}
+		if v.trough == underflow && v.peak <= ceiling+1 && t.hidesRidge(p, spacing) {
 			v.peak = overflow
 		}
-		cost := length(i, j) + 3*max(0, v.peak-ceiling-1)
+		// Only the climb counts, so that a high pass is paid for once, with or without a corner on it.
+		cost := length(i, j) + 3*max(0, v.peak-max(ceiling+1, v.start))
 		// Of the ways down into a valley, the steepest is the one to take.
 		if (v.start <= faint) != (v.finish <= faint) && !slices.Contains(tips[points[i]], points[j]) && !slices.Contains(tips[points[j]], points[i]) {
 			cost += 0.5
