@@ -1,9 +1,11 @@
 package interp
 
 import (
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/constant"
+	"go/scanner"
 	"go/token"
 	"go/types"
 	"slices"
@@ -94,11 +96,29 @@ func (t *transaction) imports(p piece) error {
 	return t.accept(e)
 }
 
+// closing ends the function that is put around a statement.
+const closing = "\n}"
+
+// withinInput drops the syntax errors that point at the closing, which the user never typed.
+func (t *transaction) withinInput(e *entry, err error) error {
+	var list scanner.ErrorList
+	if !errors.As(err, &list) {
+		return err
+	}
+	typed := strings.TrimSpace(strings.TrimSuffix(string(e.texts[0]), closing))
+	list = slices.DeleteFunc(list, func(e *scanner.Error) bool { return e.Pos.Offset > len(typed) })
+	if len(list) == 0 {
+		file := t.loader.Fset.File(e.Files[0].FileStart)
+		list.Add(file.Position(file.Pos(len(typed))), "the statement is incomplete, or has a stray }")
+	}
+	return list
+}
+
 func (t *transaction) statement(p piece) error {
 	parse := func(prefix string, excuse func(types.Error) bool) (*entry, error) {
-		e, err := t.parse("func " + lower.InputFunc + "() {" + prefix + p.text + "\n}")
+		e, err := t.parse("func " + lower.InputFunc + "() {" + prefix + p.text + closing)
 		if err != nil {
-			return nil, err
+			return nil, t.withinInput(e, err)
 		}
 		e.main = e.Files[0].Decls[0].(*ast.FuncDecl)
 		return e, t.checkEntry(e, excuse)

@@ -121,6 +121,8 @@ func TestCommandLine(t *testing.T) {
 		{"", "x := 2\r\nfor range 2 {\r\nx *= x\r\n}\r\nx", outcome{"16", "", 0}},
 		{"", "1\ny\n3\n", outcome{"1\n3", "...2...undefined: y", 1}},
 		{"", "func f() {\n", outcome{"", "...expected...", 1}},
+		{"", "x)\n", outcome{"", "stdin:1:2: expected statement, found ')'", 1}},
+		{"", "x := \n", outcome{"", "stdin:1:5: the statement is incomplete...", 1}},
 		{"", "y\n:quit\n3\n", outcome{"", "...undefined: y", 1}},
 		{"", "import \"os\"\nos.Exit(7)\n3\n", outcome{"", "", 7}},
 	} {
