@@ -147,7 +147,7 @@ func TestFactorCancelled(t *testing.T) {
 func BenchmarkFactor(b *testing.B) {
 	for _, n := range []int{150, 300, 400, 512, 700, 1024, 2048} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			a, work := random(seeded(), n*n), make([]complex128, n*n)
+			a, work := random(seeded(), n*n), Alloc(n*n)
 			best := time.Hour
 			for b.Loop() {
 				// The copy counts, as it does in SciPy's lu_factor.
