@@ -204,8 +204,8 @@ func (d *deformer) lowRoute(t terrain, s strand, saddles []complex128, ceiling f
 		v := t.survey(p)
 		// A survey may step over the top of a pass, which would make a detour across it look lower.
 		for _, saddle := range saddles {
-			if along := real((saddle - p.A) / (p.B - p.A)); along > 0 && along < 1 {
-				v.peak = max(v.peak, t.level(p.At(2*along-1)))
+			if at, _ := p.Nearest(saddle); math.Abs(at) < 1 {
+				v.peak = max(v.peak, t.level(p.At(at)))
 			}
 		}
 		if v.trough == underflow && v.peak <= ceiling+1 && t.hidesRidge(p, spacing) {

@@ -29,6 +29,9 @@ import (
 // maxRounds bounds the number of solves in one refinement.
 const maxRounds = 30
 
+// progress is the factor by which a round must lower the estimate to count as better.
+const progress = 0.4
+
 // Collocate solves the problem on its contour as it stands. It refines until the estimate
 // meets the tolerance, unless WithPoints fixes the points. If the tolerance is missed, it
 // returns its best solution together with a *ToleranceError.
@@ -94,8 +97,8 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 			return sol, nil
 		}
 		// More points must earn their place: at the level of rounding, they only shuffle the estimate.
-		if stalls++; best == nil || sol.check.total() < 0.4*best.check.total() && !best.check.trusted() ||
-			sol.ErrorEstimate() < max(0.4*best.ErrorEstimate(), sol.tolerance()) {
+		if stalls++; best == nil || sol.check.total() < progress*best.check.total() && !best.check.trusted() ||
+			sol.ErrorEstimate() < max(progress*best.ErrorEstimate(), sol.tolerance()) {
 			best, stalls = sol, 0
 		}
 		// Once Φ has no digits left to rounding, more points cannot bring them back.
@@ -122,7 +125,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 // best before it. Another round then costs much less than least squares would.
 func (s *Solution) closingIn(best *Solution) bool {
 	return s.Points() > 600 && !s.converged() && s.ErrorEstimate() < 10*s.tolerance() &&
-		(best == nil || s.ErrorEstimate() < 0.4*best.ErrorEstimate())
+		(best == nil || s.ErrorEstimate() < progress*best.ErrorEstimate())
 }
 
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
