@@ -41,7 +41,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if err != nil {
 		return nil, err
 	}
-	posed, err := (*model.Handle)(p).State()
+	posed, err := model.Prepare(p)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 }
 
 func collocate(s *model.State, set settings.Settings) (*colloc.Solution, error) {
-	return colloc.Collocate((*contour.Problem)(model.Wrap(s)), settings.New(func(into *settings.Settings) error {
+	return colloc.Collocate(s.Problem(), settings.New(func(into *settings.Settings) error {
 		*into = set
 		return nil
 	}))

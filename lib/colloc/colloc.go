@@ -40,7 +40,7 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
-	state, err := (*model.Handle)(p).State()
+	state, err := model.Prepare(p)
 	if err != nil {
 		return nil, err
 	}

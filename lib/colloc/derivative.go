@@ -108,7 +108,7 @@ func (v *variation) replay(t float64) (*model.State, *model.Substitution, error)
 	if p == nil {
 		return nil, nil, fmt.Errorf("the family has no problem at t = %g", t)
 	}
-	posed, _ := (*model.Handle)(p).Peek()
+	posed := model.PosedOf(p)
 	state, sub, err := v.mesh.state.Replay(posed)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the family at t = %g: %w", t, err)
@@ -304,7 +304,7 @@ func (v *variation) resolved() (*Derivative, error) {
 	set := v.mesh.detached().set
 	set.Tol = max(1e-14, set.Tol*min(1, 100*v.step))
 	for k, offset := range offsets {
-		state, err := (*model.Handle)(v.family(v.t + offset*v.step)).State()
+		state, err := model.Prepare(v.family(v.t + offset*v.step))
 		if err == nil && set.Redo != nil {
 			state, err = set.Redo(state, set)
 		}

@@ -188,7 +188,7 @@ func (s *Solution) converged() bool { return s.check.trusted() && s.check.total(
 func (s *Solution) Points() int { return s.mesh.count }
 
 // Problem returns the problem as it was collocated, on its deformed contour. Draw or save it to see that contour.
-func (s *Solution) Problem() *contour.Problem { return (*contour.Problem)(model.Wrap(s.mesh.given)) }
+func (s *Solution) Problem() *contour.Problem { return s.mesh.given.Problem() }
 
 // Report tells what was done to get the solution, one step on each line.
 func (s *Solution) Report() string {

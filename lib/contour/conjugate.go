@@ -17,14 +17,14 @@ import (
 // infinity as Φ does. That is checked. Its boundary values are taken right beside each
 // cut, so the jumps on the cuts stay where they are: open lenses before conjugating.
 func Conjugate(p *Problem, parametrix func(z complex128) cmat.Matrix, cuts ...Curve) (*Problem, error) {
-	state, err := p.handle().State()
+	state, err := model.Prepare(p)
 	if err != nil {
 		return nil, err
 	}
 	if parametrix == nil {
 		return nil, errors.New("the parametrix is nil")
 	}
-	geometry, err := pieces(cuts)
+	geometry, err := model.PiecesOf(cuts)
 	if err != nil {
 		return nil, fmt.Errorf("cut of the parametrix, %w", err)
 	}
@@ -36,5 +36,5 @@ func Conjugate(p *Problem, parametrix func(z complex128) cmat.Matrix, cuts ...Cu
 	if state, err = state.Conjugate(interrupt.Context(), parametrix, geometry); err != nil {
 		return nil, err
 	}
-	return (*Problem)(model.Wrap(state)), nil
+	return state.Problem(), nil
 }

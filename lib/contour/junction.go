@@ -23,7 +23,7 @@ func (j Junction) String() string {
 // CheckJunctions returns each end or junction where the jumps do not multiply to I.
 // Φ is singular there. That is sometimes intended, and usually a typo.
 func CheckJunctions(p *Problem) ([]Junction, error) {
-	state, err := p.handle().State()
+	state, err := model.Prepare(p)
 	if err != nil {
 		return nil, err
 	}

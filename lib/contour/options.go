@@ -30,23 +30,6 @@ func WithGrid(n int) Option {
 	})
 }
 
-// WithPoints puts n points, from 2 to 5000, on each piece of the contour: each segment,
-// ray, or arc of up to a quarter turn. There is then no refinement and no tolerance.
-func WithPoints(n int) Option {
-	return settings.New(func(s *settings.Settings) error {
-		s.Points = n
-		return within("WithPoints", n, 2, settings.MaxPiecePoints)
-	})
-}
-
-// WithMaxPoints sets the number of points, up to 12000, at which refinement gives up. The default is 6000.
-func WithMaxPoints(n int) Option {
-	return settings.New(func(s *settings.Settings) error {
-		s.MaxPoints = n
-		return within("WithMaxPoints", n, 2, settings.MaxPoints)
-	})
-}
-
 // WithContext makes the work stop with the context's error when it is cancelled.
 func WithContext(ctx context.Context) Option {
 	return settings.New(func(s *settings.Settings) error {

@@ -41,7 +41,7 @@ func start(p *contour.Problem, options []contour.Option) (*job, *model.State, er
 	if err != nil {
 		return nil, nil, err
 	}
-	state, err := (*model.Handle)(p).State()
+	state, err := model.Prepare(p)
 	return newJob(s), state, err
 }
 
@@ -65,10 +65,8 @@ func apply(s stage, p *contour.Problem, options []contour.Option) (*contour.Prob
 	if err != nil {
 		return nil, err
 	}
-	return problem(state), nil
+	return state.Problem(), nil
 }
-
-func problem(state *model.State) *contour.Problem { return (*contour.Problem)(model.Wrap(state)) }
 
 // failed returns the reason to give up, if there is one.
 func (j *job) failed() error { return cmp.Or(j.context().Err(), j.err) }
@@ -194,10 +192,10 @@ func (j *job) observe(step Step) {
 
 // completed notes a step from one contour to another in the state's account, and tells the observer.
 func (j *job) completed(kind Kind, name string, before, after *model.State) (*model.State, Step) {
-	step := Step{Kind: kind, Name: name, Lenses: j.lenses, Problem: problem(after)}
+	step := Step{Kind: kind, Name: name, Lenses: j.lenses, Problem: after.Problem()}
 	step.Before, step.Weight = j.weight(before, before.Edges), j.weight(after, after.Edges)
 	after = after.Noted(step.String())
-	step.Problem = problem(after)
+	step.Problem = after.Problem()
 	j.observe(step)
 	return after, step
 }

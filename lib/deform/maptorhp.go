@@ -24,7 +24,7 @@ func (l *Layout) MapToRHP(paths []planar.Path) (*contour.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return problem(state), nil
+	return state.Problem(), nil
 }
 
 // Check is the check for admissibility alone: it returns the error that MapToRHP would.

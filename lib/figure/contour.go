@@ -17,7 +17,7 @@ import (
 // Frobenius norm. Arrows give the orientation, and crosses the poles of the solution.
 // The window holds everything but the negligible tails of rays.
 func Contour(p *contour.Problem) *Figure {
-	state, err := (*model.Handle)(p).State()
+	state, err := model.Prepare(p)
 	if err != nil {
 		return failure(err)
 	}

@@ -27,7 +27,7 @@ func Phase(sol *colloc.Solution, i, j int) *Figure {
 	if rows, cols := sol.Residue().Dims(); i < 0 || i >= rows || j < 0 || j >= cols {
 		return failure(fmt.Errorf("there is no entry (%d, %d): the solution is %d×%d, counted from 0", i, j, rows, cols))
 	}
-	state, err := (*model.Handle)(sol.Problem()).State()
+	state, err := model.Prepare(sol.Problem())
 	if err != nil {
 		return failure(err)
 	}

@@ -173,7 +173,7 @@ func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
 	if other.Err != nil {
 		return nil, nil, other.Err
 	}
-	samePart := func(a, b Part) bool { return slices.Equal(a.Legs, b.Legs) }
+	samePart := func(a, b PosedPart) bool { return slices.Equal(a.Legs, b.Legs) }
 	samePole := func(a, b Residue) bool { return a.At == b.At }
 	if !slices.EqualFunc(s.Posed.Parts, other.Parts, samePart) ||
 		!slices.EqualFunc(s.Posed.Residues, other.Residues, samePole) || s.Posed.Left != other.Left {

@@ -11,14 +11,6 @@ import (
 	"rhp/lib/interrupt"
 )
 
-// The stated limits.
-const (
-	MaxGrid        = 257
-	MaxPiecePoints = 5000
-	MaxPoints      = 12000
-	MaxMemory      = 4 << 30 // bytes, for the matrices of one solve
-)
-
 // Settings are the values of the options.
 type Settings struct {
 	Context   context.Context
@@ -26,6 +18,7 @@ type Settings struct {
 	Grid      int
 	Points    int // on each piece; 0 for adaptive refinement
 	MaxPoints int
+	At        []complex128 // where Φ itself must meet the tolerance
 
 	// Deform, if set, is a user's strategy that replaces the black box's own.
 	Deform func(*model.State, Settings) (*model.State, error)
@@ -43,7 +36,7 @@ func New(change func(*Settings) error) Option { return Option{change} }
 
 // Apply returns the defaults as changed by the options.
 func Apply(options []Option) (Settings, error) {
-	s := Settings{Context: interrupt.Context(), Tol: 1e-10, Grid: 17, MaxPoints: 6000}
+	s := Settings{Context: interrupt.Context(), Tol: 1e-10, Grid: 17, MaxPoints: defaultMaxPoints}
 	for _, o := range options {
 		if o.change == nil {
 			return s, errors.New("an option is the zero Option: make options with the With functions")

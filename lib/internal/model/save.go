@@ -1,4 +1,4 @@
-package contour
+package model
 
 import (
 	"encoding/json"
@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"rhp/lib/internal/geom"
-	"rhp/lib/internal/model"
 )
 
 // contourVersion is the version of the format that Save writes.
@@ -33,7 +32,7 @@ type savedPiece struct {
 // and ‖G − I‖ at each; null stands for overflow. Rays are cut off where their jump is I,
 // and one whose jump decays only like a power has its last point far out.
 func (p *Problem) Save(file string) error {
-	state, err := p.handle().State()
+	state, err := Prepare(p)
 	if err != nil {
 		return err
 	}
@@ -61,7 +60,7 @@ func (p *Problem) Save(file string) error {
 	return nil
 }
 
-func savedPieceOf(e model.Edge) savedPiece {
+func savedPieceOf(e Edge) savedPiece {
 	saved := savedPiece{Kind: kindOf(e.Piece), Jump: e.Jump.String()}
 	for k := range 33 {
 		t := float64(k)/16 - 1

@@ -1,0 +1,124 @@
+package model
+
+import (
+	"errors"
+	"slices"
+
+	"rhp/lib/cmat"
+)
+
+// A Problem is a Riemann–Hilbert problem, as posed or after deformation.
+// The methods that build one return nothing: a mistake is reported when the problem is used.
+type Problem struct {
+	posed Posed
+	state *State // nil until a move is made
+}
+
+// Problem returns the state as a problem.
+func (s *State) Problem() *Problem { return &Problem{state: s} }
+
+// edit applies a change to the posed problem. A deformed problem cannot be edited:
+// the attempt, like an error from the change, is reported when the problem is used.
+func (p *Problem) edit(change func(*Posed) error) {
+	err := errors.New("a deformed problem cannot be changed: change the original and deform it again")
+	if p.state == nil {
+		err = change(&p.posed)
+	}
+	if p.posed.Err == nil {
+		p.posed.Err = err
+	}
+}
+
+// PosedOf returns a problem as it was posed.
+func PosedOf(p *Problem) *Posed {
+	if p.state != nil {
+		return p.state.Posed
+	}
+	return &p.posed
+}
+
+// Prepare checks a problem and returns its edges and poles. A posed problem is prepared
+// anew on each call, since its jumps may read variables that have changed.
+func Prepare(p *Problem) (*State, error) {
+	switch {
+	case p == nil:
+		return nil, errors.New("the problem is nil")
+	case p.posed.Err != nil:
+		return nil, p.posed.Err
+	case p.state != nil:
+		return p.state, p.state.Fresh()
+	}
+	posed := p.posed
+	posed.Parts, posed.Residues = slices.Clone(posed.Parts), slices.Clone(posed.Residues)
+	return prepare(&posed)
+}
+
+// Add adds a curve with its jump. Deformation evaluates the jump off the curve too,
+// and checks that it is analytic where that matters. Hints say where it is not.
+func (p *Problem) Add(curve Curve, jump func(z complex128) cmat.Matrix, hints ...Hint) {
+	p.edit(func(posed *Posed) error {
+		part, err := PosedPart{Name: curve.String(), Legs: curve.legs, Jump: jump}, curve.check()
+		if jump == nil {
+			err = errors.New("the jump is nil")
+		}
+		for _, h := range hints {
+			if err == nil && h.apply != nil {
+				err = h.apply(&part.Rules)
+			}
+		}
+		if posed.Parts = append(posed.Parts, part); err != nil {
+			return posed.Blame(len(posed.Parts)-1, err)
+		}
+		return nil
+	})
+}
+
+// AddPole gives Φ a simple pole at a point off the contour, with Res Φ = lim Φ(z)·n.
+// The matrix n must have rank one and square zero; for a soliton it has one entry,
+// the norming constant, off the diagonal. The constant may be of any size.
+func (p *Problem) AddPole(at complex128, n cmat.Matrix) { p.AddPoleExp(at, n, 0) }
+
+// AddPoleExp is AddPole for the matrix exp(exponent)·n, which may overflow or underflow.
+func (p *Problem) AddPoleExp(at complex128, n cmat.Matrix, exponent complex128) {
+	p.edit(func(posed *Posed) error {
+		posed.Residues = append(posed.Residues, Residue{At: at, N: n, LogScale: exponent})
+		return nil
+	})
+}
+
+// Normalise replaces Φ(∞) = I by Φ(∞) = value, such as the row (1, 1) for KdV.
+// The solution has the shape of value, and its residue is lim z(value − Φ).
+func (p *Problem) Normalise(value cmat.Matrix) {
+	p.edit(func(posed *Posed) error {
+		if value.Norm() == 0 || !value.IsFinite() {
+			return errors.New("the value at infinity must be finite and not zero")
+		}
+		posed.AtInfinity = value
+		return nil
+	})
+}
+
+// GrowLike says that Φ·diag(z^−k₁, z^−k₂, …), not Φ, tends to I, as for orthogonal
+// polynomials with powers n and −n. Residue then refers to that product. Such a problem
+// is solved after Conjugate, with a g-function that grows in the same way.
+func (p *Problem) GrowLike(powers ...int) {
+	p.edit(func(posed *Posed) error {
+		posed.Powers = slices.Clone(powers)
+		return nil
+	})
+}
+
+// MultiplyFromLeft makes the jump condition Φ₊ = GΦ₋. Every other product changes sides
+// with it: residue conditions are Res Φ = lim n·Φ(z), and a vector solution is a column.
+func (p *Problem) MultiplyFromLeft() {
+	p.edit(func(posed *Posed) error {
+		posed.Left = true
+		return nil
+	})
+}
+
+// A Hint tells deformation about a jump off its curve.
+type Hint struct{ apply func(*Rules) error }
+
+// NewHint returns the hint that makes a declaration.
+func NewHint(apply func(*Rules) error) Hint { return Hint{apply} }

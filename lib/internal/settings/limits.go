@@ -1,0 +1,12 @@
+package settings
+
+// The stated limits.
+const (
+	MaxGrid        = 257
+	MaxPiecePoints = 5000
+	MaxPoints      = 12000
+	MaxMemory      = 4 << 30 // bytes, for the matrices of one solve
+)
+
+// defaultMaxPoints is where refinement gives up unless WithMaxPoints says otherwise.
+const defaultMaxPoints = 6000
