@@ -27,8 +27,8 @@ import (
 
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 )

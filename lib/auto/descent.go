@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // headings is the number of directions that a leg can take. Since they are few, legs that

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A landscape is log f for one entry f of G − I: an analytic function whose real part is the height.

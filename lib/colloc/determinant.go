@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 )
 

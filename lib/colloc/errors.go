@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // ErrNotUnique is wrapped by the error for a problem with no solution or with many.

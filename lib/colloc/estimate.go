@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/zla"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 )

@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/cmat"
+	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 )
 

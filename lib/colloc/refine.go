@@ -3,8 +3,8 @@ package colloc
 import (
 	"math"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 )
 

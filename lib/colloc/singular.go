@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
+	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 )
 

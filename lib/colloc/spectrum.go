@@ -3,8 +3,8 @@ package colloc
 import (
 	"math"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
-	"rhp/lib/internal/geom"
 )
 
 // A spectrum holds the Chebyshev coefficients of the entries of a matrix function on a panel.

@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/zla"
 )
 

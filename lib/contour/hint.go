@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 )
 

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 	"rhp/lib/interrupt"

@@ -8,7 +8,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/interrupt"
 	"rhp/lib/planar"

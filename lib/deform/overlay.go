@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/planar"
 )

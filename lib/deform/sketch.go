@@ -7,8 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/planar"
 )

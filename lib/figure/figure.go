@@ -30,7 +30,7 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Figure is one picture, or several side by side. It is never changed in place.

@@ -18,8 +18,8 @@ import (
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 	"rhp/lib/deform"
+	"rhp/lib/geom"
 	"rhp/lib/internal/fixture"
-	"rhp/lib/internal/geom"
 	"rhp/lib/planar"
 )
 

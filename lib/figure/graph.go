@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"rhp/lib/deform"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/planar"
 )
 

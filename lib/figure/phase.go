@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"rhp/lib/colloc"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/interrupt"
 )

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A view is the canvas between a pair of axes, with x + iy for the point (x, y) of the data.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Side is a side of an oriented path.

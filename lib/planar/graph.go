@@ -23,7 +23,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Path is a sequence of vertices, each joined to the next by an edge.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/graph/path"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 func must[T any](value T, err error) T {

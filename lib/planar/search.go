@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // ErrNoPath is what a search wraps when every way is removed, impassable or cut off.

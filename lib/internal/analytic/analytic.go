@@ -21,7 +21,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Fault is a place where a function cannot be continued.

@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // tolerance is the relative size of a contour integral that counts as zero.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A disc is a neighbourhood that holds no singularity.

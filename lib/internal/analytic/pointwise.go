@@ -3,7 +3,7 @@ package analytic
 import (
 	"math"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // failsCauchyRiemann reports whether a component has a ∂/∂z̄ at the centre of the patch that stays

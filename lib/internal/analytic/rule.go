@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // order is the number of Gauss–Legendre points on a side.

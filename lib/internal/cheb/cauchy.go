@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 	"sort"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 	"rhp/lib/internal/zla"
 )
 

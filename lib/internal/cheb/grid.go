@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Grid is the n Chebyshev–Lobatto points in ascending order, with what depends on n alone.

@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // Conjugate returns the problem for Φ·P⁻¹, whose jumps are P₋·G·P₊⁻¹. P must be analytic

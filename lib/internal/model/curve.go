@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Curve is an oriented curve in the complex plane. Its + side is on the left.

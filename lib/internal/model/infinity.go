@@ -8,8 +8,8 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/cmat"
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 )
 
 func (s *State) checkParametrix(ctx context.Context, p Word, cuts []geom.Piece) error {

@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Spoke is an edge as seen from a junction, running outward.

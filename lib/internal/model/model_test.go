@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"rhp/lib/cmat"
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 )
 
 func upper(f func(complex128) complex128) Word {

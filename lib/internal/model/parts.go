@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Part is a curve with its jump.

@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Pole is the condition Res Φ = lim Φ·c·U·V at a point, for a column U and a row V

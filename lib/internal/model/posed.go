@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // A Leg is a piece of a curve. Backward is set for a ray that runs inward.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // MaxPieces limits the segments, rays and arcs of a posed problem.

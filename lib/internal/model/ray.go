@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // rayRadii are the distances at which the jump on a ray is inspected:

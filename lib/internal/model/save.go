@@ -6,7 +6,7 @@ import (
 	"math"
 	"os"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // contourVersion is the version of the format that Save writes.

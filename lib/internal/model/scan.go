@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // Limit returns the limit of the jump at the start of the edge. That is its value there,

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // An Edge is a piece of the contour with its jump. Edges meet only at their ends,

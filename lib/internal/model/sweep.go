@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/geom"
 )
 
 // Sweep multiplies Φ by f inside a closed path, to the power of the winding number.

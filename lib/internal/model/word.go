@@ -18,7 +18,7 @@ import (
 	"sync"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 // Func is a matrix function of z.
