@@ -119,7 +119,7 @@ func examples(flags *flag.FlagSet, args []string) error {
 }
 
 func merge(flags *flag.FlagSet, args []string) error {
-	out := flags.String("o", "", "write to this `FILE`, as CSV or JSON Lines by its ending, and not to standard output")
+	out := flags.String("o", "", "write to this `FILE`, as CSV, TSV or JSON Lines by its ending, and not to standard output")
 	var shards []string
 	for least := 1; len(args) > 0 || least > 0; least = 0 { // -o may follow the shards
 		rest, err := parse(flags, args, least, unlimited)

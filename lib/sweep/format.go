@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,38 +16,18 @@ import (
 // version is that of the file format.
 const version = 1
 
-// A format is a way to write a row's fields on a line.
-type format int
-
-const (
-	formatCSV format = iota
-	formatJSONLines
-)
-
-func (f format) String() string { return [...]string{"CSV", "JSON Lines"}[f] }
-
-// format returns the format that the options ask for, or else the fallback.
-func (c config) format(fallback format) format {
-	switch ext := strings.ToLower(filepath.Ext(c.path)); {
-	case c.jsonLines || ext == ".jsonl" || ext == ".ndjson" || ext == ".json":
-		return formatJSONLines
-	case ext == ".csv":
-		return formatCSV
-	}
-	return fallback
-}
-
-// opening is how a file of the format starts.
-func (f format) opening() string { return [...]string{"index,", `{"index":`}[f] }
-
 const (
 	versionForm  = "rhp-sweep/%d"
 	identityForm = versionForm + " points=%d shard=%d/%d params=%d grid=%s"
+	checksumMark = " sum="
 	settingsMark = "; "
 )
 
 func (id identity) String() string {
-	text := fmt.Sprintf(identityForm, version, id.points, id.shard, id.shards, id.params, id.grid)
+	text := fmt.Sprintf(identityForm, version, id.points, id.shard, id.shards, id.params, id.digest)
+	if id.hasChecksum {
+		text += fmt.Sprintf("%s%016x", checksumMark, id.checksum)
+	}
 	if id.settings != "" {
 		text += settingsMark + id.settings
 	}
@@ -66,7 +45,11 @@ func parseIdentity(text string) (id identity, err error) {
 		return id, fmt.Errorf("the file has format version %d, and this rhp reads version %d", v, version)
 	}
 	text, id.settings, _ = strings.Cut(text, settingsMark)
-	_, err = fmt.Sscanf(text, identityForm, &v, &id.points, &id.shard, &id.shards, &id.params, &id.grid)
+	_, err = fmt.Sscanf(text, identityForm, &v, &id.points, &id.shard, &id.shards, &id.params, &id.digest)
+	if _, sum, found := strings.Cut(text, checksumMark); found && err == nil {
+		_, err = fmt.Sscanf(sum, "%x", &id.checksum)
+		id.hasChecksum = true
+	}
 	if err != nil || id.points < 1 || id.points > maxPoints || id.shard < 1 || id.shard > id.shards || id.shards > maxShards {
 		return id, fmt.Errorf("the description %q is damaged", text)
 	}
@@ -74,7 +57,7 @@ func parseIdentity(text string) (id identity, err error) {
 }
 
 // encode returns the line of a row. The first row of a file carries the
-// identity, and in CSV comes after the header.
+// identity, and in CSV and TSV comes after the header.
 func (t *Table) encode(f format, row Row, first bool) []byte {
 	number := func(x float64) string {
 		if f == formatJSONLines && (math.IsNaN(x) || math.IsInf(x, 0)) {
@@ -94,19 +77,57 @@ func (t *Table) encode(f format, row Row, first bool) []byte {
 	if first {
 		fields[len(fields)-1] = t.id.String()
 	}
-	switch {
-	case f == formatJSONLines:
+	if f == formatJSONLines {
 		return jsonLine(t.header(), fields)
-	case first:
-		return csvLines(t.header(), fields)
 	}
-	return csvLines(fields)
+	fields[len(fields)-2] = asText(row.Failure)
+	if first {
+		return append(f.headerLine(t.header()), f.line(fields)...)
+	}
+	return f.line(fields)
 }
 
-func csvLines(records ...[]string) []byte {
+// line writes a line of CSV or TSV.
+func (f format) line(fields []string) []byte {
 	var b bytes.Buffer
-	_ = csv.NewWriter(&b).WriteAll(records) // a Buffer takes everything
+	w := csv.NewWriter(&b)
+	w.Comma = f.separator()
+	_ = w.WriteAll([][]string{fields}) // a Buffer takes everything
 	return b.Bytes()
+}
+
+func (f format) headerLine(names []string) []byte {
+	cells := make([]string, len(names))
+	for i, name := range names {
+		cells[i] = asText(name)
+	}
+	return f.line(cells)
+}
+
+// split reads a line of CSV or TSV.
+func (f format) split(line []byte) ([]string, error) {
+	r := csv.NewReader(bytes.NewReader(line))
+	r.Comma = f.separator()
+	fields, err := r.Read()
+	for i, field := range fields {
+		if isFormula(field) {
+			fields[i] = strings.TrimPrefix(field, "'")
+		}
+	}
+	return fields, err
+}
+
+// isFormula reports whether a spreadsheet would evaluate a cell, but for any apostrophes before it.
+func isFormula(cell string) bool {
+	return strings.IndexAny(strings.TrimLeft(cell, "'"), "=+-@＝＋－＠") == 0
+}
+
+// asText puts an apostrophe before a formula, which makes a spreadsheet show it as text.
+func asText(cell string) string {
+	if isFormula(cell) {
+		return "'" + cell
+	}
+	return cell
 }
 
 // jsonLine makes an object of a row, whose last two fields are texts.
@@ -167,6 +188,8 @@ func parse(path string, data []byte) (*parsed, error) {
 	p := new(parsed)
 	if bytes.HasPrefix(data, []byte("{")) {
 		p.format = formatJSONLines
+	} else if bytes.HasPrefix(data, []byte(formatTSV.opening())) {
+		p.format = formatTSV
 	}
 	if opening := []byte(p.format.opening()); !bytes.HasPrefix(data, opening) && !bytes.HasPrefix(opening, data) {
 		return nil, fmt.Errorf("%s: %w", path, errNoSweep)
@@ -183,12 +206,12 @@ func parse(path string, data []byte) (*parsed, error) {
 			names, fields, err = splitJSON(line)
 		} else {
 			names = header
-			fields, err = csv.NewReader(bytes.NewReader(line)).Read()
+			fields, err = p.format.split(line)
 		}
 		switch {
 		case err != nil:
 			err = errors.New("the line is damaged")
-		case number == 1 && p.format == formatCSV:
+		case number == 1 && p.format != formatJSONLines:
 			header = fields
 			continue
 		case number == 1:

@@ -1,11 +1,7 @@
 package sweep
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 )
@@ -25,6 +21,7 @@ type Grid struct {
 type factor struct {
 	width  int
 	values []complex128
+	exact  bool // every processor gets the same bits
 }
 
 func (f factor) len() int { return len(f.values) / f.width }
@@ -48,7 +45,7 @@ func spaced(c column, from, to complex128, n int) Grid {
 	for i := range values {
 		values[i] = complex(between(real(from), real(to), i, n), between(imag(from), imag(to), i, n))
 	}
-	return listed([]column{c}, values)
+	return listed([]column{c}, values).spanning(from, to)
 }
 
 // Plane is nx·ny values of a complex parameter on the rectangle with two given
@@ -67,7 +64,7 @@ func Plane(name string, from, to complex128, nx, ny int) Grid {
 	for i := range values {
 		values[i] = complex(between(real(from), real(to), i%nx, nx), between(imag(from), imag(to), i/nx, ny))
 	}
-	return listed([]column{{name, true}}, values)
+	return listed([]column{{name, true}}, values).spanning(from, to)
 }
 
 // between returns value i of n from a to b. With whole a and b it is correctly
@@ -115,7 +112,7 @@ func ComplexList(name string, values ...complex128) Grid {
 }
 
 func listed(columns []column, values []complex128) Grid {
-	f := factor{len(columns), values}
+	f := factor{width: len(columns), values: values}
 	if err := checkCount(columns[0].name, false, f.len()); err != nil {
 		return Grid{err: err}
 	}
@@ -177,24 +174,6 @@ func (g Grid) String() string {
 		return "empty grid"
 	}
 	return fmt.Sprintf("grid of %s in %s", count(g.Len(), "point"), nameList(g.columns))
-}
-
-// digest tells apart grids that differ in any value.
-func (g Grid) digest() string {
-	h := sha256.New()
-	put := func(a, b uint64) {
-		var data [16]byte
-		binary.LittleEndian.PutUint64(data[:], a)
-		binary.LittleEndian.PutUint64(data[8:], b)
-		h.Write(data[:])
-	}
-	for _, f := range g.factors {
-		put(uint64(f.width), uint64(f.len()))
-		for _, v := range f.values {
-			put(math.Float64bits(real(v)), math.Float64bits(imag(v)))
-		}
-	}
-	return hex.EncodeToString(h.Sum(nil)[:8])
 }
 
 // A Point gives a value to each parameter of a grid.

@@ -50,7 +50,10 @@ func merge(paths []string, c config) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, out.close()) }()
-	old, err := whole.recognise(c.path, out.format, data)
+	old, err := parse(c.path, data)
+	if err == nil {
+		err = whole.recognise(c.path, out, old, data)
+	}
 	if err == nil && len(old.Rows) > 0 {
 		_, err = join(append(files, shardFile{c.path, old}))
 	}
@@ -107,7 +110,14 @@ func readShards(paths []string) (files []shardFile, unusable []string, err error
 // join puts the rows of the files in order. A row may come more than once, if
 // its values agree.
 func join(files []shardFile) (*Table, error) {
-	first := files[0]
+	// The description comes from the first shard that has a checksum, whatever the order of the files.
+	rank := func(f shardFile) int {
+		if f.id.hasChecksum {
+			return f.id.shard
+		}
+		return maxShards + f.id.shard
+	}
+	first := slices.MinFunc(files, func(a, b shardFile) int { return rank(a) - rank(b) })
 	whole := &Table{layout: first.layout, id: first.id}
 	whole.id.shard, whole.id.shards = 1, 1
 	rows, source := map[int]Row{}, map[int]string{}
@@ -149,7 +159,7 @@ func missing(whole *Table, files []shardFile) []string {
 	const most = 20
 	for _, id.shard = range shards[:min(most, len(shards))] {
 		indices, where := lacks[id.shard], "no file has its"
-		if i := slices.IndexFunc(files, func(f shardFile) bool { return f.id == id }); i >= 0 {
+		if i := slices.IndexFunc(files, func(f shardFile) bool { return f.id.shard == id.shard && f.id.shards == id.shards }); i >= 0 {
 			where = fmt.Sprintf("%s lacks %d of its", files[i].path, len(indices))
 		}
 		lines = append(lines, fmt.Sprintf("shard %d/%d: %s %s (index %s)",

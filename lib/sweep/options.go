@@ -43,7 +43,9 @@ func configure(options []Option) config {
 }
 
 // WithFile writes the rows to a file: as JSON Lines if its name ends in .jsonl,
-// .ndjson or .json, and otherwise as CSV. Missing folders are made.
+// .ndjson or .json, as TSV if in .tsv or .tab, and otherwise as CSV. The ending of
+// another format, such as .npy or .gz, is an error. Missing folders are made.
+// The names - and /dev/stdout stand for standard output.
 //
 // If the file holds rows of the same sweep, Run continues it. It first computes
 // up to two of those rows again, to see that the function is still the same.
@@ -86,7 +88,7 @@ func WithContext(ctx context.Context) Option { return func(c *config) { c.ctx = 
 //	flag.Parse()
 //	table, err := sweep.Run(grid, names, f, options)
 func Flags(flags *flag.FlagSet) Option {
-	path := flags.String("out", "", "write the rows to `FILE` (.csv or .jsonl), or continue it")
+	path := flags.String("out", "", "write the rows to `FILE` (.csv, .tsv or .jsonl), or continue it")
 	jsonLines := flags.Bool("jsonl", false, "write JSON Lines in place of CSV")
 	cores := flags.Int("cores", 0, "use at most `N` cores (default all)")
 	var shard Option

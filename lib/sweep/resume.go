@@ -4,91 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"math/cmplx"
-	"os"
-	"path/filepath"
 	"slices"
-	"time"
+	"strings"
 )
-
-// An output takes the lines of a sweep.
-type output struct {
-	w      io.Writer
-	format format
-	file   *os.File // w, if the sweep opened it
-	synced time.Time
-	// regular is false for the likes of /dev/stdout, which cannot be continued.
-	regular bool
-}
-
-// syncEvery bounds the work that a power cut can undo.
-const syncEvery = 10 * time.Second
-
-func (o *output) write(line []byte) error {
-	if _, err := o.w.Write(line); err != nil {
-		return err
-	}
-	if !o.regular || time.Since(o.synced) < syncEvery {
-		return nil
-	}
-	o.synced = time.Now()
-	return o.file.Sync()
-}
-
-func (o *output) close() (err error) {
-	if o.file == nil {
-		return nil
-	}
-	if o.regular {
-		err = o.file.Sync()
-	}
-	return errors.Join(err, o.file.Close())
-}
-
-// open returns the output that the options name. A regular file is locked, and
-// its contents returned.
-func (c config) open(fallback format) (*output, []byte, error) {
-	out := &output{w: c.writer, format: c.format(fallback), synced: time.Now()}
-	if c.path == "" {
-		if c.writer == nil {
-			return nil, nil, errors.New("the writer is nil")
-		}
-		return out, nil, nil
-	}
-	mode := os.O_WRONLY | os.O_APPEND
-	if info, err := os.Stat(c.path); err != nil || info.Mode().IsRegular() {
-		mode, out.regular = os.O_RDWR|os.O_CREATE, true
-		if err := os.MkdirAll(filepath.Dir(c.path), 0o777); err != nil {
-			return nil, nil, err
-		}
-	}
-	file, err := os.OpenFile(c.path, mode, 0o666)
-	if err != nil {
-		return nil, nil, err
-	}
-	out.w, out.file = file, file
-	if !out.regular {
-		return out, nil, nil
-	}
-	if lockedElsewhere(file) {
-		return nil, nil, errors.Join(fmt.Errorf("another sweep is writing %s", c.path), file.Close())
-	}
-	data, err := io.ReadAll(file)
-	if err != nil {
-		return nil, nil, errors.Join(err, file.Close())
-	}
-	return out, data, nil
-}
-
-// cut shortens the file, and goes on writing at its new end.
-func (o *output) cut(size int) error {
-	if err := o.file.Truncate(int64(size)); err != nil {
-		return err
-	}
-	_, err := o.file.Seek(int64(size), io.SeekStart)
-	return err
-}
 
 // open returns the output of a run, and puts the rows that it has into the table.
 func (r *run) open() (*output, error) {
@@ -96,7 +15,11 @@ func (r *run) open() (*output, error) {
 	if err != nil || len(data) == 0 {
 		return out, err
 	}
-	old, err := r.table.recognise(r.path, out.format, data)
+	old, err := parse(r.path, data)
+	if err == nil {
+		r.excuseRounding(old)
+		err = r.table.recognise(r.path, out, old, data)
+	}
 	if err == nil {
 		err = r.adopt(old)
 	}
@@ -111,38 +34,49 @@ func (r *run) open() (*output, error) {
 	return out, nil
 }
 
-// recognise parses a file that is about to be written to. It must belong to
-// the same sweep as t.
-func (t *Table) recognise(path string, f format, data []byte) (*parsed, error) {
-	old, err := parse(path, data)
-	switch {
-	case err != nil:
-		return nil, err
+// excuseRounding takes a file with no checksum for one of this grid, if its rows
+// show that another processor has rounded the grid.
+func (r *run) excuseRounding(old *parsed) {
+	id := r.table.id
+	if old.id.hasChecksum || old.id.points != id.points || old.id.params != id.params {
+		return
+	}
+	if slices.ContainsFunc(old.Rows, func(row Row) bool { return !r.grid.has(row.Point, 0) && r.grid.has(row.Point, id.slack()) }) {
+		old.id.digest = id.digest
+	}
+}
+
+// recognise checks that a file that is about to be written to belongs to the same sweep as t.
+func (t *Table) recognise(path string, out *output, old *parsed, data []byte) error {
+	if out.format == formatTSV && old.format == formatCSV && len(old.Rows) > 0 {
+		out.format = formatCSV // the first release wrote CSV under any such name
+	}
+	switch f := out.format; {
 	case len(data) == 0:
-		return old, nil
+	case len(old.Rows) == 0 && strings.HasPrefix(f.opening(), string(data)):
 	case old.format != f:
-		return nil, fmt.Errorf("%s holds %v, not %v", path, old.format, f)
+		return fmt.Errorf("%s holds %v, not %v", path, old.format, f)
 	case len(old.Rows) > 0:
 		if err := old.differs(t); err != nil {
-			return nil, fmt.Errorf("%s was made with other parameters: %w", path, err)
+			return fmt.Errorf("%s was made with other parameters: %w", path, err)
 		}
-	case f == formatCSV:
-		if header := csvLines(t.header()); !bytes.HasPrefix(data, header) && !bytes.HasPrefix(header, data) {
-			return nil, fmt.Errorf("%s has other columns than this sweep", path)
+	case f != formatJSONLines:
+		if header := f.headerLine(t.header()); !bytes.HasPrefix(data, header) && !bytes.HasPrefix(header, data) {
+			return fmt.Errorf("%s has other columns than this sweep", path)
 		}
 	}
-	return old, nil
+	return nil
 }
 
 // adopt takes over the rows of an earlier run.
 func (r *run) adopt(old *parsed) error {
 	rows := old.Rows
-	if len(rows) > 0 && old.id != r.table.id {
+	if len(rows) > 0 && (old.id.shard != r.shard || old.id.shards != r.shards) {
 		return fmt.Errorf("%s holds shard %d/%d, not %d/%d", r.path, old.id.shard, old.id.shards, r.shard, r.shards)
 	}
 	for _, row := range rows {
-		if want := r.grid.At(row.Index); !slices.Equal(row.values, want.values) {
-			return fmt.Errorf("%s has %v in the row with index %d, not %v", r.path, row.Point, row.Index, want)
+		if !r.grid.has(row.Point, r.table.id.slack()) {
+			return fmt.Errorf("%s has %v in the row with index %d, not %v", r.path, row.Point, row.Index, r.grid.At(row.Index))
 		}
 	}
 	// Whatever stopped the earlier run may have failed its last points too.
@@ -175,7 +109,7 @@ func witnesses(rows []Row) []Row {
 func (r *run) recheck(old Row) error {
 	again := func() Row {
 		result := make(chan Row)
-		go r.evaluate(old.Index, result)
+		go r.evaluate(old.Point, result)
 		return <-result
 	}
 	now := again()
@@ -201,7 +135,6 @@ func (r *run) recheck(old Row) error {
 // agreeIn reports whether value i of two rows is the same within their
 // estimates and the rounding of another processor.
 func agreeIn(i int, a, b Row) bool {
-	const rounding = 1e-12
 	return b.hasValues() && cmplx.Abs(a.Values[i]-b.Values[i]) <= a.Estimate+b.Estimate+rounding*cmplx.Abs(a.Values[i])
 }
 

@@ -15,8 +15,13 @@ import (
 )
 
 func TestResumeFromEveryByte(t *testing.T) {
-	for name, option := range map[string]Option{"w.csv": nil, "w.jsonl": WithJSONLines()} {
+	for name, option := range map[string]Option{"w.csv": nil, "w.tsv": nil, "w.jsonl": WithJSONLines()} {
 		whole, wantTable := sampleText(option), fmt.Sprint(must(runSample(quiet)).Rows)
+		if name == "w.tsv" {
+			path := filepath.Join(t.TempDir(), name)
+			must(runSample(WithFile(path)))
+			whole = contents(path)
+		}
 		for size := range len(whole) + 1 {
 			// Inside the later lines, a sample of places is enough.
 			if size > 300 && size%17 != 0 && !strings.Contains(whole[size-2:min(size+1, len(whole))], "\n") {

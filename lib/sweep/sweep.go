@@ -7,12 +7,12 @@
 // Points are started in the grid's order, and a row is written as soon as all
 // rows before it are. So the file of a sweep that was stopped in any way is a
 // beginning of the finished file, and running the sweep again continues it.
-// The file is plain CSV or JSON Lines. Its first row also says which sweep it
+// The file is plain CSV, TSV or JSON Lines. Its first row also says which sweep it
 // belongs to, and a file that belongs to another is refused.
 //
 // For several machines, shard i of n takes every n-th point from the i-th on,
 // which spreads the costly parts of a grid evenly. [Merge] puts the shards'
-// files together into the file that one machine would have written.
+// files together, also if their processors have rounded the grid differently.
 package sweep
 
 import (
@@ -97,7 +97,8 @@ func newRun(grid Grid, names []string, f Func, c config) (*run, error) {
 	}
 	id := identity{
 		points: grid.Len(), shard: c.shard, shards: c.shards,
-		params: len(grid.columns), grid: grid.digest(), settings: oneLine(strings.Join(c.settings, " ")),
+		params: len(grid.columns), digest: grid.digest(), checksum: grid.checksum(), hasChecksum: grid.needsChecksum(),
+		settings: oneLine(strings.Join(c.settings, " ")),
 	}
 	return &run{c, interrupt.Context(), grid, f, &Table{layout: l, id: id}}, nil
 }
@@ -141,7 +142,7 @@ func (r *run) complete(out *output) (err error) {
 		}
 		reserve(forbidden + running - 1)
 		for range starting {
-			go r.evaluate(t.id.index(next), results)
+			go r.evaluate(r.grid.At(t.id.index(next)), results)
 			next++
 		}
 		select {
@@ -179,9 +180,9 @@ func (r *run) flush(early map[int]Row, out *output, bar *progress) error {
 }
 
 // evaluate sends the row of one point, however the call of f ends.
-func (r *run) evaluate(index int, result chan<- Row) {
+func (r *run) evaluate(at Point, result chan<- Row) {
 	row := Row{
-		Point:    r.grid.At(index),
+		Point:    at,
 		Values:   slices.Repeat([]complex128{cmplx.NaN()}, len(r.table.values)),
 		Estimate: math.Inf(1),
 		Failure:  "the function ended its goroutine",

@@ -174,7 +174,9 @@ type identity struct {
 	points        int
 	shard, shards int
 	params        int    // how many of the columns are parameters
-	grid          string // a digest of their values
+	digest        string // of their values
+	checksum      uint64 // of the same, for grids that differ by rounding
+	hasChecksum   bool   // an exact grid needs none, and the first release wrote none
 	settings      string
 }
 
@@ -192,7 +194,7 @@ func (t *Table) differs(other *Table) error {
 		return fmt.Errorf("its columns are %s, not %s", show(a), show(b))
 	case t.id.points != other.id.points:
 		return fmt.Errorf("its grid has %s, not %d", count(t.id.points, "point"), other.id.points)
-	case t.id.grid != other.id.grid:
+	case !t.id.sameGrid(other.id):
 		return fmt.Errorf("its grid has other values of %s", nameList(t.params))
 	case t.id.settings != other.id.settings:
 		return fmt.Errorf("its settings are %q, not %q", t.id.settings, other.id.settings)

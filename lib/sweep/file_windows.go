@@ -14,3 +14,8 @@ func lockedElsewhere(f *os.File) bool {
 	err := windows.LockFileEx(windows.Handle(f.Fd()), mode, 0, 1, 0, &windows.Overlapped{OffsetHigh: 1 << 30})
 	return errors.Is(err, windows.ERROR_LOCK_VIOLATION)
 }
+
+// duplicate fails, since Windows does not number its streams.
+func duplicate(_ int, name string) (*os.File, error) {
+	return nil, &os.PathError{Op: "open", Path: name, Err: errors.ErrUnsupported}
+}
