@@ -3,6 +3,7 @@ module rhp
 go 1.26.0
 
 require (
+	codeberg.org/go-fonts/stix v0.3.0
 	github.com/creack/pty v1.1.24
 	github.com/peterh/liner v1.2.3
 	github.com/traefik/yaegi v0.16.1

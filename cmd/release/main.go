@@ -138,7 +138,7 @@ func contents(system, arch, version string) (files []file, err error) {
 	if err != nil {
 		return nil, err
 	}
-	isLicence := regexp.MustCompile(`^(LICEN[CS]E|COPYING|NOTICE|PATENTS)`).MatchString
+	isLicence := regexp.MustCompile(`^(\w+-)?(LICEN[CS]E|COPYING|NOTICE|PATENTS)`).MatchString
 	for _, line := range slices.Compact(slices.Sorted(strings.SplitSeq(listing, "\n"))) {
 		module, dir, _ := strings.Cut(line, " ")
 		entries, _ := os.ReadDir(dir) // empty for the packages of rhp itself

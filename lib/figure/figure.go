@@ -6,8 +6,8 @@
 //	err := figure.Contour(p).Title("x = −10").Save("contour.pdf")
 //
 // A mistake in making a figure is reported by Save. Text is drawn as outlines, so a file
-// looks the same everywhere. It may hold Greek letters, and superscripts and subscripts
-// such as 10⁻⁸ and s₁.
+// looks the same everywhere. It may hold Greek letters, mathematical symbols such as ℝ and ∇,
+// and superscripts and subscripts such as 10⁻⁸ and uₜ.
 package figure
 
 import (

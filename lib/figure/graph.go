@@ -99,7 +99,7 @@ func (v view) edges(g *planar.Graph) {
 			if _, known := strokes[c]; !known {
 				colours = append(colours, c)
 			}
-			strokes[c] = append(strokes[c], v.ClipLinesXY([]vg.Point{v.at(from), v.at(to)})...)
+			strokes[c] = append(strokes[c], v.clip(v.at(from), v.at(to))...)
 		}
 	}
 	spacing := vg.Length(math.Sqrt(float64(v.Size().X*v.Size().Y) / float64(g.Len())))

@@ -79,36 +79,6 @@ func (p panel) runs(s Series) [][]complex128 {
 	return runs
 }
 
-// fit sets the range of an axis from the data, unless it is set already.
-func fit(axis *plot.Axis, values []float64, log bool, margin float64) error {
-	if log {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, logTicks{}
-	}
-	switch {
-	case axis.Min < axis.Max && log && axis.Min <= 0:
-		return fmt.Errorf("the range of a logarithmic axis must be positive, not from %g", axis.Min)
-	case axis.Min < axis.Max:
-		return nil
-	case len(values) == 0:
-		return errors.New("there is no point to draw")
-	}
-	low, high := slices.Min(values), slices.Max(values)
-	if log {
-		low, high = math.Log(low), math.Log(high)
-	}
-	room := margin*high - margin*low
-	if size := max(math.Abs(low), math.Abs(high)); room <= 1e-14*size {
-		room = map[bool]float64{false: size / 10, true: 1}[log || size == 0]
-	}
-	if axis.Min, axis.Max = low-room, high+room; log {
-		axis.Min, axis.Max = max(math.Exp(axis.Min), 1e-307), min(math.Exp(axis.Max), 1e308)
-	}
-	if !(axis.Min < axis.Max && axis.Max-axis.Min < math.Inf(1)) {
-		return errors.New("the values are too large or too small to draw")
-	}
-	return nil
-}
-
 // rules draws a faint line at each labelled tick.
 func (v view) rules(q *plot.Plot) {
 	faint := draw.LineStyle{Color: rgb(0xe4e4e4), Width: 0.4}
@@ -232,7 +202,7 @@ func Heat(x, y []float64, values [][]float64, label string) *Figure {
 func nearest(values []float64, from, to float64, n int) []int {
 	indices := make([]int, max(1, n))
 	for k := range indices {
-		w := from + (to-from)*(float64(k)+0.5)/float64(len(indices))
+		w := along(from, to, (float64(k)+0.5)/float64(len(indices)))
 		i, _ := slices.BinarySearch(values, w)
 		switch {
 		case i == 0 || i == len(values):

@@ -47,7 +47,7 @@ func (f *Figure) size() (width, height vg.Length) {
 	inner := []vg.Length{290, 210, 160}[min(f.columns, 3)-1] // the width between a panel's axes
 	for _, p := range f.panels {
 		w, h := inner, 0.66*inner
-		if span := p.window.Max - p.window.Min; p.plane {
+		if span := p.window.Max - p.window.Min; p.plane && p.checkWindow() == nil {
 			h = inner * vg.Length(min(1.2, max(0.3, imag(span)/real(span))))
 		}
 		h += titleRoom * vg.Length(f.titleLines())
@@ -106,6 +106,22 @@ func (f *Figure) draw(c draw.Canvas) error {
 	return nil
 }
 
+// thinnest bounds the ratio of the sides of a window in the plane: past it, the shorter is not one pixel.
+const thinnest = 1e4
+
+// checkWindow says why the window cannot be drawn, if so.
+func (p panel) checkWindow() error {
+	span := p.window.Max - p.window.Min
+	short, long := min(real(span), imag(span)), max(real(span), imag(span))
+	switch {
+	case 0 < short && short < shortest || 0 < long && long < shortest:
+		return errTooClose
+	case p.plane && !(long < math.Inf(1) && long/short <= thinnest):
+		return fmt.Errorf("the window from %g to %g is too large or too thin to draw with equal scales", p.window.Min, p.window.Max)
+	}
+	return nil
+}
+
 // draw draws a panel, and returns the rectangle between its axes.
 func (p panel) draw(c draw.Canvas) (vg.Rectangle, error) {
 	q := plot.New()
@@ -116,12 +132,16 @@ func (p panel) draw(c draw.Canvas) (vg.Rectangle, error) {
 	}
 	for _, axis := range []*plot.Axis{&q.X, &q.Y} {
 		axis.Padding, axis.Tick.Length, axis.Tick.Marker, axis.Label.Padding = 0, 4, linearTicks{}, 2
+		axis.Scale = linearScale{}
 		axis.Width = 0 // the frame takes its place
 		axis.Label.TextStyle.Handler, axis.Label.TextStyle.Font.Size = outlines, 10
 		axis.Tick.Label.Handler, axis.Tick.Label.Font.Size = outlines, 9
 	}
 	q.X.Tick.Label.YAlign, q.Y.Tick.Label.YAlign = draw.YTop-0.15, draw.YCenter-0.15
 	q.X.Min, q.X.Max, q.Y.Min, q.Y.Max = real(p.window.Min), real(p.window.Max), imag(p.window.Min), imag(p.window.Max)
+	if err := p.checkWindow(); err != nil {
+		return vg.Rectangle{}, err
+	}
 	if err := p.fill(q, p); err != nil {
 		return vg.Rectangle{}, err
 	}

@@ -60,7 +60,7 @@ var phaseScale = &scale{
 func heatScale(label string, low, high float64) *scale {
 	s := &scale{label: label, ticks: linearTicks{}.Ticks(low, high)}
 	for k, hex := range []uint32{0x2a1060, 0x35509a, 0x228f8f, 0x62c660, 0xf8e632} {
-		s.stops = append(s.stops, stop{low + (high-low)*float64(k)/4, rgb(hex)})
+		s.stops = append(s.stops, stop{along(low, high, float64(k)/4), rgb(hex)})
 	}
 	return s
 }
@@ -74,7 +74,7 @@ func (s *scale) colour(x float64) color.NRGBA {
 		k++
 	}
 	a, b := s.stops[k-1], s.stops[k]
-	return mix(a.colour, b.colour, min(1, max(0, (x-a.value)/(b.value-a.value))))
+	return mix(a.colour, b.colour, min(1, max(0, fraction(a.value, b.value, x))))
 }
 
 func mix(a, b color.NRGBA, t float64) color.NRGBA {
@@ -90,7 +90,7 @@ func (s *scale) drawBar(c draw.Canvas, frame vg.Rectangle) {
 	img := image.NewNRGBA(image.Rect(0, 0, 16, 400))
 	for y := range 400 {
 		for x := range 16 {
-			img.SetNRGBA(x, y, s.colour(high-(high-low)*(float64(y)+0.5)/400))
+			img.SetNRGBA(x, y, s.colour(along(high, low, (float64(y)+0.5)/400)))
 		}
 	}
 	c.DrawImage(bar, img)
@@ -99,7 +99,7 @@ func (s *scale) drawBar(c draw.Canvas, frame vg.Rectangle) {
 	c.Stroke(bar.Path())
 	labels, widest := style(9, draw.XLeft, draw.YCenter), vg.Length(0)
 	for _, t := range s.ticks {
-		y := bar.Min.Y + bar.Size().Y*vg.Length((t.Value-low)/(high-low))
+		y := bar.Min.Y + bar.Size().Y*vg.Length(fraction(low, high, t.Value))
 		c.StrokeLine2(line, bar.Max.X, y, bar.Max.X+3, y)
 		c.FillText(labels, vg.Point{X: bar.Max.X + 5, Y: y}, t.Label)
 		widest = max(widest, labels.Width(t.Label))

@@ -2,9 +2,6 @@ package figure
 
 import (
 	"image/color"
-	"math"
-	"strconv"
-	"strings"
 
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
@@ -14,8 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// outliner draws text as filled outlines, and sets superscripts and subscripts from the
-// font's ordinary letters, since it has few of its own.
+// outliner draws text as filled outlines.
 type outliner struct{ text.Plain }
 
 var outlines = outliner{text.Plain{Fonts: font.DefaultCache}}
@@ -24,36 +20,32 @@ func style(size vg.Length, x text.XAlignment, y text.YAlignment) text.Style {
 	return text.Style{Color: color.Black, Font: font.From(plot.DefaultFont, size), XAlign: x, YAlign: y, Handler: outlines}
 }
 
-var (
-	raised  = []rune("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿ")
-	lowered = []rune("₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₙ")
-	level   = []rune("0123456789+−()n")
-)
+// accentGap is the room between a letter and an accent above it, in ems.
+const accentGap = 0.07
 
 // trace returns the outline of a line of text that starts at a point, and its width.
 func (o outliner) trace(line string, fnt font.Font, start vg.Point) (path vg.Path, width vg.Length) {
-	face := o.Fonts.Lookup(fnt, fnt.Size).Face
-	em := fixed.Int26_6(face.UnitsPerEm())
 	var buffer sfnt.Buffer
-	for _, r := range line {
-		size, rise := fnt.Size, vg.Length(0)
-		for k, plain := range level {
-			switch r {
-			case raised[k]:
-				r, size, rise = plain, 0.72*fnt.Size, 0.38*fnt.Size
-			case lowered[k]:
-				r, size, rise = plain, 0.72*fnt.Size, -0.18*fnt.Size
-			}
+	var base vg.Rectangle // of the last letter, with its accents
+	for _, g := range glyphs(line, o.Fonts.Lookup(fnt, fnt.Size).Face) {
+		em := fixed.Int26_6(g.face.UnitsPerEm())
+		advance, _ := g.face.GlyphAdvance(&buffer, g.index, em, 0) // the fonts are built in, and sound
+		segments, _ := g.face.LoadGlyph(&buffer, g.index, em, nil)
+		unit, origin, pen := g.size*fnt.Size/vg.Length(em), vg.Point{X: width, Y: g.rise * fnt.Size}, vg.Point{}
+		place := func(p fixed.Point26_6) vg.Point {
+			return origin.Add(vg.Point{X: vg.Length(p.X) * unit, Y: -vg.Length(p.Y) * unit})
 		}
-		// A letter that the font lacks gets glyph 0, an empty box.
-		glyph, _ := face.GlyphIndex(&buffer, r)
-		advance, _ := face.GlyphAdvance(&buffer, glyph, em, 0)
-		segments, _ := face.LoadGlyph(&buffer, glyph, em, nil)
-		unit, pen := size/vg.Length(em), vg.Point{}
+		bounds := segments.Bounds() // its y runs downwards
+		if low, high := place(bounds.Max), place(bounds.Min); !g.accent {
+			base = vg.Rectangle{Min: vg.Point{X: high.X, Y: low.Y}, Max: vg.Point{X: low.X, Y: high.Y}}
+		} else if origin.X += (base.Min.X + base.Max.X - low.X - high.X) / 2; low.Y > 0 {
+			lift := base.Max.Y + accentGap*fnt.Size - low.Y
+			origin.Y, base.Max.Y = origin.Y+lift, high.Y+lift
+		}
 		for _, s := range segments {
 			var at [3]vg.Point
 			for k, p := range s.Args {
-				at[k] = start.Add(vg.Point{X: width + vg.Length(p.X)*unit, Y: rise - vg.Length(p.Y)*unit})
+				at[k] = start.Add(place(p))
 			}
 			switch s.Op {
 			case sfnt.SegmentOpMoveTo:
@@ -98,72 +90,4 @@ func (o outliner) Draw(c vg.Canvas, txt string, s text.Style, at vg.Point) {
 		}
 		y -= e.Height
 	}
-}
-
-// power writes 10 to an exponent.
-func power(exponent int) string {
-	if exponent == 0 {
-		return "1"
-	}
-	return "10" + strings.Map(func(r rune) rune {
-		if r == '-' {
-			return '⁻'
-		}
-		return raised[r-'0']
-	}, strconv.Itoa(exponent))
-}
-
-// number writes a multiple of step with the digits that it needs.
-func number(x, step float64) string {
-	exponent := int(math.Floor(math.Log10(math.Abs(x)) + 1e-9))
-	switch {
-	case math.Abs(x) < step/2:
-		return "0"
-	case exponent > 4 || exponent < -3:
-		scale := math.Pow(10, float64(exponent))
-		return number(x/scale, step/scale) + "·" + power(exponent)
-	}
-	return strings.Replace(strconv.FormatFloat(x, 'f', max(0, -int(math.Floor(math.Log10(step)+1e-9))), 64), "-", "−", 1)
-}
-
-// linearTicks puts four to eight labels on multiples of 1, 2 or 5 times a power of ten.
-type linearTicks struct{}
-
-func (linearTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/8)))
-	for _, factor := range []float64{1, 2, 2.5, 2} {
-		if step *= factor; (high-low)/step < 8 {
-			break
-		}
-	}
-	first := math.Ceil(low/step - 1e-9)
-	for k := 0.0; k < 10 && (first+k)*step <= high+1e-9*step; k++ {
-		ticks = append(ticks, plot.Tick{Value: min(high, max(low, (first+k)*step)), Label: number((first+k)*step, step)})
-	}
-	return ticks
-}
-
-// logTicks labels powers of ten, and the numbers between them if there are few.
-type logTicks struct{}
-
-func (logTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	decades := math.Log10(high) - math.Log10(low)
-	if decades < 0.7 {
-		return linearTicks{}.Ticks(low, high)
-	}
-	every := int(decades/8) + 1
-	for e := int(math.Floor(math.Log10(low))); float64(e) <= math.Log10(high)+1e-9; e++ {
-		for digit := 1; digit == 1 || digit < 10 && decades < 7; digit++ {
-			t := plot.Tick{Value: float64(digit) * math.Pow10(e)}
-			if decades < 2 && (digit == 1 || digit == 2 || digit == 5) {
-				t.Label = number(t.Value, t.Value)
-			} else if digit == 1 && e%every == 0 {
-				t.Label = power(e)
-			}
-			if low <= t.Value && t.Value <= high && (t.Label != "" || every <= 2) {
-				ticks = append(ticks, t)
-			}
-		}
-	}
-	return ticks
 }

@@ -38,7 +38,40 @@ func (v view) line(s draw.LineStyle, zs ...complex128) {
 	for k, z := range zs {
 		points[k] = v.at(z)
 	}
-	v.StrokeLines(s, v.ClipLinesXY(points)...)
+	v.StrokeLines(s, v.clip(points...)...)
+}
+
+// clip returns the stretches of a polyline that lie in the view. It measures from the end
+// that is inside, so that a point however far out leaves the line where it belongs.
+func (v view) clip(points ...vg.Point) (stretches [][]vg.Point) {
+	const spare = 1e-6 // keeps a line that runs along the frame
+	swap := func(p vg.Point) vg.Point { return vg.Point{X: p.Y, Y: p.X} }
+	joined := false
+segments:
+	for k := 1; k < len(points); k++ {
+		a, b := points[k-1], points[k]
+		// The sides bound X and Y in turn.
+		for _, side := range [...]struct{ at, sign vg.Length }{{v.Min.X, -1}, {v.Min.Y, -1}, {v.Max.X, 1}, {v.Max.Y, 1}} {
+			cross := func(in, out vg.Point) vg.Point {
+				return vg.Point{X: side.at, Y: in.Y + (side.at-in.X)/(out.X-in.X)*(out.Y-in.Y)}
+			}
+			switch aOut, bOut := side.sign*(a.X-side.at) > spare, side.sign*(b.X-side.at) > spare; {
+			case aOut && bOut:
+				joined = false
+				continue segments
+			case aOut:
+				a = cross(b, a)
+			case bOut:
+				b = cross(a, b)
+			}
+			a, b = swap(a), swap(b)
+		}
+		if !joined {
+			stretches = append(stretches, []vg.Point{a})
+		}
+		stretches[len(stretches)-1], joined = append(stretches[len(stretches)-1], b), b == points[k]
+	}
+	return stretches
 }
 
 func (v view) disc(z complex128, radius vg.Length, c color.Color) {
@@ -89,13 +122,13 @@ func (v view) arrow(z, direction complex128, c color.Color) {
 }
 
 // padded returns a box with a margin, and with sides no more unequal than 2 to 1.
-func padded(b geom.Box, fraction float64) geom.Box {
+func padded(b geom.Box, part float64) geom.Box {
 	half := geom.Scale(0.5, b.Max-b.Min)
 	longer := max(real(half), imag(half))
 	if longer == 0 {
 		longer, half = 1, 1+1i
 	}
-	half = complex(max(real(half), longer/2)+fraction*longer, max(imag(half), longer/2)+fraction*longer)
+	half = complex(max(real(half), longer/2)+part*longer, max(imag(half), longer/2)+part*longer)
 	return geom.Box{Min: b.Centre() - half, Max: b.Centre() + half}
 }
 
