@@ -23,7 +23,11 @@ type console struct {
 }
 
 func openConsole(t testing.TB, dir string, args ...string) *console {
-	c := &console{t: t, cmd: rhp(t, dir, args...), chunks: make(chan string, 1<<14)}
+	return startConsole(t, rhp(t, dir, args...))
+}
+
+func startConsole(t testing.TB, cmd *exec.Cmd) *console {
+	c := &console{t: t, cmd: cmd, chunks: make(chan string, 1<<14)}
 	var err error
 	if c.tty, err = pty.StartWithSize(c.cmd, &pty.Winsize{Rows: 40, Cols: 120}); err != nil {
 		t.Skip("no pseudo-terminal: ", err)
@@ -100,6 +104,9 @@ func TestEditingAndHistory(t *testing.T) {
 	c.answer("2*94"+left+backspace+"1"+ctrlA+"1+\r", "29")
 	c.answer("func θ(n int) int { // pasted, with tabs\r\tif n > 0 {\r\t\treturn n * 111\r\t}\r\treturn 0\r}\rθ(2)\r", "222")
 	c.answer(up+"+1\r", "223")
+	c.answer("type pair struct {\r\tx\tint\r\txy\t\tint\r}\rvar q\tpair\rq.x\t= 3\rq\t// pasted\r", "{x:3 xy:0}")
+	c.press("pai\t", "pair")
+	c.answer("{1, 2}\r", "{x:1 xy:2}")
 	c.answer("cmplx.Ab\t(3+4i)\r", "5")
 	c.press("m := rh.M2(1, 2, 3, 4)\r", "\n", "> ")
 	c.answer("m.Transp\t().De\t()\r", "(-2+0i)")
@@ -141,6 +148,22 @@ func TestCtrlCKeepsTheSession(t *testing.T) {
 	c.press("import \"log\"\r", "\n> ")
 	c.press("log.Fatal(1)\r", "exit status 1\r\n> ")
 	c.answer("x\r", "6")
+	c.press(ctrlD)
+	c.end(0)
+}
+
+func TestCtrlCDropsABlockOnADumbTerminal(t *testing.T) {
+	t.Parallel()
+	cmd := rhp(t, t.TempDir())
+	cmd.Env = append(cmd.Env, "TERM=dumb")
+	c := startConsole(t, cmd)
+	c.await("\n> ")
+	for range 2 {
+		c.press("for {\n", "\n. ")
+		c.press("half a line"+ctrlC, "\n> ")
+		c.press(ctrlC, "\n> ")
+		c.press("6 * 7\n", "42\r\n> ")
+	}
 	c.press(ctrlD)
 	c.end(0)
 }

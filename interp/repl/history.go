@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -20,15 +21,45 @@ const historyHeader = "# rhp history 1"
 // a second prompt loses any.
 type history string
 
-func findHistory() history {
+// findHistory returns the history, after moving one from the configuration folder to its place.
+func findHistory() (history, error) {
 	if name, set := os.LookupEnv("RHP_HISTORY"); set {
-		return history(name)
+		return history(name), nil
 	}
-	dir, err := os.UserConfigDir()
-	if err != nil {
-		return ""
+	in := func(dir string, err error) string {
+		if err != nil {
+			return ""
+		}
+		return filepath.Join(dir, "rhp", "history")
 	}
-	return history(filepath.Join(dir, "rhp", "history"))
+	name, old := in(stateDir()), in(os.UserConfigDir())
+	if _, err := os.Lstat(name); name == "" || !errors.Is(err, fs.ErrNotExist) {
+		return history(name), nil
+	}
+	text, err := os.ReadFile(old)
+	if err != nil || !strings.HasPrefix(string(text), historyHeader+"\n") {
+		return history(name), nil
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+		return "", err
+	}
+	if err := replaceFile(name, string(text), 0o600); err != nil {
+		return "", err
+	}
+	_ = os.Remove(old) // a copy that stays is never read again
+	return history(name), nil
+}
+
+// stateDir returns the user's folder for what programs remember between runs.
+func stateDir() (string, error) {
+	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
+		return dir, nil
+	}
+	if runtime.GOOS == "windows" || runtime.GOOS == "darwin" { // which have no such folder of their own
+		return os.UserConfigDir()
+	}
+	home, err := os.UserHomeDir()
+	return filepath.Join(home, ".local", "state"), err
 }
 
 // load returns the latest lines, and makes sure that the file is ready for more.

@@ -2,6 +2,7 @@ package repl
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -103,6 +104,26 @@ func TestHistoryFile(t *testing.T) {
 	}
 	if _, err := history("repl_test.go").load(); err == nil {
 		t.Error("another file was taken for a history")
+	}
+}
+
+func TestHistoryMovesToTheStateFolder(t *testing.T) {
+	home := t.TempDir()
+	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "AppData", "RHP_HISTORY"} {
+		t.Setenv(name, home)
+	}
+	t.Setenv("XDG_STATE_HOME", filepath.Join(home, "state"))
+	config, err := os.UserConfigDir()
+	old := history(filepath.Join(config, "rhp", "history"))
+	for _, line := range []string{"x := 1", "written by an older rhp, later"} {
+		_, made := old.load()
+		if err := errors.Join(err, made, old.add(line), os.Unsetenv("RHP_HISTORY")); err != nil {
+			t.Fatal(err)
+		}
+		h, err := findHistory()
+		if lines, _ := h.load(); err != nil || string(h) != filepath.Join(home, "state", "rhp", "history") || !slices.Equal(lines, []string{"x := 1"}) {
+			t.Errorf("%s has %q: %v", h, lines, err)
+		}
 	}
 }
 

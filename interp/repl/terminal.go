@@ -5,6 +5,8 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,6 +19,10 @@ import (
 // what is still to come of the block is not echoed twice.
 const patience = 100 * time.Millisecond
 
+// instant is longer than keys that arrive together take to be seen, and shorter
+// than a person takes between two keys.
+const instant = 5 * time.Millisecond
+
 // A terminal is a source of lines that a person edits.
 type terminal struct {
 	repl            *REPL
@@ -26,6 +32,7 @@ type terminal struct {
 	interrupts      chan os.Signal
 	pending         string
 	keyboard        keyboard
+	reading         chan reply // of a plain read that outlasted a Ctrl-C
 }
 
 func onTerminal() bool {
@@ -46,7 +53,7 @@ func apply(mode liner.ModeApplier) {
 }
 
 func openTerminal(r *REPL) *terminal {
-	t := &terminal{repl: r, normal: terminalMode(), history: findHistory(), interrupts: make(chan os.Signal, 1)}
+	t := &terminal{repl: r, normal: terminalMode(), interrupts: make(chan os.Signal, 1)}
 	signal.Notify(t.interrupts, os.Interrupt)
 	t.editor = liner.NewLiner()
 	t.editing, t.keyboard = terminalMode(), openKeyboard()
@@ -54,6 +61,9 @@ func openTerminal(r *REPL) *terminal {
 	t.editor.SetMultiLineMode(true)
 	t.editor.SetTabCompletionStyle(liner.TabPrints)
 	t.editor.SetWordCompleter(t.complete)
+	var err error
+	t.history, err = findHistory()
+	t.checkHistory(err)
 	lines, err := t.history.load()
 	t.checkHistory(err)
 	for _, line := range lines {
@@ -81,7 +91,7 @@ func (t *terminal) readLine(pending, offer string) (string, error) {
 	if t.pending = pending; pending != "" {
 		prompt = morePrompt
 	}
-	line, err := t.editor.PromptWithSuggestion(prompt, offer, -1)
+	line, err := t.prompt(prompt, offer)
 	if errors.Is(err, liner.ErrPromptAborted) {
 		return "", errAbandoned
 	}
@@ -91,6 +101,43 @@ func (t *terminal) readLine(pending, offer string) (string, error) {
 		line = offer
 	}
 	return line, err
+}
+
+type reply struct {
+	line string
+	err  error
+}
+
+// narrowest is the least width at which the editor edits.
+const narrowest = len(firstPrompt) + 10
+
+// prompt reads a line. Where the editor cannot draw, as with TERM=dumb, it leaves
+// the line to the terminal, and Ctrl-C comes as a signal while the read goes on.
+func (t *terminal) prompt(prompt, offer string) (string, error) {
+	if t.reading != nil {
+		say(t.repl.out, "%s", prompt)
+	} else if width, _, _ := term.GetSize(int(os.Stdout.Fd())); liner.TerminalSupported() && width >= narrowest {
+		return t.editor.PromptWithSuggestion(prompt, offer, -1)
+	} else {
+		t.reading = make(chan reply, 1)
+		go func(to chan<- reply) {
+			line, err := t.editor.Prompt(prompt)
+			to <- reply{line, err}
+		}(t.reading)
+	}
+	select {
+	case <-t.interrupts:
+	case r := <-t.reading:
+		select {
+		case <-t.interrupts: // it was typed before the line, and has been overtaken
+			t.reading <- r
+		case <-time.After(instant):
+			t.reading = nil
+			return r.line, r.err
+		}
+	}
+	say(t.repl.out, "\n")
+	return "", liner.ErrPromptAborted
 }
 
 func (t *terminal) attend(ctx context.Context, input string, do func(context.Context) error) error {
@@ -134,7 +181,7 @@ func (t *terminal) attend(ctx context.Context, input string, do func(context.Con
 }
 
 // complete answers the Tab key at position pos, counted in runes. With nothing
-// to complete a tab is white space, as it must be in pasted code.
+// to complete a tab is white space, and so is one in pasted code.
 func (t *terminal) complete(line string, pos int) (head string, choices []string, tail string) {
 	runes := []rune(line)
 	before, tail := string(runes[:pos]), string(runes[pos:])
@@ -147,7 +194,24 @@ func (t *terminal) complete(line string, pos int) (head string, choices []string
 	if head, choices = t.repl.complete(t.pending, before); len(choices) == 0 {
 		return before, []string{" "}, tail
 	}
+	// Keys typed ahead arrive as a paste does. They still complete what no code has:
+	// a part of a command, or of a field or method.
+	word := before[len(head):]
+	partial := word != "" && !slices.Contains(choices, word) && (strings.HasSuffix(head, ".") || strings.TrimSpace(head) == ":")
+	if !partial && t.keysWaiting() {
+		return before, []string{" "}, tail
+	}
 	return head, choices, tail
+}
+
+// keysWaiting reports whether more keys came with the one that the editor is handling.
+// The editor has read them already, into a queue that it does not export.
+func (t *terminal) keysWaiting() bool {
+	time.Sleep(instant)
+	if queue := reflect.ValueOf(t.editor).Elem().FieldByName("next"); queue.Kind() == reflect.Chan {
+		return queue.Len() > 0
+	}
+	return consoleKeysWaiting()
 }
 
 // A keyboard is the os.Stdin of the user's code: the terminal, opened a second

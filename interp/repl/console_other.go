@@ -1,0 +1,5 @@
+//go:build !windows
+
+package repl
+
+func consoleKeysWaiting() bool { return false }
