@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"rhp/lib/internal/geom"
+	"rhp/lib/geom"
 )
 
 func TestEveryCharacterLeavesATrace(t *testing.T) {
