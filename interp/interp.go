@@ -104,12 +104,13 @@ type engine struct {
 	loader  *load.Loader
 	machine *rt.Machine
 	program *lower.Program
+	godebug string // the defaults of GODEBUG for the script that was checked last
 }
 
 func newEngine() *engine {
 	loader := load.New()
 	machine := rt.NewMachine(loader.Fset)
-	return &engine{loader, machine, lower.New(loader, machine)}
+	return &engine{loader: loader, machine: machine, program: lower.New(loader, machine)}
 }
 
 // prepare returns the functions that run s, in order.
@@ -148,6 +149,7 @@ func (e *engine) check(s *Script, pkg *types.Package) (*load.Unit, error) {
 	if unit.Pkg.Scope().Lookup("main") == nil {
 		return nil, e.errorAt(files[0].Name.Pos(), "function main is undeclared in the main package")
 	}
+	e.godebug = unit.GODEBUG
 	return unit, nil
 }
 
@@ -169,6 +171,7 @@ func (e *engine) run(ctx context.Context, p *process, steps []func()) error {
 		return err
 	}
 	defer leave()
+	defer underlayGODEBUG(e.godebug)()
 	return e.outcome(e.machine.Run(ctx, func() {
 		for _, step := range steps {
 			step()

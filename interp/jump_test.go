@@ -3,9 +3,9 @@ package interp
 import (
 	"fmt"
 	"math/cmplx"
-	"runtime"
 	"testing"
 
+	"rhp/interp/internal/randprog"
 	"rhp/stdlib/rh"
 )
 
@@ -60,7 +60,7 @@ func TestJumpsAgreeWithGo(t *testing.T) {
 		script := scriptJump(t, inputs)
 		for z := -2 + 0.1i; real(z) < 2; z += 0.03 {
 			got, want := script(z).At(1, 0), compiled(z).At(1, 0)
-			fused := runtime.GOARCH != "amd64" && cmplx.Abs(got/want-1) < 1e-13 // there Go fuses x*y + z
+			fused := randprog.Fuses() && cmplx.Abs(got/want-1) < 1e-13
 			if !fused && fmt.Sprintf("%b", got) != fmt.Sprintf("%b", want) {
 				t.Fatalf("%s at %v: %v, want %v", name, z, got, want)
 			}

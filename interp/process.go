@@ -6,6 +6,7 @@ import (
 	"log"
 	"os"
 	"reflect"
+	"strings"
 	"sync"
 )
 
@@ -98,6 +99,20 @@ func (p *process) enter() (leave func(), err error) {
 	p.exchange()
 	undo = append(undo, p.exchange, func() { log.SetOutput(logOutput) })
 	return leave, nil
+}
+
+// underlayGODEBUG puts defaults beneath the user's settings of GODEBUG. The Go run time follows that variable.
+func underlayGODEBUG(defaults string) (undo func()) {
+	const name = "GODEBUG"
+	before, set := os.LookupEnv(name)
+	if defaults == "" || os.Setenv(name, strings.TrimSuffix(defaults+","+before, ",")) != nil {
+		return func() {}
+	}
+	return func() {
+		if _ = os.Unsetenv(name); set { // neither call fails for a name that has been set
+			_ = os.Setenv(name, before)
+		}
+	}
 }
 
 // pipeTo returns a file whose content goes to w. flush closes it and waits until all has arrived.

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -33,7 +32,7 @@ func compiled(t *testing.T, source string) string {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	if runtime.GOARCH != "amd64" {
+	if randprog.Fuses() {
 		t.Skip("here the compiler fuses multiplications and additions, which changes the rounding")
 	}
 	for seed := *firstSeed; seed < *firstSeed+*programs; seed++ {

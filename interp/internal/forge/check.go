@@ -2,47 +2,41 @@ package forge
 
 import (
 	"fmt"
-	"io"
-	"io/fs"
-	"net/url"
 	"reflect"
 	"runtime"
-	"sort"
 	"sync"
-	"time"
-	"unsafe"
 )
 
-type (
-	probeArray [1]int
-	probeChan  chan int
-	probeFunc  func(int)
-)
-
-func (probeArray) Probe() {}
-func (probeChan) Probe()  {}
-func (probeFunc) Probe()  {}
-
-// Check reports an error if this processor or this version of Go is not what the package was written for.
-var Check = sync.OnceValue(func() error {
+// Check reports an error if this processor or this version of Go is one on which the package cannot work.
+var Check = sync.OnceValue(func() (err error) {
 	if entrySize == 0 {
 		return fmt.Errorf("scripts run on amd64 and arm64 only, and this is %s", runtime.GOARCH)
 	}
-	ok := bodyOffset() != 0 && StackUsed() < 1<<30 &&
-		descriptor(reflect.TypeFor[*int]()).flags&flagDirect != 0 &&
-		descriptor(reflect.TypeFor[int]()).flags&(flagDirect|flagNamed) == flagNamed &&
-		len((*interfaceType)(unsafe.Pointer(descriptor(reflect.TypeFor[io.ReadCloser]()))).methods) == 2
-	// The method count is found where it should be only if all that comes before it has the expected size.
-	for _, t := range []reflect.Type{
-		reflect.TypeFor[fs.FileMode](), reflect.TypeFor[*time.Time](), reflect.TypeFor[time.Time](),
-		reflect.TypeFor[sort.IntSlice](), reflect.TypeFor[url.Values](), reflect.TypeFor[probeArray](),
-		reflect.TypeFor[probeChan](), reflect.TypeFor[probeFunc](),
-	} {
-		extra := (*uncommon)(unsafe.Add(unsafe.Pointer(descriptor(t)), layout(t.Kind()).Size()))
-		ok = ok && int(extra.exported) == t.NumMethod()
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("scripts cannot run in a build made with %s (%v): build rhp with Go 1.26 or 1.27", runtime.Version(), r)
+		}
+	}()
+	if bodyOffset() == 0 || StackUsed() >= 1<<30 {
+		panic("functions or goroutines are laid out otherwise")
 	}
-	if !ok {
-		return fmt.Errorf("scripts cannot run in a build made with %s: build rhp with Go 1.26", runtime.Version())
-	}
+	rehearse()
 	return nil
 })
+
+// rehearse forges a type and panics unless compiled code sees it as it was meant. That tests what is not measured.
+func rehearse() {
+	type standIn struct{ A, B int }
+	d := New(reflect.TypeFor[standIn](), "main.pair", "main", 1)
+	d.Pointer(0)
+	number := reflect.TypeFor[int]()
+	d.SetFields([]reflect.StructField{{Name: "a", PkgPath: "main", Type: number}, {Name: "B", Type: number, Tag: "tag"}})
+	err := d.AddMethod("Len", reflect.TypeFor[func() int](),
+		reflect.ValueOf(func(s standIn) int { return s.A + s.B }), reflect.ValueOf(func(s *standIn) int { return s.A + s.B }))
+	t, v := d.Type(), As(reflect.ValueOf(standIn{1, 2}), d.Type()).Interface()
+	if err != nil || t.Name() != "pair" || t.PkgPath() != "main" || t.NumMethod() != 1 || t.Method(0).Name != "Len" ||
+		t.Field(0).PkgPath != "main" || t.Field(1).Name != "B" || t.Field(1).Tag != "tag" ||
+		reflect.PointerTo(t).String() != "*main.pair" || v.(interface{ Len() int }).Len() != 3 {
+		panic("a forged type came out otherwise")
+	}
+}

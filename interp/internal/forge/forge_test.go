@@ -24,10 +24,11 @@ func TestRecursiveTypeWithMethod(t *testing.T) {
 	d.SetFields([]reflect.StructField{
 		{Name: "a", PkgPath: "main", Type: float}, {Name: "B", Type: float}, {Name: "Next", Type: p.Type()},
 	})
-	err := d.AddMethod("String", reflect.TypeFor[func() string](), func(args []reflect.Value) []reflect.Value {
+	sum := func(s standIn) string {
 		runtime.GC()
-		return []reflect.Value{reflect.ValueOf(fmt.Sprint("sum ", args[0].Field(0).Float()+args[0].Field(1).Float()))}
-	})
+		return fmt.Sprint("sum ", s.A+s.B)
+	}
+	err := d.AddMethod("String", reflect.TypeFor[func() string](), reflect.ValueOf(sum), reflect.ValueOf(func(s *standIn) string { return sum(*s) }))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,13 +40,26 @@ func TestRecursiveTypeWithMethod(t *testing.T) {
 	}
 }
 
+// Compiled code finds a type's package and methods only if its descriptor has the size that its kind calls for.
+func TestEveryKind(t *testing.T) {
+	for _, standIn := range []reflect.Type{
+		reflect.TypeFor[bool](), reflect.TypeFor[complex128](), reflect.TypeFor[string](), reflect.TypeFor[[2]int](),
+		reflect.TypeFor[chan int](), reflect.TypeFor[func(int, string) error](), reflect.TypeFor[any](),
+		reflect.TypeFor[map[string]int](), reflect.TypeFor[*int](), reflect.TypeFor[[]int](), reflect.TypeFor[struct{ A *int }](),
+	} {
+		forged := New(standIn, "p.T", "example.org/p", 0).Type()
+		runtime.GC()
+		if forged.String() != "p.T" || forged.PkgPath() != "example.org/p" || forged.NumMethod() != 0 || !forged.ConvertibleTo(standIn) {
+			t.Errorf("%v became %v of package %q", standIn, forged, forged.PkgPath())
+		}
+	}
+}
+
 // Entry points must be evenly spaced along the whole row.
 func TestEntryPoints(t *testing.T) {
 	for i := range 5000 {
 		d := New(reflect.TypeFor[*byte](), "main.t", "main", 1)
-		err := d.AddMethod("Len", reflect.TypeFor[func() int](), func([]reflect.Value) []reflect.Value {
-			return []reflect.Value{reflect.ValueOf(i)}
-		})
+		err := d.AddMethod("Len", reflect.TypeFor[func() int](), reflect.ValueOf(func(*byte) int { return i }), reflect.Value{})
 		if err != nil {
 			t.Fatal(err)
 		}

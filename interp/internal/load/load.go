@@ -36,7 +36,8 @@ type Unit struct {
 	Pkg     *types.Package
 	Files   []*ast.File
 	Info    *types.Info
-	Library bool // it is part of rhp and not the user's
+	Library bool   // it is part of rhp and not the user's
+	GODEBUG string // the defaults that go build would give it as a main package
 }
 
 // A Loader checks packages and remembers what they import.
@@ -161,9 +162,12 @@ func (l *Loader) Check(pkg *types.Package, files []*ast.File, o Options) (*Unit,
 		FileVersions: map[*ast.File]string{},
 	}}
 	imp := &importer{l: l, options: o, module: findModule(o.Dir)}
-	var list scanner.ErrorList
+	list := l.newerSyntax(files)
+	if len(list) > 0 {
+		return nil, list
+	}
 	excused := false
-	config := types.Config{Importer: imp, GoVersion: imp.module.goVersion, Error: func(err error) {
+	config := types.Config{Importer: imp, GoVersion: imp.module.language(), Error: func(err error) {
 		e := err.(types.Error)
 		switch {
 		case strings.HasPrefix(e.Msg, "\t"): // it goes on from the last error
@@ -186,6 +190,7 @@ func (l *Loader) Check(pkg *types.Package, files []*ast.File, o Options) (*Unit,
 	if len(list) == 0 {
 		list = l.refusals(files)
 	}
+	unit.GODEBUG = imp.module.godebug(files, func(at token.Pos, message string) { list.Add(l.Fset.Position(at), message) })
 	list.Sort()
 	return unit, list.Err()
 }

@@ -7,13 +7,12 @@ import (
 	"go/build"
 	"go/scanner"
 	"go/types"
-	"go/version"
 	"io"
 	"iter"
 	"os"
 	"path/filepath"
 	"reflect"
-	"runtime"
+	"slices"
 	"strings"
 
 	"rhp/stdlib/bindings"
@@ -44,6 +43,7 @@ func ReadDir(dir string) ([]File, error) {
 		}
 		context := build.Default
 		context.CgoEnabled = false
+		context.ReleaseTags = slices.DeleteFunc(slices.Clone(context.ReleaseTags), tooNew)
 		context.OpenFile = func(string) (io.ReadCloser, error) {
 			return io.NopCloser(strings.NewReader(string(Decode(text)))), nil
 		}
@@ -70,35 +70,6 @@ func (l *Loader) ParseAll(files []File) ([]*ast.File, error) {
 		all = append(all, syntax)
 	}
 	return all, list.Err()
-}
-
-// A module is what the nearest go.mod says.
-type module struct{ dir, path, goVersion string }
-
-func findModule(dir string) (m module) {
-	if dir == "" {
-		return m
-	}
-	dir, err := filepath.Abs(dir)
-	for ; err == nil; dir = filepath.Dir(dir) {
-		if text, err := os.ReadFile(filepath.Join(dir, "go.mod")); err == nil {
-			m.dir = dir
-			for line := range strings.Lines(string(Decode(text))) {
-				switch words := strings.Fields(line); {
-				case len(words) < 2:
-				case words[0] == "module":
-					m.path = strings.Trim(words[1], `"`)
-				case words[0] == "go" && version.Compare("go"+words[1], version.Lang(runtime.Version())) < 0:
-					m.goVersion = "go" + words[1] // before 1.22, loop variables were shared
-				}
-			}
-			break
-		}
-		if dir == filepath.Dir(dir) {
-			break
-		}
-	}
-	return m
 }
 
 // An importer resolves the imports of one package.

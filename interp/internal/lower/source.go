@@ -3,10 +3,12 @@ package lower
 import (
 	"fmt"
 	"io"
+	"os"
 	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 
 	yaegi "github.com/traefik/yaegi/interp"
 
@@ -137,7 +139,7 @@ func (s *source) text() string {
 // of a file for every frame that a panic passes.
 func (s *source) compile() (forge.Body, error) {
 	text := s.text()
-	i := yaegi.New(yaegi.Options{Stderr: io.Discard})
+	i := newInterpreter()
 	if err := i.Use(yaegi.Exports{"h/h": s.symbols}); err != nil {
 		return nil, err
 	}
@@ -145,4 +147,18 @@ func (s *source) compile() (forge.Body, error) {
 		return nil, err
 	}
 	return forge.BodyOf(i.Symbols("p")["p"]["F"]), nil
+}
+
+var environment sync.Mutex
+
+// newInterpreter hides yaegi's debugging switches from it. They would have it draw graphs of the code, or not run it.
+func newInterpreter() *yaegi.Interpreter {
+	environment.Lock()
+	defer environment.Unlock()
+	for _, entry := range os.Environ() {
+		if name, value, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "YAEGI_") && os.Unsetenv(name) == nil {
+			defer func() { _ = os.Setenv(name, value) }() // it was valid before
+		}
+	}
+	return yaegi.New(yaegi.Options{Stderr: io.Discard})
 }

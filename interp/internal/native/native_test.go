@@ -17,6 +17,7 @@ import (
 	"sync"
 	"testing"
 
+	"rhp/interp/internal/randprog"
 	"rhp/lib/cmat"
 )
 
@@ -148,7 +149,7 @@ func TestDeclinesOnlyWhatItMust(t *testing.T) {
 
 // same compares to the bit, where the Go compiler does not fuse multiplication and addition.
 func same(a, b complex128) bool {
-	if runtime.GOARCH != "amd64" && cmplx.Abs(a-b) <= 1e-9*cmplx.Abs(b) {
+	if randprog.Fuses() && cmplx.Abs(a-b) <= 1e-9*cmplx.Abs(b) {
 		return true
 	}
 	return fmt.Sprintf("%b", a) == fmt.Sprintf("%b", b)

@@ -270,10 +270,7 @@ func KeepResults(fr *Frame, cells []reflect.Value) []reflect.Value {
 
 // Throw is the built-in function panic.
 func Throw(_ *Frame, args []reflect.Value) []reflect.Value {
-	if args[0].IsNil() {
-		panic(&Panic{value: new(runtime.PanicNilError)})
-	}
-	panic(&Panic{value: args[0].Interface()})
+	panic(NewPanic(args[0].Interface()))
 }
 
 // Fail panics with a run-time error.

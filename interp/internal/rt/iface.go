@@ -58,31 +58,23 @@ func (f *Face) method(id string) *Method {
 	return nil
 }
 
-// Export returns f as compiled code calls it through a method table: with true types in place of storage types.
-func (f *Func) Export(name string, sig reflect.Type) forge.Body {
-	storage := f.Value.Type()
-	prints := name == "String" || name == "Error" || name == "GoString" || name == "Format"
-	return func(args []reflect.Value) []reflect.Value {
-		if prints {
-			// Package fmt recovers and prints what these methods panic with.
-			defer func() {
-				r := recover()
-				if p, ok := r.(*Panic); ok && !p.fatal {
-					panic(p.value)
-				} else if r != nil {
-					panic(r)
-				}
-			}()
-		}
-		for i := range args {
-			args[i] = forge.As(args[i], storage.In(i))
-		}
-		out := f.Call(args)
-		for i := range out {
-			out[i] = forge.As(out[i], sig.Out(i))
-		}
-		return out
+// Export returns f as compiled code calls it through a method table, under the given name.
+func (f *Func) Export(name string) reflect.Value {
+	if name != "String" && name != "Error" && name != "GoString" && name != "Format" {
+		return f.Value
 	}
+	// Package fmt recovers and prints what these methods panic with.
+	return reflect.MakeFunc(f.Value.Type(), func(args []reflect.Value) []reflect.Value {
+		defer func() {
+			r := recover()
+			if p, ok := r.(*Panic); ok && !p.fatal {
+				panic(p.value)
+			} else if r != nil {
+				panic(r)
+			}
+		}()
+		return f.Call(args)
+	})
 }
 
 // Box puts a value of type t into an interface.

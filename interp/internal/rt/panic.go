@@ -35,6 +35,15 @@ type Panic struct {
 	depth int
 }
 
+// NewPanic returns the panic that panic(value) starts.
+func NewPanic(value any) (p *Panic) {
+	if value == nil { // GODEBUG decides what becomes of it
+		defer func() { p = &Panic{value: recover()} }()
+		panic(value)
+	}
+	return &Panic{value: value}
+}
+
 func fatalError(text string, owner *forge.Goroutine) *Panic {
 	p := &Panic{value: errors.New(text), fatal: true, owner: owner}
 	p.traced, p.finish = context.WithCancel(context.Background())
