@@ -24,6 +24,7 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
+	"rhp/lib/internal/status"
 )
 
 // maxRounds bounds the number of solves in one refinement.
@@ -44,6 +45,7 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
+	defer status.Begin()()
 	return collocate(state, set)
 }
 
@@ -74,6 +76,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	var stopped error
 	stalls, tallFailures := 0, 0
 	for round := 1; ; round++ {
+		status.Say("collocating at %d points, round %d", m.count, round)
 		sol, unstable, err := solve(m)
 		unstable = unstable && !sol.closingIn(best)
 		// The normal equations square the condition number, so they are of no use with huge jumps.

@@ -305,8 +305,8 @@ func (v *variation) resolved() (*Derivative, error) {
 	set.Tol = max(1e-14, set.Tol*min(1, 100*v.step))
 	for k, offset := range offsets {
 		state, err := model.Prepare(v.family(v.t + offset*v.step))
-		if err == nil && set.Redo != nil {
-			state, err = set.Redo(state, set)
+		if err == nil {
+			state, err = set.MakeMoves(state)
 		}
 		if err == nil {
 			d.around[k], err = collocate(state, set)

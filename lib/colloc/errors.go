@@ -61,7 +61,7 @@ func (s *Solution) missed(stopped error) error {
 }
 
 func (m *mesh) adviceOnGrowth() string {
-	if m.set.Redo == nil {
+	if len(m.set.Moves) == 0 {
 		return "try Solve, which deforms the contour"
 	}
 	return "no deformation that was found brings them down, so try Conjugate with a g-function"

@@ -151,7 +151,7 @@ func (m *mesh) add(p panel, n int) error {
 		advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
 		if m.set.Points > 0 {
 			advice = "give WithPoints a smaller number"
-		} else if m.set.Redo != nil {
+		} else if len(m.set.Moves) > 0 {
 			advice = "deformation could not take out the oscillation there; WithMaxPoints moves the limit"
 		}
 		return fmt.Errorf("the contour needs more than %d points, which is %w (reached near z = %s): %s", limit, ErrLimit, geom.Show(p.At(0)), advice)

@@ -11,6 +11,24 @@ import (
 // An Option adjusts a deformation or a solver. A step ignores the options that do not concern it.
 type Option = settings.Option
 
+// A Move returns a problem that is equivalent to p, and usually easier to solve. With nothing
+// to do it returns p and no error. Any move takes the result of any other.
+type Move = func(p *Problem, options ...Option) (*Problem, error)
+
+// WithMoves makes Solve deform the contour by these moves, in order, and by no others.
+func WithMoves(moves ...Move) Option {
+	moves = append([]Move{}, moves...)
+	return settings.New(func(s *settings.Settings) error {
+		for k, move := range moves {
+			if move == nil {
+				return fmt.Errorf("WithMoves: move %d is nil", k+1)
+			}
+		}
+		s.Moves = moves
+		return nil
+	})
+}
+
 // WithTol sets the tolerance for the residue, relative to max(1, ‖Residue‖). The default is 1e-10.
 func WithTol(tol float64) Option {
 	return settings.New(func(s *settings.Settings) error {

@@ -31,18 +31,19 @@ func (j *job) context() context.Context {
 	return j.Context
 }
 
-func newJob(s settings.Settings) *job {
-	strategy, _ := s.Strategy.(Strategy)
-	return &job{Settings: s, strategy: strategy}
-}
-
 func start(p *contour.Problem, options []contour.Option) (*job, *model.State, error) {
 	s, err := settings.Apply(options)
 	if err != nil {
 		return nil, nil, err
 	}
 	state, err := model.Prepare(p)
-	return newJob(s), state, err
+	j := &job{Settings: s}
+	for _, o := range options {
+		if strategy, ok := settings.Carried(o).(Strategy); ok {
+			j.strategy = strategy
+		}
+	}
+	return j, state, err
 }
 
 // A stage is a deformation of the inner form of a problem.

@@ -6,7 +6,6 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
-	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 	"rhp/lib/planar"
 )
@@ -108,11 +107,10 @@ func (s Step) String() string {
 // WithStrategy makes the deformations follow a strategy. Given to the black box, it
 // replaces that one's own deformation by Deform.
 func WithStrategy(strategy Strategy) contour.Option {
-	return settings.New(func(s *settings.Settings) error {
-		s.Strategy = strategy
-		s.Deform = func(state *model.State, s settings.Settings) (*model.State, error) {
-			return newJob(s).run(state, (*job).deform)
+	return settings.Carrying(settings.New(func(s *settings.Settings) error {
+		if s.Moves == nil {
+			s.Moves = []contour.Move{Deform}
 		}
 		return nil
-	})
+	}), strategy)
 }

@@ -25,6 +25,7 @@ import (
 	"slices"
 	"strings"
 
+	"rhp/lib/internal/status"
 	"rhp/lib/internal/zla"
 	"rhp/lib/interrupt"
 )
@@ -117,6 +118,7 @@ func (r *run) complete(out *output) (err error) {
 	total := t.id.rows()
 	bar := newProgress(r.terminal, len(t.Rows), t.Failed(), total)
 	defer bar.erase()
+	defer status.Silence()()
 
 	// Cores on which no point is running are left to the solves that are.
 	reserved := 0

@@ -13,8 +13,9 @@ func init() {
 		return &Package{
 			Name: "auto",
 			Funcs: map[string]reflect.Value{
-				"Cauchy": reflect.ValueOf(p.Cauchy),
-				"Solve":  reflect.ValueOf(p.Solve),
+				"Cauchy":       reflect.ValueOf(p.Cauchy),
+				"DefaultMoves": reflect.ValueOf(p.DefaultMoves),
+				"Solve":        reflect.ValueOf(p.Solve),
 			},
 			Types: map[string]reflect.Type{
 				"Transform": reflect.TypeOf((*p.Transform)(nil)).Elem(),

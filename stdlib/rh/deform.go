@@ -1,6 +1,31 @@
 package rh
 
-import "rhp/lib/deform"
+import (
+	"rhp/lib/auto"
+	"rhp/lib/contour"
+	"rhp/lib/deform"
+	"rhp/lib/descent"
+)
+
+// A Move returns a problem that is equivalent to p, and usually easier to solve. With nothing
+// to do it returns p and no error. Any move takes the result of any other.
+type Move = func(p *Problem, options ...Option) (*Problem, error)
+
+// DefaultMoves returns the moves that Solve makes unless WithMoves names others.
+func DefaultMoves() []Move { return auto.DefaultMoves() }
+
+// WithMoves makes Solve deform the contour by these moves, in order, and by no others.
+func WithMoves(moves ...Move) Option { return contour.WithMoves(moves...) }
+
+// Tame is the move that takes each part off the hills of its jump, through the saddle points around them.
+func Tame(p *Problem, options ...Option) (*Problem, error) { return descent.Tame(p, options...) }
+
+// Lens is the move that factors each jump that oscillates, and takes the factors down by steepest descent.
+func Lens(p *Problem, options ...Option) (*Problem, error) { return descent.Lens(p, options...) }
+
+// Cost predicts the work of solving on the contour as it stands: about the number of points,
+// plus a penalty for large jumps. Lower is better, also where the jumps overflow.
+func Cost(p *Problem) (float64, error) { return descent.Cost(p) }
 
 type (
 	// A Strategy holds the choices that the deformations make. Any field may be left nil.
