@@ -30,6 +30,9 @@ import (
 // maxRounds bounds the number of solves in one refinement.
 const maxRounds = 30
 
+// maxPolish bounds the rounds that are spent on small panels once the tolerance is met.
+const maxPolish = 3
+
 // progress is the factor by which a round must lower the estimate to count as better.
 const progress = 0.4
 
@@ -59,8 +62,8 @@ func collocate(state *model.State, set settings.Settings) (*Solution, error) {
 	}
 	sol, err := refine(state, set, level)
 	// What was left out as negligible may not be, where Φ is large.
-	if missed := new(ToleranceError); errors.As(err, &missed) && sol.check.dropped > sol.ErrorEstimate()/4 && level > 1e-16 {
-		if better, betterErr := refine(state, set, 1e-16); better != nil && better.ErrorEstimate() < sol.ErrorEstimate() {
+	if missed := new(ToleranceError); errors.As(err, &missed) && (sol.check.dropped > sol.bound()/4 || len(set.At) > 0) && level > 1e-16 {
+		if better, betterErr := refine(state, set, 1e-16); better != nil && better.shortfall() < sol.shortfall() {
 			return better, betterErr
 		}
 	}
@@ -74,7 +77,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	}
 	var best *Solution
 	var stopped error
-	stalls, tallFailures := 0, 0
+	stalls, tallFailures, polished := 0, 0, 0
 	for round := 1; ; round++ {
 		status.Say("collocating at %d points, round %d", m.count, round)
 		sol, unstable, err := solve(m)
@@ -96,12 +99,15 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 			break
 		}
 		sol.rounds = round
-		if set.Points > 0 || sol.converged() {
+		if sol.converged() {
+			polished++
+		}
+		if set.Points > 0 || sol.converged() && (polished > maxPolish || sol.sharp()) {
 			return sol, nil
 		}
 		// More points must earn their place: at the level of rounding, they only shuffle the estimate.
 		if stalls++; best == nil || sol.check.total() < progress*best.check.total() && !best.check.trusted() ||
-			sol.ErrorEstimate() < max(progress*best.ErrorEstimate(), sol.tolerance()) {
+			sol.bound() < progress*best.bound() && !(best.shortfall() <= 1) || sol.shortfall() < max(progress*best.shortfall(), 1) {
 			best, stalls = sol, 0
 		}
 		// Once Φ has no digits left to rounding, more points cannot bring them back.
@@ -118,7 +124,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	if stopped != nil && !errors.Is(stopped, ErrLimit) && !errors.Is(stopped, ErrNotUnique) {
 		return nil, stopped
 	}
-	if best.ErrorEstimate() <= best.tolerance() {
+	if best.shortfall() <= 1 {
 		return best, nil
 	}
 	return best, best.missed(stopped)
@@ -127,8 +133,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 // closingIn reports whether a large system narrowly misses the tolerance, and is well ahead of the
 // best before it. Another round then costs much less than least squares would.
 func (s *Solution) closingIn(best *Solution) bool {
-	return s.Points() > 600 && !s.converged() && s.ErrorEstimate() < 10*s.tolerance() &&
-		(best == nil || s.ErrorEstimate() < progress*best.ErrorEstimate())
+	return s.Points() > 600 && !s.converged() && s.shortfall() < 10 && (best == nil || s.shortfall() < progress*best.shortfall())
 }
 
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
@@ -151,12 +156,15 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if sol.check, err = sol.density.examine(); err != nil {
 		return nil, false, err
 	}
-	if sol.check.rounding, err = sys.poleRounding(rhs); err != nil {
+	if sol.check.poles, err = sys.poleRounding(rhs); err != nil {
 		return nil, false, err
 	}
-	sol.check.rounding += m.state.SeriesError()
+	sol.check.rounding = sol.check.poles + m.state.SeriesError()
 	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
+	}
+	for _, z := range m.set.At {
+		sol.points = append(sol.points, sol.goalAt(z))
 	}
 	return sol, m.set.Points == 0 && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
 }

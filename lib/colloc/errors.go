@@ -33,6 +33,11 @@ func (e *ToleranceError) Unwrap() error { return e.Cause }
 
 // missed explains a missed tolerance. stopped is what ended the refinement, if anything did.
 func (s *Solution) missed(stopped error) error {
+	for k, g := range s.points {
+		if s.bound() <= s.tolerance() && g.bound() > g.target {
+			return &ToleranceError{g.bound(), g.target, s.missedAt(s.mesh.set.At[k], stopped)}
+		}
+	}
 	worst := s.check.worst()
 	jump, size := s.mesh.strongest(), s.check.largest
 	cause := stopped
@@ -57,7 +62,18 @@ func (s *Solution) missed(stopped error) error {
 		cause = fmt.Errorf("rounding in the jumps, most near z = %s, sets a floor (Φ reaches %.2g); ask for a looser tolerance",
 			geom.Show(s.mesh.panels[worst].At(0)), size)
 	}
-	return &ToleranceError{Estimate: s.ErrorEstimate(), Tolerance: s.tolerance(), Cause: cause}
+	return &ToleranceError{Estimate: s.bound(), Tolerance: s.tolerance(), Cause: cause}
+}
+
+// missedAt explains a missed tolerance at a point of the user's.
+func (s *Solution) missedAt(z complex128, stopped error) error {
+	switch {
+	case !s.At(z).IsFinite():
+		return fmt.Errorf("Φ is not finite at z = %s, a point of WithTolAt", geom.Show(z))
+	case stopped != nil:
+		return fmt.Errorf("at z = %s: %w", geom.Show(z), stopped)
+	}
+	return fmt.Errorf("rounding sets a floor at z = %s, a point of WithTolAt; take one farther from the contour, or ask for a looser tolerance", geom.Show(z))
 }
 
 func (m *mesh) adviceOnGrowth() string {

@@ -2,9 +2,11 @@ package colloc
 
 import (
 	"math"
+	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/model"
 	"rhp/lib/internal/zla"
 )
 
@@ -17,12 +19,17 @@ type panelCheck struct {
 	residual float64   // the largest ‖R‖
 	signed   float64   // its share without absolute values
 	peaks    []float64 // the largest value of each entry of R·Φ₊⁻¹
+	masses   []float64 // of each entry of R·Φ₊⁻¹, probe after probe
+	margin   float64   // the factor on the masses for what the probes miss
+	heights  []float64 // the largest value of each entry of U
 }
 
 // A check is the error analysis of a solution.
 type check struct {
 	panels   []panelCheck
-	dropped  float64 // the share of what was left out as negligible
+	sources  []source
+	dropped  float64 // the share of the sources: what was left out as negligible
+	poles    float64 // the share of the residue conditions
 	rounding float64 // the share of the residue conditions and the parametrix
 	relative float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
 	largest  float64
@@ -33,8 +40,11 @@ func (c *check) total() float64 {
 	for _, p := range c.panels {
 		sum += p.error
 	}
-	return sum * (1 + 20*min(c.relative, 1))
+	return sum * c.secondOrder()
 }
+
+// secondOrder is the factor that covers what a first-order analysis leaves out.
+func (c *check) secondOrder() float64 { return 1 + 20*min(c.relative, 1) }
 
 func (c *check) trusted() bool { return c.relative < 0.03 }
 
@@ -98,17 +108,7 @@ func (d *density) probes() ([][]probe, error) {
 }
 
 // effect returns the largest entry that a change in the inner residue makes in the user's.
-func (d *density) effect(change cmat.Matrix) float64 {
-	var buffer [9]complex128
-	largest := 0.0
-	for _, v := range d.state.Present(change).AppendEntries(buffer[:0]) {
-		largest = max(largest, geom.Abs(v))
-	}
-	if math.IsNaN(largest) {
-		return math.Inf(1)
-	}
-	return largest
-}
+func (d *density) effect(change cmat.Matrix) float64 { return largestEntry(d.present(change)) }
 
 // examine estimates the error of the solution with density d.
 func (d *density) examine() (check, error) {
@@ -130,20 +130,15 @@ func (d *density) examine() (check, error) {
 		// At a singularity the residual cannot be small, but there is next to no contour there.
 		if p := d.panels[i]; p.span() < 1e-6*d.scale {
 			c.panels[i].error *= 4
+			c.panels[i].margin *= 4
 			continue
 		}
 		for e, peak := range c.panels[i].peaks {
 			peaks[e] = max(peaks[e], peak)
 		}
 	}
-	for e, peak := range peaks { // measured so that a diagonal change of basis makes no difference
-		if opposite := peaks[e%size*size+e/size]; !(peak*opposite < math.Inf(1)) {
-			c.relative = math.Inf(1)
-		} else {
-			c.relative = max(c.relative, math.Sqrt(peak*opposite))
-		}
-	}
-	c.dropped = d.droppedShare(c.largest)
+	c.relative = balancedSize(peaks, size)
+	d.addOmissions(&c)
 	return c, nil
 }
 
@@ -165,46 +160,78 @@ func (d *density) discountEchoes(checks []panelCheck) {
 }
 
 func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelCheck {
-	c := panelCheck{peaks: make([]float64, len(d.entries))}
+	count := len(d.entries)
+	room := make([]float64, (2+len(probes))*count)
+	c := panelCheck{peaks: room[:count], heights: room[count : 2*count], masses: room[2*count:], margin: 1}
 	var entries []complex128
 	residual, rounding, signed := 0.0, 0.0, probes[0].h.Scale(0)
-	for _, q := range probes {
+	for k, q := range probes {
 		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
-		relative := r.Mul(inverse)
+		relative, constant := r.Mul(inverse), q.u.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
-		c.error += q.weight * (d.effect(relative) + 4*epsilon*d.effect(q.u.Mul(inverse)))
+		c.error += q.weight * (d.effect(relative) + 4*epsilon*d.effect(constant))
 		signed = signed.Add(relative.Scale(geom.Scale(q.weight, geom.Unit(p.Velocity(q.t)))))
-		entries = relative.AppendEntries(entries[:0])
-		for e, v := range entries {
-			c.peaks[e] = max(c.peaks[e], geom.Abs(v))
+		entries = q.u.AppendEntries(constant.AppendEntries(relative.AppendEntries(entries[:0])))
+		for e := range count {
+			size := geom.Abs(entries[e])
+			c.peaks[e], c.heights[e] = max(c.peaks[e], size), max(c.heights[e], geom.Abs(entries[2*count+e]))
+			c.masses[k*count+e] = q.weight * (size + 4*epsilon*geom.Abs(entries[count+e]))
 		}
 		residual = max(residual, r.Norm())
 		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(2*epsilon+3*p.noise)*q.minus.Norm())
 	}
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
-		c.error *= 4 + math.Abs(math.Log(geom.Abs(p.B)))
+		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B)))
+		c.error *= c.margin
 	}
 	c.residual, c.excess, c.signed = residual, residual/rounding, d.effect(signed)
 	if d.set.Points > 0 { // nothing has made sure that the points see all of G
 		if missed := p.spectrum().misses(p); missed > max(10*residual, 1e3*rounding) {
-			c.error += missed * p.span() * largest * largest / (2 * math.Pi)
+			unseen := missed * p.span() * largest * largest / (2 * math.Pi)
+			c.error += unseen
+			for k := range c.masses {
+				c.masses[k] += unseen * p.grid.MidSpan[k/count] / 2
+			}
 		}
 	}
 	return c
 }
 
-// droppedShare bounds ∫ Φ(G − I)Φ⁻¹ dz/2π over the stretches that were left out.
-func (d *density) droppedShare(largest float64) float64 {
-	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
-	sum := d.state.Lost * largest * largest
-	for _, s := range d.faint {
-		weight, x := s.Weight(), s.Heaviest()
-		if weight < 1e-30 {
-			continue
-		}
-		step := geom.Scale(1e-9*d.scale, 0.6+0.8i)
-		phi := identity.Add(d.transform(row, &target{end: x.Z + step, towards: step, direction: 0.6 + 0.8i}))
-		sum += 2 * weight / x.Strength * d.effect(phi.Mul(x.G.Sub(identity)).Mul(phi.Inv()))
+// An omission is a difference between the true jump and the one that was collocated, which may be I.
+type omission struct {
+	source             // without its mass
+	at     complex128  // where it is largest
+	change cmat.Matrix // its integral
+}
+
+// omit records a stretch that is left out as negligible.
+func (m *mesh) omit(s model.Stretch) {
+	m.faint = append(m.faint, s)
+	if weight, x := s.Weight(), s.Heaviest(); weight > 0 {
+		identity, width := cmat.Identity(m.state.Size), weight/x.Strength
+		change := x.G.Sub(identity).Scale(complex(2*width, 0))
+		m.omissions = append(m.omissions, omission{source{Piece: s.Piece, width: width}, x.Z, change})
 	}
-	return sum / (2 * math.Pi)
+}
+
+// addOmissions bounds ∫ Φ·δG·Φ⁻¹ dz/2π over what was left out or replaced.
+func (d *density) addOmissions(c *check) {
+	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
+	if lost := d.state.Lost * c.largest * c.largest / (2 * math.Pi); lost > 0 {
+		// It may be anywhere, on a stretch that is not much shorter than the contour.
+		anywhere := func(complex128) float64 { return 1e3 / d.scale }
+		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: anywhere})
+		c.dropped += lost
+	}
+	for _, o := range d.omissions {
+		change := o.change
+		if change.Norm() > 1e-30 { // below that, no Φ that has digits makes a difference
+			step := geom.Scale(1e-9*min(d.scale, o.width), 0.6+0.8i)
+			phi := identity.Add(d.transform(row, &target{end: o.at, offset: step, towards: step, direction: 0.6 + 0.8i}))
+			change = phi.Mul(change).Mul(phi.Inv())
+		}
+		o.mass = magnitudes(change, 1/(2*math.Pi))
+		c.sources = append(c.sources, o.source)
+		c.dropped += d.effect(change) / (2 * math.Pi)
+	}
 }

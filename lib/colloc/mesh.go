@@ -23,8 +23,10 @@ type mesh struct {
 	state     *model.State
 	panels    []*panel
 	faint     []model.Stretch // what is left out as negligible
+	omissions []omission
 	poles     []model.Pole
 	unbounded []complex128 // the junctions where Φ may have no limit
+	rough     []complex128 // the singular points that panels must close in on
 	scale     float64      // the size of the contour
 	count     int          // of points
 
@@ -76,6 +78,7 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	if set.Points > 0 {
 		return m, nil
 	}
+	m.rough = singular
 	return m.graded(singular)
 }
 
@@ -96,7 +99,7 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 				}
 			}
 			if len(tail.Samples) > 0 {
-				m.faint = append(m.faint, tail)
+				m.omit(tail)
 			}
 		case e.Void:
 		case e.Ray:
@@ -117,7 +120,9 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 				}
 				live = append(live, s)
 			}
-			m.faint = append(m.faint, faint...)
+			for _, s := range faint {
+				m.omit(s)
+			}
 		}
 	}
 	return live, nil

@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"math"
+	"slices"
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
@@ -82,31 +83,97 @@ func (m *mesh) graded(singular []complex128) (*mesh, error) {
 	return next, nil
 }
 
-// refined returns the mesh for the next round. It is nil if more points would not help,
-// or with the error that stands in the way.
-func (s *Solution) refined() (*mesh, error) {
-	m, checks := s.mesh, s.check.panels
-	share := s.target() / float64(2*len(checks))
-	marked := func(i int) bool {
-		return (checks[i].error > share || !s.check.trusted()) && checks[i].excess > 2 && !m.tiny(m.panels[i])
+// shortfall returns the largest ratio of a bound to its tolerance.
+func (s *Solution) shortfall() float64 {
+	worst := s.bound() / s.tolerance()
+	for _, g := range s.points {
+		worst = max(worst, g.bound()/g.target)
 	}
-	budget, count := s.target()-s.check.dropped-s.check.rounding, 0
-	for i, c := range checks {
+	return worst
+}
+
+func (s *Solution) converged() bool {
+	return s.check.trusted() && s.check.total() <= s.target() &&
+		!slices.ContainsFunc(s.points, func(g goal) bool { return g.bound() > g.target })
+}
+
+// A panel that is shorter than smallPanel times the contour hardly counts for the residue, so its mean
+// residual is held to pointwise times the tolerance, for the sake of At.
+const (
+	smallPanel = 3e-3
+	pointwise  = 10
+)
+
+// bluntness returns the factor by which the residual of panel i is too large for At beside it.
+// A panel that closes in on a singularity is exempt, since its residual never falls.
+func (s *Solution) bluntness(i int) float64 {
+	m, c := s.mesh, &s.check.panels[i]
+	p := m.panels[i]
+	if p.span() > smallPanel*m.scale || p.leaning > 0 || c.excess <= 20 || m.tiny(p) || slices.Contains(m.rough, p.A) || slices.Contains(m.rough, p.B) {
+		return 0
+	}
+	return c.error / c.margin * 2 * math.Pi / p.span() / (pointwise * m.set.Tol * s.check.largest)
+}
+
+func (s *Solution) sharp() bool {
+	for i := range s.mesh.panels {
+		if s.bluntness(i) > 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// demand raises, for each panel that must improve to meet the goal, the factor by which its error is to fall.
+func (s *Solution) demand(g goal, factors []float64) {
+	share := g.target / float64(2*len(factors))
+	marked := func(i int) bool {
+		return (g.shares[i] > share || !s.check.trusted()) && s.check.panels[i].excess > 2 && !s.mesh.tiny(s.mesh.panels[i])
+	}
+	budget, count := g.target-g.fixed, 0
+	for i := range factors {
 		if marked(i) {
 			count++
 		} else {
-			budget -= c.error
+			budget -= g.shares[i]
 		}
 	}
-	if count == 0 {
+	wanted := max(budget/float64(count), share) / 3
+	for i := range factors {
+		if marked(i) {
+			factors[i] = max(factors[i], 10, min(1e16, g.shares[i]/wanted))
+		}
+	}
+}
+
+// refined returns the mesh for the next round. It is nil if more points would not help,
+// or with the error that stands in the way.
+func (s *Solution) refined() (*mesh, error) {
+	m := s.mesh
+	factors := make([]float64, len(m.panels))
+	residue := goal{fixed: s.check.dropped + s.check.rounding, target: s.target()}
+	for i, c := range s.check.panels {
+		residue.shares = append(residue.shares, c.error)
+		if blunt := s.bluntness(i); blunt > 1 && s.check.trusted() {
+			factors[i] = max(10, 3*blunt)
+		}
+	}
+	if !s.check.trusted() || s.check.total() > s.target() {
+		s.demand(residue, factors)
+	}
+	for _, g := range s.points {
+		if g.bound() > g.target {
+			s.demand(g, factors)
+		}
+	}
+	if !slices.ContainsFunc(factors, func(f float64) bool { return f > 0 }) {
 		return nil, nil
 	}
-	wanted := max(budget/float64(count), share) / 3
 	next := m.emptied()
 	for i, p := range m.panels {
 		var err error
-		if marked(i) {
-			err = next.improve(p, s.density.spectrum(i), min(1e16, max(10, checks[i].error/wanted)))
+		if factors[i] > 0 {
+			err = next.improve(p, s.density.spectrum(i), factors[i])
 		} else {
 			err = next.add(*p, p.points())
 		}

@@ -66,7 +66,7 @@ func (m *mesh) averageEnds(live []model.Stretch, singular []complex128) ([]model
 		m.state = m.state.Noted(fmt.Sprintf("averaged the unbounded jump within %.2g of z = %s", tip.Length(), geom.Show(j.At)))
 		identity := cmat.Identity(m.state.Size)
 		missed := identity.Add(mean.Sub(identity).Scale(complex(doubt, 0)))
-		m.faint = append(m.faint, model.Stretch{Edge: tip, Samples: []model.Sample{
+		m.omit(model.Stretch{Edge: tip, Samples: []model.Sample{
 			{Z: tip.A, G: missed, Strength: model.Strength(missed)}, {Z: tip.B, G: missed, Strength: model.Strength(missed)}}})
 	}
 	return live, singular

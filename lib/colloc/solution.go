@@ -22,6 +22,7 @@ type Solution struct {
 	density *density
 	check   check
 	rounds  int
+	points  []goal // for the points of WithTolAt
 
 	residueOnce sync.Once
 	residue     cmat.Matrix
@@ -124,12 +125,22 @@ func (s *Solution) from(z, direction complex128) cmat.Matrix {
 	case !geom.Finite(z) || slices.ContainsFunc(s.mesh.poles, func(p model.Pole) bool { return p.At == z }):
 		return state.Present(identity).Scale(cmplx.NaN())
 	}
+	return state.Present(state.Undo(s.inner(z, direction), z, z+geom.Scale(s.step(z), direction)))
+}
+
+// inner is from for the problem that was collocated.
+func (s *Solution) inner(z, direction complex128) cmat.Matrix {
 	x := target{end: z, towards: geom.Scale(s.step(z), direction), direction: geom.Unit(direction)}
 	row, release := s.density.scratch()
 	defer release()
-	phi := identity.Add(s.density.transform(row, &x))
-	return state.Present(state.Undo(phi, z, z+x.towards))
+	return cmat.Identity(s.mesh.state.Size).Add(s.density.transform(row, &x))
 }
+
+// present turns a residue of the problem that was collocated, or a change in it, into the user's.
+func (m *mesh) present(residue cmat.Matrix) cmat.Matrix { return m.state.Present(residue) }
+
+// presentChange turns a small change in Φ, after Undo, into the change in the value that the user gets.
+func (s *Solution) presentChange(change, _ cmat.Matrix) cmat.Matrix { return s.mesh.present(change) }
 
 // Residue returns lim z(I − Φ(z)) as z → ∞. If a jump on a line decays only like 1/z,
 // the limit depends on the half-plane, and Residue is the mean of the two.
@@ -165,7 +176,10 @@ func (s *Solution) moment(k int) cmat.Matrix {
 // ErrorEstimate bounds the absolute error of the entries of Residue. It covers truncation,
 // parts left out as negligible, and rounding in the jumps as the problem amplifies it.
 // It is +Inf if no digit can be trusted.
-func (s *Solution) ErrorEstimate() float64 {
+func (s *Solution) ErrorEstimate() float64 { return s.bound() }
+
+// bound is what the tolerance applies to.
+func (s *Solution) bound() float64 {
 	if !s.check.trusted() {
 		return math.Inf(1)
 	}
@@ -181,8 +195,6 @@ func (s *Solution) target() float64 {
 	size := s.Residue().Norm()
 	return s.mesh.set.Tol*max(min(1, s.mesh.scale), size) - epsilon*size
 }
-
-func (s *Solution) converged() bool { return s.check.trusted() && s.check.total() <= s.target() }
 
 // Points returns the number of collocation points.
 func (s *Solution) Points() int { return s.mesh.count }

@@ -46,6 +46,9 @@ func Collocate(p *Problem, options ...Option) (*Solution, error) {
 // WithTol sets the tolerance for the residue, relative to max(1, ‖Residue‖). The default is 1e-10.
 func WithTol(tol float64) Option { return contour.WithTol(tol) }
 
+// WithTolAt makes Φ itself meet the tolerance at the given points, relative to max(1, ‖Φ‖) there.
+func WithTolAt(points ...complex128) Option { return contour.WithTolAt(points...) }
+
 // WithGrid sets the n×n grid of the graph algorithms, from 3 to 257. The default is 17.
 func WithGrid(n int) Option { return contour.WithGrid(n) }
 
