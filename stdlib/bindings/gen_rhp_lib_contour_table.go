@@ -32,6 +32,7 @@ func init() {
 				"WithMoves":      reflect.ValueOf(p.WithMoves),
 				"WithPoints":     reflect.ValueOf(p.WithPoints),
 				"WithTol":        reflect.ValueOf(p.WithTol),
+				"WithTolAt":      reflect.ValueOf(p.WithTolAt),
 			},
 			Types: map[string]reflect.Type{
 				"Curve":    reflect.TypeOf((*p.Curve)(nil)).Elem(),

@@ -53,6 +53,7 @@ func init() {
 				"WithPoints":         reflect.ValueOf(p.WithPoints),
 				"WithStrategy":       reflect.ValueOf(p.WithStrategy),
 				"WithTol":            reflect.ValueOf(p.WithTol),
+				"WithTolAt":          reflect.ValueOf(p.WithTolAt),
 			},
 			Vars: map[string]reflect.Value{
 				"ErrLimit":     reflect.ValueOf(&p.ErrLimit).Elem(),
