@@ -18,6 +18,7 @@ type PosedPart struct {
 	Name  string // of the curve, for messages
 	Legs  []Leg
 	Jump  Func
+	Exp   ExpFunc // the same with its exponents apart, if it was given so
 	Rules Rules
 }
 

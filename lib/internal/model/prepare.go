@@ -93,7 +93,9 @@ func (e Edge) Forward() Edge {
 }
 
 func (p *Posed) leaf(i, size int) Word {
-	return Leaf(fmt.Sprintf("G%d", i+1), size, p.inner(p.Parts[i].Jump), p.Parts[i].Rules)
+	leaf := Leaf(fmt.Sprintf("G%d", i+1), size, p.inner(p.Parts[i].Jump), p.Parts[i].Rules)
+	leaf[0].Atom.exp = p.innerExp(p.Parts[i].Exp)
+	return leaf
 }
 
 // inner transposes a user's function if the problem multiplies from the left.

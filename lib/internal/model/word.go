@@ -41,6 +41,9 @@ type Atom struct {
 
 	eval  Func
 	build func(args []Word) Func
+
+	exp      ExpFunc // the same function with its exponents apart; nil if it has none
+	buildExp func(args []Word) ExpFunc
 }
 
 // Leaf returns the word for a user's function of the given matrix size.
@@ -83,6 +86,9 @@ type Word []Letter
 func (w Word) At(z complex128) cmat.Matrix {
 	if len(w) == 1 && !w[0].Inverse {
 		return w[0].Atom.at(z)
+	}
+	if w.hasExponents() {
+		return MultiplyOut(w.Exp(z))
 	}
 	var product cmat.Matrix
 	for i, l := range w {
@@ -241,12 +247,16 @@ func (s *Substitution) apply(w Word) Word {
 	for i, l := range w {
 		if _, known := s.atoms[l.Atom]; !known {
 			s.atoms[l.Atom] = l.Atom
-			if a := l.Atom; a.build != nil {
+			if a := l.Atom; a.build != nil || a.buildExp != nil {
 				args := make([]Word, len(a.Args))
 				for k := range args {
 					args[k] = s.apply(a.Args[k])
 				}
-				s.atoms[a] = Derived(a.Name, a.Size, a.build, args...)[0].Atom
+				if a.build != nil {
+					s.atoms[a] = Derived(a.Name, a.Size, a.build, args...)[0].Atom
+				} else {
+					s.atoms[a] = DerivedExp(a.Name, a.Size, a.buildExp, args...)[0].Atom
+				}
 			}
 		}
 		result[i].Atom = s.atoms[l.Atom]
