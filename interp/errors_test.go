@@ -118,25 +118,6 @@ func TestEndings(t *testing.T) {
 	}
 }
 
-func TestEndlessRecursion(t *testing.T) {
-	s := NewSession(Config{})
-	defer s.Close()
-	s.machine.MaxStack = 8 << 20
-	eval(t, s, `type T int
-		func (t T) String() string { return fmt.Sprintf("%v", t) }
-		func numeric(n int) int { return numeric(n+1) + 1 }
-		func guarded(n uint) { defer func() { recover() }(); guarded(n) }`)
-	for src, want := range map[string]string{
-		"fmt.Sprint(T(1))": "input1:2 in main.(T).String", "numeric(0)": "input1:3 in main.numeric",
-		"guarded(0)": "input1:4 in main.guarded", "go guarded(0); select {}": "input1:4 in main.guarded",
-	} {
-		want = "fatal error: stack overflow (endless recursion?)\n\t" + want + "\n\t..."
-		if _, err := s.Eval(t.Context(), src); err == nil || err.Error() != want {
-			t.Errorf("%s: got %v", src, err)
-		}
-	}
-}
-
 func TestPanicInJump(t *testing.T) {
 	bothWays(t, program(`func entry(z complex128) complex128 {
 			return []complex128{1}[int(real(z))+5]
@@ -234,15 +215,5 @@ func TestPackagesWithoutModule(t *testing.T) {
 		if _, err := run(map[string]string{"b/b.go": text}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
-	}
-}
-
-func TestEveryPackageImports(t *testing.T) {
-	s := NewSession(Config{})
-	for _, path := range Packages() {
-		eval(t, s, `import _ "`+path+`"`)
-	}
-	if got := eval(t, s, "fmt.Sprint(math.Pi-3.141592653589793, math.MaxUint64>>60, math.SmallestNonzeroFloat64, os.PathListSeparator > 'z')"); got != "2.384626433832795e-16 15 5e-324 false" {
-		t.Errorf("constants are %s", got)
 	}
 }

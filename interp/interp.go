@@ -1,4 +1,4 @@
-// Package interp runs Go scripts, and the sessions behind the prompt, with no Go toolchain.
+// Package interp runs Go scripts with no Go toolchain. Package session runs the inputs of a prompt on the same engine.
 //
 // A script gives the result that compiled Go would, or is refused before it runs with the place and the name of the
 // construct. yaegi does the running, but is never handed the user's source, much of which it would get wrong.
@@ -15,76 +15,69 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/ast"
-	"go/scanner"
-	"go/token"
 	"go/types"
-	"os"
-	"path/filepath"
 
-	"rhp/interp/internal/forge"
+	"rhp/interp/internal/engine"
 	"rhp/interp/internal/load"
-	"rhp/interp/internal/lower"
-	"rhp/interp/internal/rt"
 )
 
-// A Script is the source of a package main.
-type Script struct {
-	files []load.File
-	dir   string // where its own packages are looked for; empty if it is not on disk
-
-	yaegiOnly bool
-}
+type (
+	// A Script is the source of a package main.
+	Script = engine.Script
+	// A Config is what a script sees of its process. A nil stream is the process's own.
+	Config = engine.Config
+	// An ExitError says that a script called os.Exit, directly or through packages log or flag.
+	ExitError = engine.ExitError
+	// A PanicError is a panic that the script did not recover from, a stack overflow or a deadlock.
+	PanicError = engine.PanicError
+)
 
 // Open reads a script from files, or from one folder.
-func Open(paths ...string) (*Script, error) {
-	if len(paths) == 0 {
-		return nil, errors.New("no script was named")
-	}
-	if info, err := os.Stat(paths[0]); err == nil && info.IsDir() && len(paths) == 1 {
-		files, err := load.ReadDir(paths[0])
-		if err != nil {
-			return nil, err
-		}
-		return &Script{files: files, dir: paths[0]}, nil
-	}
-	s := &Script{dir: filepath.Dir(paths[0])}
-	for _, path := range paths {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-		s.files = append(s.files, load.File{Name: path, Text: text})
-	}
-	return s, nil
-}
+func Open(paths ...string) (*Script, error) { return engine.Open(paths...) }
 
 // NewScript returns a script of one file that is not on disk.
 func NewScript(name string, text []byte) *Script {
-	return &Script{files: []load.File{{Name: name, Text: text}}}
+	return &Script{Files: []load.File{{Name: name, Text: text}}}
 }
 
 // Check reports what would keep s from running. The error is a scanner.ErrorList.
 func Check(s *Script) error {
-	_, err := newEngine().prepare(s)
+	_, err := engine.New().Prepare(s)
 	return err
 }
 
 // Run runs s until its main function returns, and then stops its other goroutines. The error is a scanner.ErrorList
 // if s did not start, an *ExitError if it exited with a code other than 0, a *PanicError, or ctx's error.
 func Run(ctx context.Context, s *Script, c Config) error {
-	e := newEngine()
-	steps, err := e.prepare(s)
+	e := engine.New()
+	steps, err := e.Prepare(s)
 	if err != nil {
 		return err
 	}
-	e.machine.FindDeadlocks = true
-	defer e.machine.Stop()
-	err = e.run(ctx, newProcess(c, s.files[0].Name), steps)
+	e.Machine.FindDeadlocks = true
+	defer e.Machine.Stop()
+	err = e.Execute(ctx, engine.NewProcess(c, s.Files[0].Name), steps)
 	if exit, ok := err.(*ExitError); ok && exit.Code == 0 {
 		return nil
 	}
 	return err
+}
+
+// ExitCode returns the exit code that stands for an error of this package: 0 for nil, the script's own if it exited,
+// 2 for a panic, 130 for an interrupt, and otherwise 1.
+func ExitCode(err error) int {
+	if exit, ok := errors.AsType[*ExitError](err); ok {
+		return exit.Code
+	}
+	switch _, panicked := errors.AsType[*PanicError](err); {
+	case err == nil:
+		return 0
+	case panicked:
+		return 2
+	case errors.Is(err, context.Canceled):
+		return 130
+	}
+	return 1
 }
 
 // Packages returns the import paths of the built-in packages, sorted.
@@ -97,99 +90,4 @@ func Import(path string) (*types.Package, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return pkg, nil
-}
-
-// An engine holds the parts that one script or session runs on.
-type engine struct {
-	loader  *load.Loader
-	machine *rt.Machine
-	program *lower.Program
-	godebug string // the defaults of GODEBUG for the script that was checked last
-}
-
-func newEngine() *engine {
-	loader := load.New()
-	machine := rt.NewMachine(loader.Fset)
-	return &engine{loader: loader, machine: machine, program: lower.New(loader, machine)}
-}
-
-// prepare returns the functions that run s, in order.
-func (e *engine) prepare(s *Script) ([]func(), error) {
-	unit, err := e.check(s, types.NewPackage("main", "main"))
-	if err != nil {
-		return nil, err
-	}
-	e.program.NoNative = s.yaegiOnly
-	if err := e.program.Add(unit); err != nil {
-		return nil, err
-	}
-	main := e.program.Func(unit.Pkg.Scope().Lookup("main").(*types.Func))
-	return calls(append(e.program.Inits(unit), main)...), e.program.Finish()
-}
-
-func calls(funcs ...*rt.Func) (steps []func()) {
-	for _, f := range funcs {
-		steps = append(steps, func() { f.Call(nil) })
-	}
-	return steps
-}
-
-func (e *engine) check(s *Script, pkg *types.Package) (*load.Unit, error) {
-	files, err := e.loader.ParseAll(s.files)
-	if err != nil {
-		return nil, err
-	}
-	if name := files[0].Name; name.Name != "main" {
-		return nil, e.errorAt(name.Pos(), "package %s is not a main package", name.Name)
-	}
-	unit, err := e.checkFiles(pkg, files, load.Options{Dir: s.dir})
-	if err != nil {
-		return nil, err
-	}
-	if unit.Pkg.Scope().Lookup("main") == nil {
-		return nil, e.errorAt(files[0].Name.Pos(), "function main is undeclared in the main package")
-	}
-	e.godebug = unit.GODEBUG
-	return unit, nil
-}
-
-func (e *engine) checkFiles(pkg *types.Package, files []*ast.File, o load.Options) (*load.Unit, error) {
-	if err := forge.Check(); err != nil {
-		return nil, e.errorAt(files[0].Package, "%v", err)
-	}
-	return e.loader.Check(pkg, files, o)
-}
-
-func (e *engine) errorAt(pos token.Pos, format string, args ...any) error {
-	return scanner.ErrorList{{Pos: e.loader.Fset.Position(pos), Msg: fmt.Sprintf(format, args...)}}
-}
-
-// run calls the steps one after the other.
-func (e *engine) run(ctx context.Context, p *process, steps []func()) error {
-	leave, err := p.enter()
-	if err != nil {
-		return err
-	}
-	defer leave()
-	defer underlayGODEBUG(e.godebug)()
-	return e.outcome(e.machine.Run(ctx, func() {
-		for _, step := range steps {
-			step()
-		}
-	}))
-}
-
-// outcome puts the reason why the machine stopped into this package's terms.
-func (e *engine) outcome(err error) error {
-	switch err := err.(type) {
-	case *rt.Exit:
-		return &ExitError{err.Code}
-	case *rt.Panic:
-		e.machine.Resume() // the panic's value may print itself with the script's methods
-		if err.Fatal() {
-			return &PanicError{"fatal error: " + err.Error()}
-		}
-		return &PanicError{"panic: " + err.Error()}
-	}
-	return err
 }

@@ -27,7 +27,7 @@ func output(t testing.TB, s *Script, args ...string) (string, error) {
 // bothWays runs a test with numeric functions compiled to closures, as users have it, and with everything on yaegi.
 func bothWays(t *testing.T, s *Script, test func(*testing.T, *Script)) {
 	plain := *s
-	plain.yaegiOnly = true
+	plain.YaegiOnly = true
 	t.Run("mixed", func(t *testing.T) { test(t, s) })
 	t.Run("yaegi", func(t *testing.T) { test(t, &plain) })
 }

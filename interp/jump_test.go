@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"rhp/interp/internal/randprog"
+	"rhp/interp/session"
 	"rhp/stdlib/rh"
 )
 
@@ -42,9 +43,9 @@ var scriptJumps = map[string][]string{
 }
 
 func scriptJump(t testing.TB, inputs []string) jump {
-	s := NewSession(Config{})
+	s := session.New(Config{})
 	t.Cleanup(s.Close)
-	var result Result
+	var result session.Result
 	for _, input := range inputs {
 		var err error
 		if result, err = s.Eval(t.Context(), input); err != nil {

@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"rhp/interp"
+	"rhp/interp/session"
 )
 
 // A command is what follows a colon.
@@ -134,7 +134,7 @@ func (r *REPL) time(ctx context.Context, code string) error {
 
 func (r *REPL) reset(context.Context, string) error {
 	r.session.Close()
-	r.session, r.comments = interp.NewSession(r.config), comments{}
+	r.session, r.comments = session.New(r.config), comments{}
 	return nil
 }
 

@@ -1,6 +1,6 @@
 // Package repl is rhp's prompt.
 //
-// It reads lines until they make a complete piece of Go, has an interp.Session
+// It reads lines until they make a complete piece of Go, has an session.Session
 // evaluate them, and prints the value if there is one. A line that starts with
 // a colon is a command. On a terminal, lines come from an editor with history
 // and completion, and each input has a context that Ctrl-C cancels. From a pipe
@@ -20,6 +20,7 @@ import (
 	"strings"
 
 	"rhp/interp"
+	"rhp/interp/session"
 )
 
 const (
@@ -30,7 +31,7 @@ const (
 // A REPL is a session with its commands.
 type REPL struct {
 	config   interp.Config
-	session  *interp.Session
+	session  *session.Session
 	out, err io.Writer
 	comments comments
 	tour     []step // what is left of it
@@ -40,7 +41,7 @@ type REPL struct {
 // New returns a REPL with nothing defined, on the streams of config.
 func New(config interp.Config) *REPL {
 	return &REPL{
-		config: config, session: interp.NewSession(config),
+		config: config, session: session.New(config),
 		out: cmp.Or[io.Writer](config.Stdout, os.Stdout), err: cmp.Or[io.Writer](config.Stderr, os.Stderr),
 	}
 }
@@ -207,7 +208,7 @@ func (r *REPL) read(lines source) (string, error) {
 			return "", err
 		}
 		input, offer = input+line+"\n", ""
-		if code, isGo := goPart(input); !isGo || !interp.Incomplete(code) {
+		if code, isGo := goPart(input); !isGo || !session.Incomplete(code) {
 			return input, nil
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"rhp/interp"
+	"rhp/interp/session"
 )
 
 // A list longer than longList prints as its first and last listEnds elements.
@@ -42,7 +42,7 @@ func qualifier(p *types.Package) string {
 
 // show returns the text that the prompt prints for a value. That may run a
 // String method of the user's, which the end of ctx stops.
-func (r *REPL) show(ctx context.Context, v interp.Value) (string, error) {
+func (r *REPL) show(ctx context.Context, v session.Value) (string, error) {
 	if _, isFunc := v.Type.Underlying().(*types.Signature); isFunc && !isNil(v.Value) {
 		return types.TypeString(v.Type, qualifier), nil
 	}

@@ -1,4 +1,9 @@
-package interp
+// Package session evaluates Go one input at a time, for the prompt and the notebook.
+//
+// An input is cut into pieces (input.go). Each is checked as a small package, in a scope that holds what is defined so
+// far (define.go), with care for methods that come after their type (declare.go). The input then runs on the engine of
+// scripts, as a transaction that is undone if it fails. The entries that succeeded can be written as a script (save.go).
+package session
 
 import (
 	"context"
@@ -15,6 +20,7 @@ import (
 	"strings"
 	"sync"
 
+	"rhp/interp/internal/engine"
 	"rhp/interp/internal/forge"
 	"rhp/interp/internal/load"
 	"rhp/interp/internal/rt"
@@ -31,8 +37,8 @@ import (
 //
 // A Session is for one goroutine.
 type Session struct {
-	*engine
-	process *process
+	engine  *engine.Engine
+	process *engine.Process
 	pkg     *types.Package
 	inputs  int
 	stopped bool // the last run ended the machine's epoch
@@ -58,20 +64,20 @@ type Value struct {
 	Value any // as compiled code would get it in an interface
 }
 
-// NewSession returns an empty session.
-func NewSession(c Config) *Session {
-	s := &Session{engine: newEngine(), process: newProcess(c, "rhp"), pkg: types.NewPackage("main", "main")}
+// New returns an empty session.
+func New(c engine.Config) *Session {
+	s := &Session{engine: engine.New(), process: engine.NewProcess(c, "rhp"), pkg: types.NewPackage("main", "main")}
 	s.names = map[string]types.Object{}
-	s.program.Replaceable = true
+	s.engine.Program.Replaceable = true
 	return s
 }
 
 // Close stops the session's goroutines.
-func (s *Session) Close() { s.machine.Stop() }
+func (s *Session) Close() { s.engine.Machine.Stop() }
 
 // Eval evaluates imports, declarations and statements, in any mix. Unused names are no error, and built-in packages
 // need no import. A whole program, with a package clause and a function main, is run as by Session.Run. The errors
-// are those of the function Run. When ctx ends, all of the session's goroutines stop.
+// are those of interp.Run. When ctx ends, all of the session's goroutines stop.
 func (s *Session) Eval(ctx context.Context, src string) (Result, error) {
 	s.inputs++
 	name := fmt.Sprint("input", s.inputs)
@@ -80,7 +86,7 @@ func (s *Session) Eval(ctx context.Context, src string) (Result, error) {
 	t := s.begin()
 	var err error
 	if len(pieces) > 0 && pieces[0].starts(token.PACKAGE) && slices.ContainsFunc(pieces, piece.isMain) {
-		err = t.script(&Script{files: []load.File{{Name: name, Text: []byte(src)}}, dir: "."})
+		err = t.script(&engine.Script{Files: []load.File{{Name: name, Text: []byte(src)}}, Dir: "."})
 	} else {
 		err = t.pieces(pieces)
 	}
@@ -102,19 +108,15 @@ func (p piece) isMain() bool { return p.isFunc() && p.tokens[1].text == "main" }
 
 // Run runs a script in the session, with args as os.Args. Its package-level names and those at the top level of main
 // become the session's, even if it then panics or exits.
-func (s *Session) Run(ctx context.Context, script *Script, args []string) error {
+func (s *Session) Run(ctx context.Context, script *engine.Script, args []string) error {
 	t := s.begin()
 	if err := t.script(script); err != nil {
 		t.rollBack()
 		return err
 	}
-	config := s.process.config
-	config.Args = args
-	stdin := s.process.stdin
-	s.process = newProcess(config, script.files[0].Name)
-	s.process.stdin = stdin
+	s.process = s.process.Restart(script.Files[0].Name, args)
 	err := t.run(ctx)
-	if exit, ok := err.(*ExitError); ok && exit.Code == 0 {
+	if exit, ok := err.(*engine.ExitError); ok && exit.Code == 0 {
 		return nil
 	}
 	return err
@@ -122,18 +124,18 @@ func (s *Session) Run(ctx context.Context, script *Script, args []string) error 
 
 // resume makes the machine ready to run. It returns a note if a goroutine failed while no input was running.
 func (s *Session) resume() (notes []string) {
-	if err := s.machine.Failure(); err != nil && !s.stopped {
-		notes = append(notes, "the session's goroutines have stopped: "+s.outcome(err).Error())
+	if err := s.engine.Machine.Failure(); err != nil && !s.stopped {
+		notes = append(notes, "the session's goroutines have stopped: "+s.engine.Outcome(err).Error())
 	}
 	s.stopped = false
-	s.machine.Resume()
+	s.engine.Machine.Resume()
 	return notes
 }
 
 func (s *Session) value(name string, v *types.Var) Value {
-	stored := s.program.Variable(v)
+	stored := s.engine.Program.Variable(v)
 	if stored.Kind() != reflect.Interface {
-		stored = forge.As(stored, s.program.Type(v.Type()).Face().True)
+		stored = forge.As(stored, s.engine.Program.Type(v.Type()).Face().True)
 	}
 	return Value{name, v.Type(), stored.Interface()}
 }
@@ -149,7 +151,7 @@ func (s *Session) Vars() []Value {
 			all = append(all, s.value(name, v))
 		}
 	}
-	_ = s.program.Finish() // a method that is refused says so when it is called
+	_ = s.engine.Program.Finish() // a method that is refused says so when it is called
 	return all
 }
 
@@ -166,7 +168,7 @@ func (s *Session) Lookup(name string) types.Object {
 		return obj
 	}
 	if path := automatic()[name]; path != "" {
-		if pkg, err := s.loader.Import(path); err == nil {
+		if pkg, err := s.engine.Loader.Import(path); err == nil {
 			return types.NewPkgName(token.NoPos, nil, name, pkg)
 		}
 	}
@@ -194,12 +196,12 @@ var automatic = sync.OnceValue(func() map[string]string {
 
 // TypeOf checks an expression and does not run it.
 func (s *Session) TypeOf(expr string) (types.TypeAndValue, error) {
-	syntax, err := parser.ParseExprFrom(s.loader.Fset, "", expr, parser.SkipObjectResolution)
+	syntax, err := parser.ParseExprFrom(s.engine.Loader.Fset, "", expr, parser.SkipObjectResolution)
 	if err != nil {
 		return types.TypeAndValue{}, err
 	}
 	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
-	if err := types.CheckExpr(s.loader.Fset, s.newPackage(syntax), token.NoPos, syntax, info); err != nil {
+	if err := types.CheckExpr(s.engine.Loader.Fset, s.newPackage(syntax), token.NoPos, syntax, info); err != nil {
 		return types.TypeAndValue{}, errors.New(err.(types.Error).Msg)
 	}
 	return info.Types[syntax], nil
@@ -251,24 +253,24 @@ func (s *Session) begin() *transaction {
 	return t
 }
 
-func (t *transaction) call(funcs ...*rt.Func) { t.steps = append(t.steps, calls(funcs...)...) }
+func (t *transaction) call(funcs ...*rt.Func) { t.steps = append(t.steps, engine.Calls(funcs...)...) }
 
 func (t *transaction) run(ctx context.Context) error {
 	for _, v := range t.values {
-		t.program.Type(v.Type())
+		t.engine.Program.Type(v.Type())
 	}
-	if err := t.program.Finish(); err != nil {
+	if err := t.engine.Program.Finish(); err != nil {
 		return err
 	}
 	for _, obj := range t.before.names {
-		if v, ok := obj.(*types.Var); ok && !holdsLock(v.Type()) && !t.loader.Value(v).IsValid() {
-			variable := t.program.Variable(v)
+		if v, ok := obj.(*types.Var); ok && !holdsLock(v.Type()) && !t.engine.Loader.Value(v).IsValid() {
+			variable := t.engine.Program.Variable(v)
 			saved := reflect.New(variable.Type()).Elem()
 			saved.Set(variable)
 			t.undo = append(t.undo, func() { variable.Set(saved) })
 		}
 	}
-	err := t.engine.run(ctx, t.process, t.steps)
+	err := t.engine.Execute(ctx, t.process, t.steps)
 	t.stopped = err != nil
 	return err
 }
@@ -278,7 +280,7 @@ func (t *transaction) rollBack() {
 		undo()
 	}
 	t.state = t.before
-	_ = t.program.Finish() // leave no refusal behind for the next input
+	_ = t.engine.Program.Finish() // leave no refusal behind for the next input
 }
 
 // holdsLock reports whether a variable of type t contains a value of package sync, which must never be overwritten.

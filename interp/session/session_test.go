@@ -1,4 +1,4 @@
-package interp
+package session
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"rhp/interp"
 	"rhp/lib/interrupt"
 )
 
@@ -19,7 +20,11 @@ import (
 type exchange struct{ input, want string }
 
 func readTranscript(t *testing.T, path string) (all []exchange) {
-	for line := range strings.Lines(readFile(t, path)) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(strings.ReplaceAll(string(text), "\r\n", "\n")) {
 		if input, ok := strings.CutPrefix(line, "> "); ok {
 			all = append(all, exchange{input: input})
 		} else if more, ok := strings.CutPrefix(line, ". "); ok {
@@ -33,14 +38,14 @@ func readTranscript(t *testing.T, path string) (all []exchange) {
 
 // Each transcript is also saved and run as a script, which must print what the successful inputs printed.
 func TestTranscripts(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/sessions/*.txt")
+	paths, _ := filepath.Glob("testdata/*.txt")
 	if len(paths) == 0 {
 		t.Fatal("no transcripts")
 	}
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			var out, printed strings.Builder
-			s := NewSession(Config{Stdout: &out, Stderr: &out})
+			s := New(interp.Config{Stdout: &out, Stderr: &out})
 			defer s.Close()
 			for _, x := range readTranscript(t, path) {
 				out.Reset()
@@ -71,7 +76,9 @@ func TestTranscripts(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v\n%s", err, source)
 			}
-			if got, err := output(t, NewScript("saved.go", []byte(source))); err != nil || got != printed.String() {
+			out.Reset()
+			err = interp.Run(t.Context(), interp.NewScript("saved.go", []byte(source)), interp.Config{Stdout: &out, Stderr: &out})
+			if got := out.String(); err != nil || got != printed.String() {
 				t.Errorf("the saved script gave error %v and\n%swant:\n%s\n%s", err, got, &printed, source)
 			}
 		})
@@ -91,7 +98,7 @@ func eval(t testing.TB, s *Session, src string) string {
 }
 
 func TestInterrupt(t *testing.T) {
-	s := NewSession(Config{})
+	s := New(interp.Config{})
 	defer s.Close()
 	eval(t, s, `n := 1; double := func() int { return 2 * n }; var mu, gate sync.Mutex; var wg sync.WaitGroup
 		func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }
@@ -122,10 +129,10 @@ func TestInterrupt(t *testing.T) {
 }
 
 func TestBackgroundPanicIsReported(t *testing.T) {
-	s := NewSession(Config{})
+	s := New(interp.Config{})
 	defer s.Close()
 	eval(t, s, `go func() { <-time.After(50 * time.Millisecond); panic("late") }()`)
-	for s.machine.Failure() == nil {
+	for s.engine.Machine.Failure() == nil {
 		time.Sleep(time.Millisecond)
 	}
 	result, err := s.Eval(t.Context(), "1")
@@ -134,11 +141,40 @@ func TestBackgroundPanicIsReported(t *testing.T) {
 	}
 }
 
+func TestEndlessRecursion(t *testing.T) {
+	s := New(interp.Config{})
+	defer s.Close()
+	s.engine.Machine.MaxStack = 8 << 20
+	eval(t, s, `type T int
+		func (t T) String() string { return fmt.Sprintf("%v", t) }
+		func numeric(n int) int { return numeric(n+1) + 1 }
+		func guarded(n uint) { defer func() { recover() }(); guarded(n) }`)
+	for src, want := range map[string]string{
+		"fmt.Sprint(T(1))": "input1:2 in main.(T).String", "numeric(0)": "input1:3 in main.numeric",
+		"guarded(0)": "input1:4 in main.guarded", "go guarded(0); select {}": "input1:4 in main.guarded",
+	} {
+		want = "fatal error: stack overflow (endless recursion?)\n\t" + want + "\n\t..."
+		if _, err := s.Eval(t.Context(), src); err == nil || err.Error() != want {
+			t.Errorf("%s: got %v", src, err)
+		}
+	}
+}
+
+func TestEveryPackageImports(t *testing.T) {
+	s := New(interp.Config{})
+	for _, path := range interp.Packages() {
+		eval(t, s, `import _ "`+path+`"`)
+	}
+	if got := eval(t, s, "fmt.Sprint(math.Pi-3.141592653589793, math.MaxUint64>>60, math.SmallestNonzeroFloat64, os.PathListSeparator > 'z')"); got != "2.384626433832795e-16 15 5e-324 false" {
+		t.Errorf("constants are %s", got)
+	}
+}
+
 func TestRunThenStay(t *testing.T) {
 	var out strings.Builder
-	s := NewSession(Config{Stdout: &out, Stderr: &out})
+	s := New(interp.Config{Stdout: &out, Stderr: &out})
 	defer s.Close()
-	script, err := Open("testdata/project")
+	script, err := interp.Open("../testdata/project")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -158,7 +194,7 @@ func TestRunThenStay(t *testing.T) {
 }
 
 func TestLooking(t *testing.T) {
-	s := NewSession(Config{})
+	s := New(interp.Config{})
 	defer s.Close()
 	eval(t, s, "type V struct{ x float64 }; vs := []V{{1}}")
 	if tv, err := s.TypeOf("cmplx.Rect(vs[5].x, 1)"); err != nil || tv.Type.String() != "complex128" {
@@ -188,12 +224,12 @@ func TestIncomplete(t *testing.T) {
 
 func BenchmarkFirstLine(b *testing.B) {
 	for b.Loop() {
-		eval(b, NewSession(Config{}), "rh.M2(1, 2, 3, cmplx.Exp(1))")
+		eval(b, New(interp.Config{}), "rh.M2(1, 2, 3, cmplx.Exp(1))")
 	}
 }
 
 func BenchmarkLineAfter500(b *testing.B) {
-	s := NewSession(Config{Stdout: os.Stdout})
+	s := New(interp.Config{Stdout: os.Stdout})
 	for i := range 250 {
 		eval(b, s, fmt.Sprintf("x%d := %d.5", i, i))
 		eval(b, s, fmt.Sprintf("func f%d(z float64) float64 { return z * x%d }", i, i))

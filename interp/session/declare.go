@@ -1,4 +1,4 @@
-package interp
+package session
 
 import (
 	"fmt"
@@ -67,9 +67,9 @@ func (t *transaction) declareParsed(e *entry) error {
 		if found, index, _ := types.LookupFieldOrMethod(named, true, e.Pkg, f.Name.Name); len(index) == 1 {
 			old, isMethod := found.(*types.Func)
 			if !isMethod {
-				return t.errorAt(f.Name.Pos(), "field and method with the same name %s", f.Name.Name)
+				return t.engine.ErrorAt(f.Name.Pos(), "field and method with the same name %s", f.Name.Name)
 			} else if old.Pos() > e.Files[0].Package {
-				return t.errorAt(f.Name.Pos(), "method %s.%s already declared", named.Obj().Name(), f.Name.Name)
+				return t.engine.ErrorAt(f.Name.Pos(), "method %s.%s already declared", named.Obj().Name(), f.Name.Name)
 			}
 			replaced[f] = t.current(old).(*types.Func)
 			continue
@@ -84,12 +84,12 @@ func (t *transaction) declareParsed(e *entry) error {
 		*method = *e.Info.Defs[f.Name].(*types.Func)
 		e.Info.Defs[f.Name] = method
 	}
-	t.program.ForgetMethodSets()
+	t.engine.Program.ForgetMethodSets()
 	if err := t.acceptDeclarations(e); err != nil {
 		return err
 	}
 	for f := range added {
-		t.program.MethodsChanged(late[f])
+		t.engine.Program.MethodsChanged(late[f])
 	}
 	for f, old := range replaced {
 		t.replace(e, old, e.Info.Defs[f.Name].(*types.Func))
@@ -105,7 +105,7 @@ func (t *transaction) acceptDeclarations(e *entry) error {
 	for _, decl := range e.Files[0].Decls {
 		if f, ok := decl.(*ast.FuncDecl); ok && f.Recv != nil {
 			if method := e.Info.Defs[f.Name].(*types.Func); method.Signature().RecvTypeParams() == nil {
-				t.program.Func(method)
+				t.engine.Program.Func(method)
 			}
 		}
 	}
@@ -119,8 +119,8 @@ func (t *transaction) addMethod(named *types.Named, method *types.Func) {
 	named.AddMethod(method)
 	t.undo = append(t.undo, func() {
 		whole.Set(saved)
-		t.program.ForgetMethodSets()
-		t.program.MethodsChanged(named)
+		t.engine.Program.ForgetMethodSets()
+		t.engine.Program.MethodsChanged(named)
 	})
 }
 
@@ -300,7 +300,7 @@ func (s *Session) live() map[string]declaration {
 // So a block can be pasted again, and variables of its types still go with its functions.
 func (t *transaction) dropRepeatedTypes(e *entry) {
 	words := func(d declaration) string {
-		tokens, _ := scan("", d.e.source(t.loader.Fset, d.node.Pos(), d.node.End()))
+		tokens, _ := scan("", d.e.source(t.engine.Loader.Fset, d.node.Pos(), d.node.End()))
 		return fmt.Sprint(slices.DeleteFunc(tokens, func(l lexeme) bool { return l.tok == token.SEMICOLON }))
 	}
 	repeated := map[string]declaration{}
@@ -337,7 +337,7 @@ func (t *transaction) dropRepeatedTypes(e *entry) {
 func (t *transaction) declareAgain(e *entry, named *types.Named) error {
 	live, declared := t.live(), declaredNames(e.Files[0])
 	if _, ok := live[named.Obj().Name()]; !ok {
-		return t.errorAt(e.Files[0].Decls[0].Pos(), "cannot define new methods on non-local type %s", named.Obj().Name())
+		return t.engine.ErrorAt(e.Files[0].Decls[0].Pos(), "cannot define new methods on non-local type %s", named.Obj().Name())
 	}
 	renewed := map[string]bool{named.Obj().Name(): true}
 	for size := 0; size != len(renewed); {
@@ -353,15 +353,15 @@ func (t *transaction) declareAgain(e *entry, named *types.Named) error {
 	var texts []string
 	for _, decl := range e.Files[0].Decls {
 		if decl, ok := decl.(*ast.GenDecl); ok && decl.Tok != token.TYPE {
-			texts = append(texts, declaration{e: e, node: decl}.text(t.loader.Fset))
+			texts = append(texts, declaration{e: e, node: decl}.text(t.engine.Loader.Fset))
 		}
 	}
 	for _, d := range e.declarations() {
-		texts = append(texts, d.text(t.loader.Fset))
+		texts = append(texts, d.text(t.engine.Loader.Fset))
 	}
 	for _, key := range slices.Sorted(maps.Keys(renewed)) {
 		if !declared[key] {
-			texts = append(texts, live[key].text(t.loader.Fset))
+			texts = append(texts, live[key].text(t.engine.Loader.Fset))
 		}
 	}
 	again, err := t.parse(strings.Join(texts, "\n"))

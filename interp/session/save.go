@@ -1,4 +1,4 @@
-package interp
+package session
 
 import (
 	"cmp"
@@ -106,7 +106,7 @@ func (w *saver) plan() {
 }
 
 func (w *saver) importName(pkg *types.Package, wanted string) string {
-	if builtIn, err := w.loader.Import(pkg.Path()); err == nil {
+	if builtIn, err := w.engine.Loader.Import(pkg.Path()); err == nil {
 		pkg = builtIn // the generic part of a standard package is checked apart from it
 	}
 	if w.imports[pkg] == "" {
@@ -138,12 +138,12 @@ func (w *saver) text(e *entry, root ast.Node, from, to token.Pos) string {
 			name = w.renamed[w.original(obj)]
 		}
 		if name != "" {
-			b.WriteString(e.source(w.loader.Fset, from, id.Pos()) + name)
+			b.WriteString(e.source(w.engine.Loader.Fset, from, id.Pos()) + name)
 			from = id.End()
 		}
 		return true
 	})
-	return b.String() + e.source(w.loader.Fset, from, to)
+	return b.String() + e.source(w.engine.Loader.Fset, from, to)
 }
 
 func (w *saver) node(e *entry, n ast.Node) string { return w.text(e, n, n.Pos(), n.End()) }
@@ -177,7 +177,7 @@ func (w *saver) typeName(pkg *types.Package, name string) string {
 		places = append(places, slices.DeleteFunc(load.Paths(), func(p string) bool { return !strings.HasPrefix(p, "rhp/") })...)
 	}
 	for _, path := range places {
-		public, _ := w.loader.Import(path)
+		public, _ := w.engine.Loader.Import(path)
 		for _, alias := range public.Scope().Names() {
 			obj, _ := public.Scope().Lookup(alias).(*types.TypeName)
 			if obj == nil {
@@ -237,7 +237,7 @@ func (w *saver) entry(e *entry) {
 
 // print returns a statement that shows e's values. A call's error is shown only if there is one.
 func (w *saver) print(e *entry) string {
-	pkg, _ := w.loader.Import("fmt")
+	pkg, _ := w.engine.Loader.Import("fmt")
 	show, expr := w.importName(pkg, "fmt")+".Println", w.node(e, e.printed)
 	last := e.defined[len(e.defined)-1].Type()
 	if _, isCall := e.printed.(*ast.CallExpr); !isCall || last != types.Universe.Lookup("error").Type() {

@@ -1,4 +1,4 @@
-package interp
+package engine
 
 import (
 	"flag"
@@ -17,8 +17,8 @@ type Config struct {
 	Stdout, Stderr io.Writer
 }
 
-// A process is a script's share of the state that Go keeps in global variables.
-type process struct {
+// A Process is a script's share of the state that Go keeps in global variables.
+type Process struct {
 	config    Config
 	args      []string
 	flags     *flag.FlagSet
@@ -33,8 +33,9 @@ var (
 	defaultUsage = flag.Usage
 )
 
-func newProcess(c Config, name string) *process {
-	p := &process{config: c, args: c.Args, usage: defaultUsage, logFlags: log.LstdFlags}
+// NewProcess returns the state in which a program of that name starts.
+func NewProcess(c Config, name string) *Process {
+	p := &Process{config: c, args: c.Args, usage: defaultUsage, logFlags: log.LstdFlags}
 	if len(p.args) == 0 {
 		p.args = []string{name}
 	}
@@ -43,8 +44,17 @@ func newProcess(c Config, name string) *process {
 	return p
 }
 
+// Restart returns a new process on the streams of p.
+func (p *Process) Restart(name string, args []string) *Process {
+	config := p.config
+	config.Args = args
+	next := NewProcess(config, name)
+	next.stdin = p.stdin
+	return next
+}
+
 // exchange swaps p's state with that of the packages os, flag and log.
-func (p *process) exchange() {
+func (p *Process) exchange() {
 	os.Args, p.args = p.args, os.Args
 	flag.CommandLine, p.flags = p.flags, flag.CommandLine
 	flag.Usage, p.usage = p.usage, flag.Usage
@@ -55,7 +65,7 @@ func (p *process) exchange() {
 }
 
 // enter puts p's state in place. When leave returns, the former state is back and all output has been written.
-func (p *process) enter() (leave func(), err error) {
+func (p *Process) enter() (leave func(), err error) {
 	turn.Lock()
 	undo := []func(){turn.Unlock}
 	leave = func() {
@@ -130,7 +140,7 @@ func pipeTo(w io.Writer) (f *os.File, flush func(), err error) {
 	return f, func() { _ = f.Close(); <-done }, nil
 }
 
-func (p *process) openStdin() error {
+func (p *Process) openStdin() error {
 	if f, isFile := p.config.Stdin.(*os.File); isFile {
 		p.stdin = f
 	}

@@ -1,4 +1,4 @@
-package interp
+package session
 
 import (
 	"errors"
@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/tools/go/types/typeutil"
 
+	"rhp/interp/internal/engine"
 	"rhp/interp/internal/load"
 	"rhp/interp/internal/lower"
 )
@@ -73,12 +74,12 @@ func (t *transaction) pieces(pieces []piece) error {
 // parse parses the rest of a file after its package clause.
 func (t *transaction) parse(text string) (*entry, error) {
 	full := []byte("package main;" + text)
-	file, err := t.loader.Parse("input", full)
+	file, err := t.engine.Loader.Parse("input", full)
 	return &entry{Unit: &load.Unit{Files: []*ast.File{file}}, texts: [][]byte{full}}, err
 }
 
 func (t *transaction) checkEntry(e *entry, excuse func(types.Error) bool) error {
-	unit, err := t.checkFiles(t.newPackage(e.Files[0]), e.Files, load.Options{Dir: ".", Excuse: excuse})
+	unit, err := t.engine.CheckFiles(t.newPackage(e.Files[0]), e.Files, load.Options{Dir: ".", Excuse: excuse})
 	if err == nil {
 		e.Unit = unit
 	}
@@ -90,7 +91,7 @@ func (t *transaction) imports(p piece) error {
 	if err != nil {
 		return err
 	}
-	if e.Unit, err = t.checkFiles(types.NewPackage("main", "main"), e.Files, load.Options{Dir: ".", Excuse: unused}); err != nil {
+	if e.Unit, err = t.engine.CheckFiles(types.NewPackage("main", "main"), e.Files, load.Options{Dir: ".", Excuse: unused}); err != nil {
 		return err
 	}
 	return t.accept(e)
@@ -108,7 +109,7 @@ func (t *transaction) withinInput(e *entry, err error) error {
 	typed := strings.TrimSpace(strings.TrimSuffix(string(e.texts[0]), closing))
 	list = slices.DeleteFunc(list, func(e *scanner.Error) bool { return e.Pos.Offset > len(typed) })
 	if len(list) == 0 {
-		file := t.loader.Fset.File(e.Files[0].FileStart)
+		file := t.engine.Loader.Fset.File(e.Files[0].FileStart)
 		list.Add(file.Position(file.Pos(len(typed))), "the statement is incomplete, or has a stray }")
 	}
 	return list
@@ -179,14 +180,14 @@ func shownValues(e *entry) int {
 	}
 }
 
-func (t *transaction) script(s *Script) error {
-	unit, err := t.check(s, t.newPackage(&ast.BadExpr{}))
+func (t *transaction) script(s *engine.Script) error {
+	unit, err := t.engine.CheckScript(s, t.newPackage(&ast.BadExpr{}))
 	if err != nil {
 		return err
 	}
 	e := &entry{Unit: unit}
 	for i, file := range unit.Files {
-		e.texts = append(e.texts, load.Decode(s.files[i].Text))
+		e.texts = append(e.texts, load.Decode(s.Files[i].Text))
 		for _, decl := range file.Decls {
 			if f, ok := decl.(*ast.FuncDecl); ok && f.Recv == nil && f.Name.Name == "main" {
 				e.main = f
@@ -211,7 +212,7 @@ func (t *transaction) accept(e *entry) error {
 	}
 	initialised := e.promote()
 	e.moveOut()
-	if err := t.program.Add(e.Unit); err != nil {
+	if err := t.engine.Program.Add(e.Unit); err != nil {
 		return err
 	}
 	for _, obj := range e.defined {
@@ -220,9 +221,9 @@ func (t *transaction) accept(e *entry) error {
 		}
 	}
 	t.history = append(slices.Clip(t.history), e)
-	t.call(t.program.Inits(e.Unit)...)
+	t.call(t.engine.Program.Inits(e.Unit)...)
 	if e.main != nil {
-		t.call(t.program.Func(e.Info.Defs[e.main.Name].(*types.Func)))
+		t.call(t.engine.Program.Func(e.Info.Defs[e.main.Name].(*types.Func)))
 	}
 	return nil
 }
@@ -334,7 +335,7 @@ func (t *transaction) bind(e *entry, obj types.Object, initialised bool) {
 	old := t.names[obj.Name()]
 	t.names[obj.Name()] = obj
 	if fn, ok := obj.(*types.Func); ok && fn.Signature().TypeParams() == nil {
-		t.program.Func(fn)
+		t.engine.Program.Func(fn)
 	}
 	if old == nil || slices.Contains(e.defined, old) || old.Pkg().Path() != "main" {
 		return
@@ -344,9 +345,9 @@ func (t *transaction) bind(e *entry, obj types.Object, initialised bool) {
 	case *types.Var:
 		if old, ok := old.(*types.Var); ok && same {
 			e.same[obj] = old
-			t.program.Share(obj, old)
+			t.engine.Program.Share(obj, old)
 			if !initialised {
-				t.steps = append(t.steps, t.program.Variable(obj).SetZero)
+				t.steps = append(t.steps, t.engine.Program.Variable(obj).SetZero)
 			}
 			return
 		}
@@ -367,9 +368,9 @@ func (t *transaction) bind(e *entry, obj types.Object, initialised bool) {
 
 func (t *transaction) replace(e *entry, old, current *types.Func) {
 	e.same[current] = old
-	t.program.Func(old)
-	t.program.Func(current)
-	t.steps = append(t.steps, func() { t.undo = append(t.undo, t.program.Replace(old, current)) })
+	t.engine.Program.Func(old)
+	t.engine.Program.Func(current)
+	t.steps = append(t.steps, func() { t.undo = append(t.undo, t.engine.Program.Replace(old, current)) })
 }
 
 func describe(obj types.Object) string {
