@@ -14,7 +14,10 @@ func init() {
 			Name: "special",
 			Funcs: map[string]reflect.Value{
 				"AblowitzSegur":      reflect.ValueOf(p.AblowitzSegur),
+				"Erfc":               reflect.ValueOf(p.Erfc),
+				"Gamma":              reflect.ValueOf(p.Gamma),
 				"HastingsMcLeod":     reflect.ValueOf(p.HastingsMcLeod),
+				"LogGamma":           reflect.ValueOf(p.LogGamma),
 				"PainleveII":         reflect.ValueOf(p.PainleveII),
 				"TracyWidom":         reflect.ValueOf(p.TracyWidom),
 				"TracyWidomSurvival": reflect.ValueOf(p.TracyWidomSurvival),

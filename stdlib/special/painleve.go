@@ -1,5 +1,5 @@
 // Package special computes Painlevé II transcendents and the Tracy–Widom distributions
-// from their Riemann–Hilbert problem.
+// from their Riemann–Hilbert problem. It also has Γ, log Γ and erfc for complex arguments.
 //
 // The problem has six rays at the angles π/6, π/2, …, 11π/6, with the Stokes multipliers
 // s₁, s₂, s₃, −s₁, −s₂, −s₃. With θ = 8iz³/3 + 2ixz, the jump is [1 0; s·exp(θ) 1] on the first,
