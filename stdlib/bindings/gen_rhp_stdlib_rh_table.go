@@ -25,6 +25,7 @@ func init() {
 				"DefaultMoves":       reflect.ValueOf(p.DefaultMoves),
 				"Deform":             reflect.ValueOf(p.Deform),
 				"Diag":               reflect.ValueOf(p.Diag),
+				"Fit":                reflect.ValueOf(p.Fit),
 				"Identity":           reflect.ValueOf(p.Identity),
 				"Lens":               reflect.ValueOf(p.Lens),
 				"LensingDeformation": reflect.ValueOf(p.LensingDeformation),
@@ -58,6 +59,7 @@ func init() {
 			Vars: map[string]reflect.Value{
 				"ErrLimit":     reflect.ValueOf(&p.ErrLimit).Elem(),
 				"ErrNotUnique": reflect.ValueOf(&p.ErrNotUnique).Elem(),
+				"ErrPoorFit":   reflect.ValueOf(&p.ErrPoorFit).Elem(),
 			},
 			Types: map[string]reflect.Type{
 				"Candidate":      reflect.TypeOf((*p.Candidate)(nil)).Elem(),
