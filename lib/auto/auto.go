@@ -45,6 +45,9 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if err := posed.CheckFinite(); err != nil {
 		return nil, err
 	}
+	if posed, err = posed.Flipped(); err != nil {
+		return nil, err
+	}
 	state, err := set.MakeMoves(posed)
 	if err != nil {
 		return nil, err

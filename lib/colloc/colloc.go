@@ -53,7 +53,8 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 }
 
 func collocate(state *model.State, set settings.Settings) (*Solution, error) {
-	if err := state.Normalised(); err != nil {
+	state, err := state.Normalised(set.Context)
+	if err != nil {
 		return nil, err
 	}
 	level := 1e-16 // the jumps are negligible below it

@@ -302,7 +302,7 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 		s.kernel(row, &s.targets[e.node], nil)
 		rhs := vectors(len(unknowns), len(s.equations))
 		for r := range rhs {
-			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+geom.Abs(pole.LogC))
+			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+pole.LogSize())
 			for c, v := range e.column {
 				for node, x := range u.entries[r*len(e.column)+c] {
 					terms += geom.Abs(v * row[node] * x * overTwoPiI)

@@ -16,16 +16,26 @@ type Pole struct {
 	U, V cmat.Matrix
 	LogC complex128
 
-	gauge Word // not yet applied to U, V and LogC
+	gauge     Word    // not yet applied to U, V and LogC
+	cancelled float64 // the size of the terms that have cancelled in LogC
 }
 
-func (p *Posed) poles(size int) ([]Pole, error) {
+// LogSize returns the size of the terms of LogC. Their rounding is the relative error of c.
+func (p Pole) LogSize() float64 { return geom.Abs(p.LogC) + p.cancelled }
+
+// padded returns the same condition in a problem with more columns.
+func (p Pole) padded(size int) Pole {
+	p.U, p.V = block(p.U, size, 1), block(p.V, 1, size)
+	return p
+}
+
+func (p *Posed) poles() ([]Pole, error) {
 	var poles []Pole
 	for i, r := range p.Residues {
 		if p.Left {
 			r.N = r.N.Transpose()
 		}
-		pole, err := newPole(r, size)
+		pole, err := newPole(r, p.order)
 		for j := range i {
 			if err == nil && p.Residues[j].At == r.At {
 				err = fmt.Errorf("pole %d is at the same point", j+1)
@@ -41,7 +51,7 @@ func (p *Posed) poles(size int) ([]Pole, error) {
 		if err != nil {
 			return nil, fmt.Errorf("pole %d, at z = %s: %w", i+1, geom.Show(r.At), err)
 		}
-		poles = append(poles, pole)
+		poles = append(poles, pole.padded(p.size()))
 	}
 	return poles, nil
 }

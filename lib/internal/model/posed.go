@@ -20,6 +20,9 @@ type PosedPart struct {
 	Jump  Func
 	Exp   ExpFunc // the same with its exponents apart, if it was given so
 	Rules Rules
+
+	// Forced, if not nil, returns the jump together with the forcing F in Φ₊ = Φ₋G + F.
+	Forced func(z complex128) (jump, forcing cmat.Matrix)
 }
 
 // A Residue is the condition Res Φ = lim Φ·exp(LogScale)·N at a simple pole.
@@ -35,8 +38,11 @@ type Posed struct {
 	Residues   []Residue
 	AtInfinity cmat.Matrix // Φ(∞); no entries means I
 	Powers     []int       // Φ·diag(z^−k) is what tends to AtInfinity
-	Left       bool        // Φ₊ = GΦ₋
-	Err        error       // the first mistake made in posing it
+	Symmetry   *Symmetry
+	Left       bool  // Φ₊ = GΦ₋
+	Err        error // the first mistake made in posing it
+
+	shape
 }
 
 // Blame names part i, counted from 0, as the place of an error.
@@ -46,3 +52,6 @@ func (p *Posed) Blame(i int, err error) error {
 	}
 	return fmt.Errorf("part %d, %s: %w", i+1, p.Parts[i].Name, err)
 }
+
+// HasLimit reports whether Φ itself tends to AtInfinity.
+func (p *Posed) HasLimit() bool { return p.Powers == nil }

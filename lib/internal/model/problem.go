@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -15,7 +16,7 @@ type Problem struct {
 }
 
 // Problem returns the state as a problem.
-func (s *State) Problem() *Problem { return &Problem{state: s} }
+func (s *State) Problem() *Problem { return &Problem{state: cmp.Or(s.unbordered, s)} }
 
 // edit applies a change to the posed problem. A deformed problem cannot be edited:
 // the attempt, like an error from the change, is reported when the problem is used.
@@ -48,17 +49,38 @@ func Prepare(p *Problem) (*State, error) {
 	case p.state != nil:
 		return p.state, p.state.Fresh()
 	}
-	posed := p.posed
-	posed.Parts, posed.Residues = slices.Clone(posed.Parts), slices.Clone(posed.Residues)
-	return prepare(&posed)
+	posed, err := p.posed.measured()
+	if err != nil {
+		return nil, err
+	}
+	return prepare(posed)
 }
 
 // Add adds a curve with its jump. Deformation evaluates the jump off the curve too,
 // and checks that it is analytic where that matters. Hints say where it is not.
 func (p *Problem) Add(curve Curve, jump func(z complex128) cmat.Matrix, hints ...Hint) {
+	p.add(curve, PosedPart{Jump: jump}, hints)
+}
+
+// AddForced adds a curve with the condition Φ₊ = Φ₋G + F, the form of a Wiener–Hopf equation.
+// The forcing F has the shape of Φ, and on a ray it must decay. Normalise gives the shape of a
+// row, and takes the value zero. Curves that are added with Add have no forcing.
+func (p *Problem) AddForced(curve Curve, condition func(z complex128) (jump, forcing cmat.Matrix), hints ...Hint) {
+	part := PosedPart{Forced: condition}
+	if condition != nil {
+		part.Jump = func(z complex128) cmat.Matrix {
+			jump, _ := condition(z)
+			return jump
+		}
+	}
+	p.add(curve, part, hints)
+}
+
+func (p *Problem) add(curve Curve, part PosedPart, hints []Hint) {
 	p.edit(func(posed *Posed) error {
-		part, err := PosedPart{Name: curve.String(), Legs: curve.legs, Jump: jump}, curve.check()
-		if jump == nil {
+		part.Name, part.Legs = curve.String(), curve.legs
+		err := curve.check()
+		if part.Jump == nil {
 			err = errors.New("the jump is nil")
 		}
 		for _, h := range hints {
@@ -88,13 +110,28 @@ func (p *Problem) AddPoleExp(at complex128, n cmat.Matrix, exponent complex128) 
 
 // Normalise replaces Φ(∞) = I by Φ(∞) = value, such as the row (1, 1) for KdV.
 // The solution has the shape of value, and its residue is lim z(value − Φ).
+// The value may be zero if the problem is forced.
 func (p *Problem) Normalise(value cmat.Matrix) {
 	p.edit(func(posed *Posed) error {
-		if value.Norm() == 0 || !value.IsFinite() {
-			return errors.New("the value at infinity must be finite and not zero")
+		if rows, cols := value.Dims(); rows*cols == 0 || !value.IsFinite() {
+			return errors.New("the value at infinity must be finite and not empty")
 		}
 		posed.AtInfinity = value
 		return nil
+	})
+}
+
+// Symmetric adds the condition Φ(ωz) = Φ(z)·s, for a root of unity ω. For KdV it is
+// Symmetric(-1, σ₁). It singles out the solution of a vector problem at the parameters where
+// the jumps alone do not. The jumps, the poles and the value at infinity must have the
+// symmetry, and that is checked.
+func (p *Problem) Symmetric(omega complex128, s cmat.Matrix) {
+	p.edit(func(posed *Posed) error {
+		if posed.Symmetry != nil {
+			return errors.New("the problem has a symmetry condition already")
+		}
+		posed.Symmetry = &Symmetry{omega, s}
+		return posed.Symmetry.check()
 	})
 }
 

@@ -55,8 +55,11 @@ type State struct {
 	leaves      []Word // by part
 	corners     []corner
 	gauges      []Gauge
-	parametrix  Word    // the product of the conjugations, which also holds near infinity
-	reach       float64 // the parametrix is analytic for |z| ≥ reach
+	repole      []poleStep
+	unbordered  *State      // the state before a symmetry condition made it larger
+	expansions  []Expansion // what was taken out of Φ at infinity before the parametrix, in order
+	parametrix  Word        // the product of the conjugations, which also holds near infinity
+	reach       float64     // the parametrix is analytic for |z| ≥ reach
 	substitute  *Substitution
 	fingerprint []sample
 }
@@ -110,10 +113,7 @@ func (s *State) Derive(edges []Edge, gauge Gauge) *State {
 // Undo turns a value of this state's solution at z into that of the posed problem,
 // before normalisation. The nearby point side decides which region z belongs to.
 func (s *State) Undo(phi cmat.Matrix, z, side complex128) cmat.Matrix {
-	var total Word
-	for _, gauge := range s.gauges {
-		total = Product(total, gauge(side))
-	}
+	total := s.gaugeAt(side)
 	if len(total) == 0 {
 		return phi
 	}
@@ -123,19 +123,13 @@ func (s *State) Undo(phi cmat.Matrix, z, side complex128) cmat.Matrix {
 	return phi.Mul(s.substitute.Apply(total.Inverse()).At(z))
 }
 
-// Present turns a matrix of the inner problem, which is Φ₊ = Φ₋G with Φ(∞) = I,
-// into the one for the user's normalisation and side of multiplication.
-func (s *State) Present(m cmat.Matrix) cmat.Matrix {
-	rows, _ := s.Posed.AtInfinity.Dims()
-	switch {
-	case s.Posed.Left && rows > 0:
-		return m.Transpose().Mul(s.Posed.AtInfinity)
-	case s.Posed.Left:
-		return m.Transpose()
-	case rows > 0:
-		return s.Posed.AtInfinity.Mul(m)
+// gaugeAt returns the product of all the gauges at z.
+func (s *State) gaugeAt(z complex128) Word {
+	var total Word
+	for _, gauge := range s.gauges {
+		total = Product(total, gauge(z))
 	}
-	return m
+	return total
 }
 
 // ErrStale reports that a jump no longer returns what it did.
@@ -165,38 +159,6 @@ func (s *State) remember(w Word, p geom.Piece) {
 			s.fingerprint = append(s.fingerprint, sample{w, p.At(t), value})
 		}
 	}
-}
-
-// Replay returns this state with the jumps and residues of another posed problem
-// on the same contour, and the substitution that maps this state's words to its words.
-func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
-	if other.Err != nil {
-		return nil, nil, other.Err
-	}
-	samePart := func(a, b PosedPart) bool { return slices.Equal(a.Legs, b.Legs) }
-	samePole := func(a, b Residue) bool { return a.At == b.At }
-	if !slices.EqualFunc(s.Posed.Parts, other.Parts, samePart) ||
-		!slices.EqualFunc(s.Posed.Residues, other.Residues, samePole) || s.Posed.Left != other.Left {
-		return nil, nil, errors.New("the problems do not have the same curves and poles in the same order")
-	}
-	sub := &Substitution{atoms: map[*Atom]*Atom{}}
-	for i, leaf := range s.leaves {
-		sub.atoms[leaf[0].Atom] = other.leaf(i, s.Size)[0].Atom
-	}
-	next := s.WithEdges(slices.Clone(s.Edges))
-	next.Posed, next.substitute, next.fingerprint = other, sub, nil
-	next.parametrix = sub.Apply(s.parametrix)
-	for i := range next.Edges {
-		next.Edges[i].Jump = sub.Apply(next.Edges[i].Jump)
-	}
-	var err error
-	if next.Poles, err = other.poles(s.Size); err != nil {
-		return nil, nil, err
-	}
-	for i := range next.Poles {
-		next.Poles[i].gauge = sub.Apply(s.Poles[i].gauge)
-	}
-	return next, sub, nil
 }
 
 // Leaves returns the words of the user's jumps, by part.

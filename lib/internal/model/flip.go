@@ -1,0 +1,322 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/geom"
+)
+
+// The residue conditions of many solitons form a Cauchy matrix, whose condition number grows
+// exponentially. Let column b of Φ have a pole at p, whose residue is c times column a, and let
+// a pole at q have the opposite type. Multiplying column b by (z − p)/(z − q), and dividing column
+// a by it, flips both poles to the other column. That is an exact pivot on the entry
+// √(c_p·c_q)/(p − q) of the scaled matrix. Pivots on the largest entry end at a matrix with no
+// large entry, so double precision serves for any number of poles.
+
+const (
+	// flipGain is the least |c_p·c_q/(p − q)²| at which a pair is flipped. Above 1, the search ends.
+	flipGain = 1.5
+	// worthFlipping is the least loss to rounding that is worth the poles which flipping puts into the jumps.
+	worthFlipping = 300
+	epsilon       = 0x1p-52
+)
+
+// A soliton is a pole whose residue matrix has one entry: column to gets c times column from.
+type soliton struct {
+	index    int // among the poles
+	at       complex128
+	from, to int
+	logC     complex128
+}
+
+func solitonOf(p Pole, index int) (s soliton, ok bool) {
+	single := func(m cmat.Matrix) int {
+		entries, set := m.AppendEntries(nil), func(e complex128) bool { return e != 0 }
+		k := slices.IndexFunc(entries, set)
+		if k < 0 || slices.ContainsFunc(entries[k+1:], set) {
+			return -1
+		}
+		return k
+	}
+	s = soliton{index: index, at: p.At, from: single(p.U), to: single(p.V)}
+	if s.from < 0 || s.to < 0 {
+		return s, false
+	}
+	s.logC = p.LogC + cmplx.Log(p.U.At(s.from, 0)*p.V.At(0, s.to))
+	return s, true
+}
+
+// power returns the power of z − s.at that flipping s puts on the entry (from, to) of a jump or residue matrix.
+func (s soliton) power(from, to int) int {
+	on := func(column int) int {
+		switch column {
+		case s.to:
+			return 1
+		case s.from:
+			return -1
+		}
+		return 0
+	}
+	return on(to) - on(from)
+}
+
+// A flip is the set of solitons that change columns.
+type flip []soliton
+
+// chooseFlip pivots on the largest entry until none is large.
+func chooseFlip(all []soliton) flip {
+	now, flipped := slices.Clone(all), make([]bool, len(all))
+	logGap := make([][]float64, len(all))
+	for i, p := range all {
+		logGap[i] = make([]float64, len(all))
+		for j, q := range all {
+			logGap[i][j] = math.Log(geom.Abs(p.at - q.at))
+		}
+	}
+	for {
+		best, pair := math.Log(flipGain), [2]int{}
+		for i, p := range now {
+			for j, q := range now[:i] {
+				if gain := real(p.logC+q.logC) - 2*logGap[i][j]; gain > best && p.from == q.to && p.to == q.from {
+					best, pair = gain, [2]int{i, j}
+				}
+			}
+		}
+		if pair[0] == 0 {
+			break
+		}
+		for _, i := range pair {
+			for j, q := range now {
+				if j != i {
+					now[j].logC += complex(float64(now[i].power(q.from, q.to))*logGap[i][j], 0)
+				}
+			}
+			now[i].from, now[i].to, now[i].logC, flipped[i] = now[i].to, now[i].from, -now[i].logC, !flipped[i]
+		}
+	}
+	var f flip
+	for i, s := range all {
+		if flipped[i] {
+			f = append(f, s)
+		}
+	}
+	return f
+}
+
+// factor returns m·2^e, the product of the given powers of z − p over the flipped poles p other than z.
+func (f flip) factor(z complex128, power func(soliton) int) (m complex128, e int) {
+	const wide = 300 // binary digits: a product of two such numbers, and a square, stay in range
+	terms := [2]complex128{1, 1}
+	for _, s := range f {
+		k, side := power(s), 0
+		if k < 0 {
+			k, side = -k, 1
+		}
+		for ; k > 0 && z != s.at; k-- {
+			terms[side] *= z - s.at
+			if size := math.Abs(real(terms[side])) + math.Abs(imag(terms[side])); size > 1<<wide || size < 1.0/(1<<wide) {
+				_, shift := math.Frexp(size)
+				terms[side], e = geom.Scale(math.Ldexp(1, -shift), terms[side]), e+(1-2*side)*shift
+			}
+		}
+	}
+	return terms[0] / terms[1], e
+}
+
+// logFactor returns the logarithm of the factor that flipping the others puts on the constant of s.
+func (f flip) logFactor(s soliton) complex128 {
+	m, e := f.factor(s.at, func(t soliton) int { return t.power(s.from, s.to) })
+	return cmplx.Log(m) + complex(float64(e)*math.Ln2, 0)
+}
+
+// gauge returns the diagonal matrix that multiplies Φ.
+func (f flip) gauge(size int) Func {
+	return func(z complex128) cmat.Matrix {
+		var buffer [4]complex128
+		diagonal := buffer[:0]
+		for column := range size {
+			m, e := f.factor(z, func(s soliton) int { return s.power(-1, column) })
+			diagonal = append(diagonal, complex(math.Ldexp(real(m), e), math.Ldexp(imag(m), e)))
+		}
+		if slices.ContainsFunc(f, func(s soliton) bool { return s.at == z }) {
+			return cmat.Identity(size).Scale(cmplx.NaN())
+		}
+		return cmat.Diag(diagonal...)
+	}
+}
+
+// expansion returns the series of the inverse of the gauge.
+func (f flip) expansion(size int) Expansion {
+	e := Expansion{Terms: func(n int) []cmat.Matrix {
+		diagonals := make([][]complex128, n)
+		for k := range diagonals {
+			diagonals[k] = make([]complex128, size)
+		}
+		for column := range size {
+			diagonals[0][column] = 1
+			for _, s := range f {
+				switch s.power(-1, column) {
+				case 1: // divide by 1 − p/z
+					for k := 1; k < n; k++ {
+						diagonals[k][column] += s.at * diagonals[k-1][column]
+					}
+				case -1:
+					for k := n - 1; k > 0; k-- {
+						diagonals[k][column] -= s.at * diagonals[k-1][column]
+					}
+				}
+			}
+		}
+		terms := make([]cmat.Matrix, n)
+		for k := range terms {
+			terms[k] = cmat.Diag(diagonals[k]...)
+		}
+		return terms
+	}}
+	for _, s := range f {
+		e.Error += 2 * epsilon * geom.Abs(s.at)
+	}
+	return e
+}
+
+// loss returns the logarithm of the factor by which the other poles screen a pole, at most.
+// So much cancels in the residue conditions if they are not flipped.
+func (f flip) loss(all []soliton) float64 {
+	worst := 0.0
+	for _, s := range all {
+		screening := -real(f.logFactor(s))
+		if f.has(s.index) { // the factor of its partner is no loss
+			gap := math.Inf(1)
+			for _, t := range f {
+				if t.from == s.to && t.to == s.from {
+					gap = min(gap, geom.Abs(t.at-s.at))
+				}
+			}
+			screening -= 2 * math.Log(gap)
+		}
+		worst = max(worst, screening)
+	}
+	return worst
+}
+
+func (f flip) has(index int) bool {
+	return slices.ContainsFunc(f, func(s soliton) bool { return s.index == index })
+}
+
+// poles returns the residue conditions after the flip. The others get the gauge, which is still to be resolved.
+func (f flip) poles(before []Pole, gauge Word) ([]Pole, error) {
+	after := slices.Clone(before)
+	for i, p := range before {
+		s, ok := solitonOf(p, i)
+		if !ok && f.has(i) {
+			return nil, errors.New("the residue matrices do not have their entries in the same places")
+		} else if !ok {
+			after[i].gauge = gauge
+			continue
+		}
+		shift, size := f.logFactor(s), gauge[0].Atom.Size
+		if s.logC += shift; f.has(i) {
+			s.from, s.to, s.logC = s.to, s.from, -s.logC
+		}
+		u, v := make([]complex128, size), make([]complex128, size)
+		u[s.from], v[s.to] = 1, 1
+		after[i] = Pole{At: p.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v), LogC: s.logC, cancelled: p.LogSize()}
+	}
+	return after, nil
+}
+
+// Flipped returns the problem with its large poles flipped, if they are so many or so close that
+// rounding would tell. The jumps change too, so this should come before the moves.
+func (s *State) Flipped() (*State, error) {
+	if len(s.Poles) <= 2 {
+		return s, nil
+	}
+	resolve := func(poles []Pole, sub *Substitution) (resolved []Pole, err error) {
+		resolved = slices.Clone(poles)
+		for i := 0; i < len(resolved) && err == nil; i++ {
+			resolved[i].gauge = sub.Apply(s.Poles[i].gauge)
+			resolved[i], err = resolved[i].Resolved(s.Bounds().Size() / 64)
+		}
+		return resolved, err
+	}
+	poles, err := resolve(s.Poles, nil)
+	if err != nil {
+		return nil, err
+	}
+	var all []soliton
+	for i, p := range poles {
+		if sol, ok := solitonOf(p, i); ok {
+			all = append(all, sol)
+		}
+	}
+	f := chooseFlip(all)
+	if len(f) == 0 || f.loss(all) < math.Log(worthFlipping) {
+		return s, nil
+	}
+	var rules Rules
+	for _, sol := range f {
+		rules.Poles = append(rules.Poles, sol.at)
+	}
+	gauge := Leaf("B", s.Size, f.gauge(s.Size), rules)
+	conjugated := mapped(func(letter Word) Word { return scaledBy(letter, gauge) })
+	edges := withJumps(s.Edges, conjugated)
+	for i := range edges {
+		edges[i].Void = false
+	}
+	next := s.Derive(edges, func(complex128) Word { return gauge }).TakeOut(f.expansion(s.Size))
+	next.Idle = withJumps(s.Idle, conjugated)
+	if err := next.cutRays(); err != nil {
+		return nil, err
+	}
+	next.repole = append(slices.Clip(s.repole), func(poles []Pole, sub *Substitution) ([]Pole, error) {
+		poles, err := resolve(poles, sub)
+		if err != nil {
+			return nil, err
+		}
+		return f.poles(poles, gauge)
+	})
+	next.Poles, err = f.poles(poles, gauge)
+	return next.Noted(fmt.Sprintf("flipped %d of the %d poles", len(f), len(poles))), err
+}
+
+// scaledBy returns D⁻¹·G·D for a diagonal D, as one atom that keeps the diagonal and the zeros of G exactly.
+func scaledBy(jump, diagonal Word) Word {
+	size := jump[0].Atom.Size
+	return Derived(jump.String(), size, func(args []Word) Func {
+		return func(z complex128) cmat.Matrix {
+			var buffer [9]complex128
+			entries, d := args[0].At(z).AppendEntries(buffer[:0]), args[1].At(z)
+			for k, e := range entries {
+				if i, j := k/size, k%size; i != j && e != 0 {
+					entries[k] = e * d.At(j, j) / d.At(i, i)
+				}
+			}
+			return cmat.New(size, size, entries)
+		}
+	}, jump, diagonal)
+}
+
+// cutRays cuts off the rays of a state that is being built, after their jumps have changed.
+func (s *State) cutRays() error {
+	var edges []Edge
+	for _, e := range s.Edges {
+		cut := []Edge{e}
+		if e.Ray {
+			var err error
+			if cut, err = CutRay(e); err != nil {
+				return s.Posed.Blame(e.Part, err)
+			}
+		}
+		if cut == nil {
+			s.Idle = append(slices.Clip(s.Idle), e)
+		}
+		edges = append(edges, cut...)
+	}
+	s.Edges = edges
+	return nil
+}
