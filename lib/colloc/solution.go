@@ -120,7 +120,7 @@ func (s *Solution) from(z, direction complex128) cmat.Matrix {
 	state := s.mesh.state
 	identity := cmat.Identity(state.Size)
 	switch {
-	case cmplx.IsInf(z) && state.Posed.Powers == nil:
+	case cmplx.IsInf(z) && state.Posed.HasLimit():
 		return state.Present(identity)
 	case !geom.Finite(z) || slices.ContainsFunc(s.mesh.poles, func(p model.Pole) bool { return p.At == z }):
 		return state.Present(identity).Scale(cmplx.NaN())

@@ -300,23 +300,3 @@ func scaledBy(jump, diagonal Word) Word {
 		}
 	}, jump, diagonal)
 }
-
-// cutRays cuts off the rays of a state that is being built, after their jumps have changed.
-func (s *State) cutRays() error {
-	var edges []Edge
-	for _, e := range s.Edges {
-		cut := []Edge{e}
-		if e.Ray {
-			var err error
-			if cut, err = CutRay(e); err != nil {
-				return s.Posed.Blame(e.Part, err)
-			}
-		}
-		if cut == nil {
-			s.Idle = append(slices.Clip(s.Idle), e)
-		}
-		edges = append(edges, cut...)
-	}
-	s.Edges = edges
-	return nil
-}

@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -43,11 +42,19 @@ func (s *State) scaledParametrix(z complex128) cmat.Matrix {
 	if s.Posed.Powers == nil || s.growthTakenOut() {
 		return value
 	}
-	scales := make([]complex128, len(s.Posed.Powers))
-	for j, k := range s.Posed.Powers {
-		scales[j] = cmplx.Pow(z, complex(float64(-k), 0))
+	return value.Mul(s.growth(-1)(z))
+}
+
+// growth returns diag(z^k) for the powers of GrowLike, or its inverse for the sign −1.
+func (s *State) growth(sign int) Func {
+	return func(z complex128) cmat.Matrix {
+		var buffer [4]complex128
+		scales := buffer[:0]
+		for _, k := range s.Posed.Powers {
+			scales = append(scales, cmplx.Pow(z, complex(float64(sign*k), 0)))
+		}
+		return pad(cmat.Diag(scales...), s.Size)
 	}
-	return value.Mul(pad(cmat.Diag(scales...), s.Size))
 }
 
 func (s *State) parametrixSeries(n int) []cmat.Matrix {
@@ -135,10 +142,10 @@ func (s *State) Grows() bool {
 // Normalised returns the problem that collocation takes, once the moves are made: its solution
 // tends to I, its poles are flipped, and it has no conditions but jumps and simple poles.
 func (s *State) Normalised(ctx context.Context) (*State, error) {
-	if s.Grows() {
-		return nil, errors.New("the solution grows at infinity: first use Conjugate with a g-function that grows in the same way")
-	}
 	s, err := s.Flipped()
+	if err == nil && s.Grows() {
+		s, err = s.withoutGrowth()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -38,6 +38,7 @@ type Posed struct {
 	Residues   []Residue
 	AtInfinity cmat.Matrix // Φ(∞); no entries means I
 	Powers     []int       // Φ·diag(z^−k) is what tends to AtInfinity
+	Far        Func        // Φ·Far⁻¹ is what tends to AtInfinity
 	Symmetry   *Symmetry
 	Left       bool  // Φ₊ = GΦ₋
 	Err        error // the first mistake made in posing it
@@ -54,4 +55,4 @@ func (p *Posed) Blame(i int, err error) error {
 }
 
 // HasLimit reports whether Φ itself tends to AtInfinity.
-func (p *Posed) HasLimit() bool { return p.Powers == nil }
+func (p *Posed) HasLimit() bool { return p.Powers == nil && p.Far == nil }

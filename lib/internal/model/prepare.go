@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/interrupt"
 )
 
 // MaxPieces limits the segments, rays and arcs of a posed problem.
@@ -29,28 +30,28 @@ func prepare(p *Posed) (*State, error) {
 	if len(edges) > MaxPieces {
 		return nil, fmt.Errorf("the contour has %d pieces, past the limit of %d", len(edges), MaxPieces)
 	}
-	s.fingerprint = make([]sample, 0, 3*len(edges))
-	for _, e := range p.merge(edges) {
-		cut := []Edge{e}
-		if e.Ray {
-			if cut, err = CutRay(e); err != nil {
-				return nil, p.Blame(e.Part, err)
-			}
-		}
-		if cut == nil {
-			s.Idle = append(s.Idle, e)
-			s.remember(e.Jump, e.Piece)
-			continue
-		}
-		s.Edges = append(s.Edges, cut...)
+	s.Edges = p.merge(edges)
+	for _, e := range s.Edges {
 		s.addCorners(e.Piece)
-		s.remember(e.Jump, cut[0].Piece)
 	}
 	if s.Poles, err = p.poles(); err != nil {
 		return nil, err
 	}
-	s.Lost, err = p.asymmetry()
-	return s, err
+	if s.Lost, err = p.asymmetry(); err != nil {
+		return nil, err
+	}
+	if p.Far != nil {
+		if s, err = s.behaving(interrupt.Context()); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.cutRays(); err != nil {
+		return nil, err
+	}
+	for _, e := range slices.Concat(s.Edges, s.Idle) {
+		s.remember(e.Jump, e.Piece)
+	}
+	return s, nil
 }
 
 // merge arranges the edges. Where parts overlap, each one lies to the left of those
@@ -86,4 +87,24 @@ func (e Edge) Forward() Edge {
 		return e
 	}
 	return e.Reversed()
+}
+
+// cutRays cuts off the rays of a state that is being built, after their jumps have changed.
+func (s *State) cutRays() error {
+	var edges []Edge
+	for _, e := range s.Edges {
+		cut := []Edge{e}
+		if e.Ray {
+			var err error
+			if cut, err = CutRay(e); err != nil {
+				return s.Posed.Blame(e.Part, err)
+			}
+		}
+		if cut == nil {
+			s.Idle = append(slices.Clip(s.Idle), e)
+		}
+		edges = append(edges, cut...)
+	}
+	s.Edges = edges
+	return nil
 }

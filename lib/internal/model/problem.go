@@ -135,12 +135,27 @@ func (p *Problem) Symmetric(omega complex128, s cmat.Matrix) {
 	})
 }
 
-// GrowLike says that Φ·diag(z^−k₁, z^−k₂, …), not Φ, tends to I, as for orthogonal
-// polynomials with powers n and −n. Residue then refers to that product. Such a problem
-// is solved after Conjugate, with a g-function that grows in the same way.
+// BehaveLike says that Φ·P⁻¹, not Φ, tends to I, or to the value that Normalise gives. Residue
+// and Moment then refer to that product. This is how the Airy problem is stated, with constant
+// jumps on rays, and it serves for a non-zero index, for G(∞) ≠ I and for kernels that grow.
+//
+// P need only be defined far out. There it must be analytic and invertible, with its cuts along
+// rays of the problem, and P₋·G·P₊⁻¹ must tend to I on each ray, or oscillate as a lens can cure.
+// All that is checked. Moves see the problem for Φ·P⁻¹ outside a circle, and for Φ inside it.
+func (p *Problem) BehaveLike(behaviour func(z complex128) cmat.Matrix) {
+	p.edit(func(posed *Posed) error {
+		if posed.Far, posed.Powers = behaviour, nil; behaviour == nil {
+			return errors.New("the behaviour at infinity is nil")
+		}
+		return nil
+	})
+}
+
+// GrowLike is BehaveLike for P = diag(z^k₁, z^k₂, …), as for orthogonal polynomials with the
+// powers n and −n. Moves see the problem as it is posed, so that a g-function can take the growth out.
 func (p *Problem) GrowLike(powers ...int) {
 	p.edit(func(posed *Posed) error {
-		posed.Powers = slices.Clone(powers)
+		posed.Far, posed.Powers = nil, slices.Clone(powers)
 		return nil
 	})
 }

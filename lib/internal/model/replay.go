@@ -9,6 +9,12 @@ import (
 // again on the poles of each neighbouring problem.
 type poleStep func(poles []Pole, sub *Substitution) ([]Pole, error)
 
+// A source is a leaf with the way to get it from a neighbouring problem.
+type source struct {
+	atom *Atom
+	of   func(*Posed) Func
+}
+
 // Replay returns this state with the jumps and residues of another posed problem
 // on the same contour, and the substitution that maps this state's words to its words.
 func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
@@ -25,6 +31,10 @@ func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
 	sub := &Substitution{atoms: map[*Atom]*Atom{}}
 	for i, leaf := range s.leaves {
 		sub.atoms[leaf[0].Atom] = other.leaf(i)[0].Atom
+	}
+	for _, source := range s.sources {
+		a := source.atom
+		sub.atoms[a] = Leaf(a.Name, a.Size, source.of(other), a.Rules)[0].Atom
 	}
 	next := s.WithEdges(slices.Clone(s.Edges))
 	next.Posed, next.substitute, next.fingerprint = other, sub, nil
@@ -52,7 +62,7 @@ func (p *Posed) alike(other *Posed) bool {
 	samePart := func(a, b PosedPart) bool { return slices.Equal(a.Legs, b.Legs) }
 	samePole := func(a, b Residue) bool { return a.At == b.At }
 	return slices.EqualFunc(p.Parts, other.Parts, samePart) && slices.EqualFunc(p.Residues, other.Residues, samePole) &&
-		p.Left == other.Left && p.shape == other.shape
+		p.Left == other.Left && p.shape == other.shape && (p.Far == nil) == (other.Far == nil) && slices.Equal(p.Powers, other.Powers)
 }
 
 // mapped returns the function that puts every letter of a word through a homomorphism of matrix

@@ -52,7 +52,8 @@ type State struct {
 	Lost  float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
 	Notes []string // what has been done to it, for the user; append with Noted
 
-	leaves      []Word // by part
+	leaves      []Word   // by part
+	sources     []source // the other leaves that the posed problem gives
 	corners     []corner
 	gauges      []Gauge
 	repole      []poleStep

@@ -1,0 +1,317 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"rhp/lib/cmat"
+	"rhp/lib/geom"
+	"rhp/lib/internal/analytic"
+)
+
+// P fits the jump on a ray if P₋·G·P₊⁻¹ tends to I. Where that product keeps oscillating, as for the
+// parabolic-cylinder problem, P may still fit: G = L·D·U, where D fits and the other two decay
+// once they are turned off the ray.
+
+// sideStep returns a step to the left of a cut, so long that any formula for P sees the side.
+func sideStep(cut geom.Piece, z complex128) complex128 {
+	return geom.Scale(1e-12*(geom.Abs(z)+geom.Abs(cut.A)), 1i*geom.Unit(cut.B))
+}
+
+// limitOn extrapolates P to a point on a cut from the left (side 1) or the right (−1).
+// It returns the relative error of each column too.
+func limitOn(p Word, cut geom.Piece, z complex128, side float64) (limit cmat.Matrix, noise float64) {
+	step := geom.Scale(side, sideStep(cut, z))
+	near := p.At(z + step)
+	change := near.Sub(p.At(z + 2*step))
+	rate := relativeChange(change, near)
+	// Rounding z changes P by 10⁻⁴ of what the step does.
+	return near.Add(change), 2e-15 + 2e-3*rate + 4*rate*rate
+}
+
+// relativeChange returns the largest ratio of the size of a column of change to that of m.
+func relativeChange(change, m cmat.Matrix) (largest float64) {
+	size, _ := m.Dims()
+	for j := range size {
+		var top, bottom float64
+		for i := range size {
+			top, bottom = top+geom.Abs(change.At(i, j)), bottom+geom.Abs(m.At(i, j))
+		}
+		largest = max(largest, top/bottom)
+	}
+	return largest
+}
+
+// jumpsAcross reports whether P is discontinuous anywhere along a ray.
+func (x *exterior) jumpsAcross(ray geom.Piece) bool {
+	for r := x.scale() / 19; r < 1e4*x.scale(); r *= 2 {
+		z := ray.A + geom.Scale(r, geom.Unit(ray.B))
+		plus, noise := limitOn(x.p, ray, z, 1)
+		minus, _ := limitOn(x.p, ray, z, -1)
+		if size := max(plus.Norm(), plus.Inv().Norm()); size < hugeP && relativeChange(plus.Sub(minus), plus) > 50*noise {
+			return true
+		}
+	}
+	return false
+}
+
+func absolute(m cmat.Matrix) cmat.Matrix {
+	var buffer [9]complex128
+	entries := m.AppendEntries(buffer[:0])
+	for k, e := range entries {
+		entries[k] = complex(geom.Abs(e), 0)
+	}
+	rows, cols := m.Dims()
+	return cmat.New(rows, cols, entries)
+}
+
+// blind is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
+const blind = 1e-4
+
+// acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. Entries that are those of I
+// to within their noise are made exactly so: on most cuts P has the jump of Φ.
+func acrossAt(p, jump Word, cut geom.Piece, z complex128) (g cmat.Matrix, noise float64) {
+	plus, plusNoise := limitOn(p, cut, z, 1)
+	minus, minusNoise := limitOn(p, cut, z, -1)
+	g, plus = jump.At(z), plus.Inv()
+	terms := absolute(minus).Mul(absolute(g)).Mul(absolute(plus))
+	size, _ := g.Dims()
+	var buffer [9]complex128
+	entries := minus.Mul(g).Mul(plus).AppendEntries(buffer[:0])
+	for k, e := range entries {
+		level, unit := real(terms.At(k/size, k%size))*(plusNoise+minusNoise), complex128(0)
+		if k/size == k%size {
+			unit = 1
+		}
+		if noise = max(noise, level); !(level < blind*max(1, geom.Abs(e))) {
+			entries[k] = cmplx.NaN()
+		} else if geom.Abs(e-unit) <= level {
+			entries[k] = unit
+		}
+	}
+	return cmat.New(size, size, entries), noise
+}
+
+// across returns the word for P₋·G·P₊⁻¹ on a cut that runs outward.
+func (x *exterior) across(cut geom.Piece, jump Word) Word {
+	return Derived("P₋·"+jump.String()+"·P₊⁻¹", jump[0].Atom.Size, func(args []Word) Func {
+		return func(z complex128) cmat.Matrix {
+			g, _ := acrossAt(args[1], args[0], cut, z)
+			return g
+		}
+	}, jump, x.p)
+}
+
+// A trend is what P₋·G·P₊⁻¹ does along a ray.
+type trend struct {
+	fits       bool       // it tends to I
+	oscillates bool       // too often for collocation, before it gets there
+	gone       float64    // the distance beyond which it is I; +Inf if it decays like a power
+	lost       float64    // a bound on ∫‖G − I‖ over what is hidden in the noise
+	at         complex128 // a place to name if it does not fit
+	misfit     float64    // its distance from I there
+}
+
+// trend follows the jump of a ray outward from its start.
+func (x *exterior) trend(e Edge) trend {
+	const (
+		ratio   = 1.3
+		decades = 26 // samples in three decades
+		window  = 6  // samples that cannot all be zeros of an oscillation
+		faint   = 1e-13
+	)
+	conjugated := conjugatedBy(x.along(e.Piece), e.Jump)
+	at := func(z complex128) (cmat.Matrix, float64) { return conjugated.At(z), 0 }
+	if cut, sense := x.cutAlong(e.Piece); sense != 0 {
+		at = func(z complex128) (cmat.Matrix, float64) { return acrossAt(x.p, e.Jump, cut, z) }
+	}
+	start := geom.Abs(e.A - x.centre)
+	distance := func(k int) float64 { return start * (math.Pow(ratio, float64(k)) - 1) }
+	point := func(k int) complex128 { return e.A + geom.Scale(distance(k), geom.Unit(e.B)) }
+	var strengths, noises []float64
+	last, finite := -1, 0 // the last live sample, and the number up to the last finite one
+	for k := 0; distance(k) < 1e18 && k < max(last, 0)+2*decades; k++ {
+		g, noise := at(point(k))
+		strengths, noises = append(strengths, Strength(g)), append(noises, noise)
+		if g.IsFinite() {
+			if finite = k + 1; strengths[k] > faint {
+				last = k
+			}
+		}
+	}
+	named := max(0, min(window, last))
+	t := trend{fits: finite > 0, gone: distance(last + 1), at: point(named), misfit: strengths[named]}
+	if last < 0 {
+		return t
+	}
+	envelope := func(k int) float64 { return slices.Max(strengths[max(0, k-window+1) : k+1]) }
+	fades := envelope(last) < envelope(max(last-decades, min(last, window-1)))/2 || strengths[last] < 1e-3*envelope(last)
+	drops := last+1 < finite && !math.IsInf(strengths[last+1], 1) && noises[last+1] < strengths[last]/4
+	t.fits = envelope(last) < 10*faint || drops || fades && strengths[last] < 1
+	rate := 0.0
+	if last > 0 {
+		rate = math.Log(strengths[last-1]/strengths[last]) / math.Log(ratio)
+	}
+	if last > decades && !(rate > 8) {
+		t.gone = math.Inf(1)
+	}
+	if !drops && strengths[last] > 10*faint && last+1 < len(strengths) {
+		t.lost = strengths[last] * (start + distance(last)) / max(1, rate-1)
+	}
+	for k := last; k >= 0; k-- {
+		if strengths[k] > 1e-8 && strengths[k] < math.Inf(1) {
+			const step = 1e-6
+			here, _ := at(point(k))
+			next, _ := at(point(k) + geom.Scale(step*(start+distance(k)), geom.Unit(e.B)))
+			t.oscillates = !(next.Sub(here).Norm() < 1e3*step*strengths[k])
+			break
+		}
+	}
+	return t
+}
+
+// fit checks P against the jump on each ray, and opens a lens where that is needed.
+func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
+	for i, e := range s.Edges {
+		if !e.Ray {
+			continue
+		}
+		tail := x.tail(e, 1.25*max(x.radius, x.scale()))
+		t := x.trend(tail)
+		if _, sense := x.cutAlong(e.Piece); !t.fits || t.oscillates && sense != 0 {
+			lensed, err := x.lens(ctx, s, i, tail)
+			switch {
+			case lensed != nil:
+				s = lensed
+				continue
+			case ctx.Err() != nil:
+				return nil, ctx.Err()
+			case t.fits:
+			case math.IsInf(t.misfit, 1) && !e.Jump.At(t.at).IsFinite():
+				return nil, s.Posed.Blame(e.Part, e.Jump.Explain(t.at))
+			case err != nil:
+				return nil, s.Posed.Blame(e.Part, fmt.Errorf("P₋·G·P₊⁻¹ oscillates without end, and no lens opens: %w", err))
+			default:
+				return nil, s.Posed.Blame(e.Part, fmt.Errorf("the behaviour P at infinity does not fit the jump: "+
+					"P₋·G·P₊⁻¹ must tend to I along the ray, but it is %.3g away at z = %s", t.misfit, geom.Show(t.at)))
+			}
+		}
+		s.Lost += t.lost
+	}
+	return s, nil
+}
+
+// tail returns what lies beyond a radius of the ray.
+func (x *exterior) tail(e Edge, radius float64) Edge {
+	e.A = x.crossing(e.Piece, radius)
+	return e
+}
+
+// lens replaces the tail of ray i by three rays. It returns nil if no factors serve, with the
+// singularity that stood in the way, if any.
+func (x *exterior) lens(ctx context.Context, s *State, i int, tail Edge) (next *State, obstacle error) {
+	const largestOrder = 4 // of the jumps whose orders of elimination are all tried
+	if s.Size > largestOrder || !tail.Movable() {
+		return nil, nil
+	}
+	for _, order := range combin.Permutations(s.Size, s.Size) {
+		factors := ldu(tail.Jump, order)
+		for range 8 { // each try starts beyond a singularity
+			rays, err := x.turned(ctx, s, tail, factors)
+			if rays != nil {
+				return x.opened(s, i, rays), nil
+			}
+			fault := new(analytic.Fault)
+			if !errors.As(err, &fault) {
+				break
+			}
+			if obstacle = err; fault.Wide {
+				return nil, err
+			}
+			tail = x.tail(s.Edges[i], 1.3*max(geom.Abs(fault.At-x.centre), geom.Abs(tail.A-x.centre)))
+		}
+	}
+	return nil, obstacle
+}
+
+// ldu returns the factors of a jump, for rows and columns that are eliminated in the given order.
+func ldu(jump Word, order []int) (factors [3]Word) {
+	size := len(order)
+	entries := make([]complex128, size*size)
+	for i, j := range order {
+		entries[i*size+j] = 1
+	}
+	sorting := cmat.New(size, size, entries)
+	for k, name := range [3]string{"L", "D", "U"} {
+		factors[k] = Derived(name+"("+jump.String()+")", size, func(args []Word) Func {
+			return func(z complex128) cmat.Matrix {
+				l, d, u := sorting.Mul(args[0].At(z)).Mul(sorting.Transpose()).LDU()
+				return sorting.Transpose().Mul([3]cmat.Matrix{l, d, u}[k]).Mul(sorting)
+			}
+		}, jump)
+	}
+	return factors
+}
+
+// turned returns the rays for the three factors, from right to left, or nil if they do not all fit.
+func (x *exterior) turned(ctx context.Context, s *State, tail Edge, factors [3]Word) ([]Edge, error) {
+	rays := []Edge{tail, tail, tail}
+	rays[1].Jump = factors[1]
+	if t := x.trend(rays[1]); !t.fits || t.oscillates || t.lost > 0 {
+		return nil, nil
+	}
+	for k := 0; k < 3; k += 2 {
+		side, room := float64(k-1), math.Pi
+		for _, e := range s.Edges {
+			if angle := side * cmplx.Phase(e.B/tail.B); e.Ray && angle > -1e-9 {
+				if _, same := e.Holds(tail.A); !same {
+					room = min(room, angle)
+				}
+			}
+		}
+		rays[k].Jump, rays[k].Moved = factors[k], true
+		var t trend
+		// The first suits exp(iz) and exp(iz²), and the later ones suit higher powers.
+		for _, angle := range [...]float64{math.Pi / 4, math.Pi / 8, math.Pi / 16, math.Pi / 32} {
+			if rays[k].B = tail.B * cmplx.Rect(1, side*angle); angle < 0.51*room {
+				if t = x.trend(rays[k]); t.fits && t.gone < math.Inf(1) {
+					break
+				}
+			}
+		}
+		if !t.fits || math.IsInf(t.gone, 1) {
+			return nil, nil
+		}
+		if t.gone == 0 && Strength(factors[k].At(tail.A)) == 0 {
+			continue
+		}
+		length := 4 * max(t.gone, geom.Abs(tail.A-x.centre))
+		wedge := []complex128{tail.A, tail.A + geom.Scale(length, geom.Unit(tail.B)), tail.A + geom.Scale(length, geom.Unit(rays[k].B))}
+		if err := Admissible(ctx, factors[k], wedge, geom.Chart{}); err != nil {
+			return nil, err
+		}
+	}
+	return rays, nil
+}
+
+// opened returns the state in which ray i ends in the three rays.
+func (x *exterior) opened(s *State, i int, rays []Edge) *State {
+	edges, start := slices.Clone(s.Edges), rays[1].A
+	edges[i].Piece = geom.Segment(edges[i].A, start)
+	edges[i] = edges[i].Forward()
+	return s.Derive(append(edges, rays...), func(z complex128) Word {
+		switch angle := cmplx.Phase((z - start) / rays[1].B); {
+		case angle >= 0 && angle < cmplx.Phase(rays[2].B/rays[1].B):
+			return rays[2].Jump.Inverse()
+		case angle < 0 && angle > cmplx.Phase(rays[0].B/rays[1].B):
+			return rays[0].Jump
+		}
+		return nil
+	}).Noted("opened a lens from z = " + geom.Show(start) + " to infinity")
+}
