@@ -18,8 +18,17 @@ type source struct {
 	width float64   // the mass is spread over at least this length
 	mass  []float64 // for each entry
 
+	valuesOnly bool // the mass is misplaced and not lost, so the residue is right
+
 	// reach, if not nil, replaces 1/|ζ − z| as the weight for the value at z.
 	reach func(z complex128) float64
+}
+
+func (x *source) forResidue() float64 {
+	if x.valuesOnly {
+		return 0
+	}
+	return 1
 }
 
 // spread is how many times closer than its width a mass may seem. It makes the bound on
@@ -234,7 +243,7 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 // the series of a parametrix. Each bound scales with its entry under a constant diagonal conjugation.
 func (s *Solution) innerResidueErrors() cmat.Matrix {
 	size := s.mesh.state.Size
-	bounds := total(s.weighted(func(*panel, int) float64 { return 1 }, func(*source) float64 { return 1 }))
+	bounds := total(s.weighted(func(*panel, int) float64 { return 1 }, (*source).forResidue))
 	entries := s.density.moment(0).AppendEntries(nil)
 	for e, v := range entries {
 		bound := bounds[e] + s.check.poles + 2*epsilon*geom.Abs(v)

@@ -129,8 +129,12 @@ func (d *density) examine() (check, error) {
 	for i := range c.panels {
 		// At a singularity the residual cannot be small, but there is next to no contour there.
 		if p := d.panels[i]; p.span() < 1e-6*d.scale {
-			c.panels[i].error *= 4
-			c.panels[i].margin *= 4
+			margin := 4.0
+			if p.unbounded { // most of the integral of a strong power lies between the end and the first probe
+				margin = 40
+			}
+			c.panels[i].error *= margin
+			c.panels[i].margin *= margin
 			continue
 		}
 		for e, peak := range c.panels[i].peaks {
@@ -204,6 +208,12 @@ type omission struct {
 	change cmat.Matrix // its integral
 }
 
+// A blur is the misfit of the polynomials that stand for the jumps in a disc.
+type blur struct {
+	at             complex128
+	radius, misfit float64
+}
+
 // omit records a stretch that is left out as negligible.
 func (m *mesh) omit(s model.Stretch) {
 	m.faint = append(m.faint, s)
@@ -223,6 +233,15 @@ func (d *density) addOmissions(c *check) {
 		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: anywhere})
 		c.dropped += lost
 	}
+	for _, b := range d.blurs {
+		lost := b.misfit * b.radius * c.largest * c.largest / (2 * math.Pi)
+		reach := func(z complex128) float64 { // a misfit at the junction changes the exponent there
+			distance := max(geom.Abs(z-b.at), 1e-30*b.radius)
+			return (spread + 4*max(0, math.Log(b.radius/distance))) / max(distance, b.radius)
+		}
+		c.sources = append(c.sources, source{Piece: geom.Segment(b.at, b.at), mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: reach})
+		c.dropped += lost
+	}
 	for _, o := range d.omissions {
 		change := o.change
 		if change.Norm() > 1e-30 { // below that, no Φ that has digits makes a difference
@@ -232,6 +251,6 @@ func (d *density) addOmissions(c *check) {
 		}
 		o.mass = magnitudes(change, 1/(2*math.Pi))
 		c.sources = append(c.sources, o.source)
-		c.dropped += d.effect(change) / (2 * math.Pi)
+		c.dropped += o.forResidue() * d.effect(change) / (2 * math.Pi)
 	}
 }

@@ -24,11 +24,15 @@ type mesh struct {
 	panels    []*panel
 	faint     []model.Stretch // what is left out as negligible
 	omissions []omission
+	blurs     []blur
 	poles     []model.Pole
 	unbounded []complex128 // the junctions where Φ may have no limit
 	rough     []complex128 // the singular points that panels must close in on
 	scale     float64      // the size of the contour
 	count     int          // of points
+
+	hunting bool // resolve looks for singular points, and puts them in breaks in place of their panels
+	breaks  []complex128
 
 	oversampled bool // the equations are taken between the points too
 	direct      bool // iteration has failed once, so it is not tried again
@@ -43,14 +47,24 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	var singular []complex128
 	var ambiguous error
 	if set.Points == 0 {
+		var treated, left []complex128
+		if live, treated, left, err = m.removeRoughness(live); err != nil {
+			return nil, err
+		}
 		if regular, points, err := m.removeSingularities(live); isNotUnique(err) {
 			ambiguous = err // a singular jump, if there is one, is the better explanation
 		} else if err != nil {
 			return nil, err
 		} else {
-			live, singular = m.averageEnds(regular, points)
+			live, singular = regular, slices.Concat(points, treated)
+		}
+		for _, z := range left {
+			if !slices.Contains(singular, z) {
+				singular = append(singular, z)
+			}
 		}
 	}
+	m.hunting = true
 	if err := m.resolvePoles(live); err != nil {
 		return nil, err
 	}
@@ -62,13 +76,14 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 			err = m.resolve(p, fewestPoints)
 		}
 		if err != nil {
-			return nil, err
+			break
 		}
 	}
-	if steps := m.steps(); len(steps) > 0 && set.Points == 0 {
-		if next, changed := state.WithCorners(steps); changed {
-			return newMesh(next, set, level)
-		}
+	if m.hunting = false; len(m.breaks) > 0 {
+		next, _ := state.WithCorners(m.breaks)
+		return newMesh(next, set, level)
+	} else if err != nil {
+		return nil, err
 	}
 	if err := m.checkDeterminant(); err != nil && !isNotUnique(err) {
 		return nil, err
@@ -210,6 +225,16 @@ func (m *mesh) resolve(whole panel, least int) error {
 			return m.add(*p, max(least, p.needed+1))
 		}
 	}
+	if m.hunting && !p.Ray && !p.Moved && p.span() < huntBelow*m.scale {
+		z, found := p.hunt()
+		if geom.Abs(z) < 1e-15*p.span() {
+			z = 0
+		}
+		if _, changed := m.given.WithCorners([]complex128{z}); found && changed && !m.nearCorner(z, 1e-7*p.span()) {
+			m.breaks = append(m.breaks, z)
+			return nil
+		}
+	}
 	if !m.tiny(p) {
 		for _, child := range p.cut(s.leaning()) {
 			if err := m.resolve(child, least); err != nil {
@@ -219,10 +244,18 @@ func (m *mesh) resolve(whole panel, least int) error {
 		return nil
 	}
 	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray {
-		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s", geom.Show(p.At(0))))
+		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(p.At(0)), errNotIntegrable))
 	}
 	p.needed = 8
 	return m.add(*p, p.needed)
+}
+
+// nearCorner reports whether a singular point that is known lies within a distance of z.
+func (m *mesh) nearCorner(z complex128, distance float64) bool {
+	near := func(w complex128) bool { return geom.Abs(w-z) <= distance+1e3*epsilon*geom.Abs(z) }
+	return slices.ContainsFunc(m.breaks, near) || slices.ContainsFunc(m.given.Edges, func(e model.Edge) bool {
+		return near(e.A) && m.given.IsCorner(e.A) || !e.Ray && near(e.B) && m.given.IsCorner(e.B)
+	})
 }
 
 // measureNoise returns the rounding in G: what third differences over very short steps show,

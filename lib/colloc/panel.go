@@ -19,6 +19,7 @@ type panel struct {
 	needed    int            // the points that resolve G alone
 	noise     float64        // the rounding in G, if it had to be measured
 	leaning   int            // how many cuts in a row, towards one end, made this panel
+	unbounded bool           // G is not finite at an end, and large next to it
 	infinity  []complex128   // for an arc or a ray, the Cauchy integrals at the preimage of ∞
 }
 
@@ -67,8 +68,8 @@ func (p panel) sample(n int) (*panel, error) {
 	}
 	// Where G is unbounded at an end, its value there says nothing about the panel.
 	for _, end := range [2][2]int{{0, 1}, {n - 1, n - 2}} {
-		if n > 4 && p.jumps[end[0]].Norm() > 1e3*p.jumps[end[1]].Norm() && !p.Jump.At(p.At(p.grid.T[end[0]])).IsFinite() {
-			p.jumps[end[0]] = p.jumps[end[1]]
+		if n > 4 && p.jumps[end[0]].Norm() > 3*p.jumps[end[1]].Norm() && !p.Jump.At(p.At(p.grid.T[end[0]])).IsFinite() {
+			p.jumps[end[0]], p.unbounded = p.jumps[end[1]], true
 		}
 	}
 	if p.infinity = nil; p.Ray {

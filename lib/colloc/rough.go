@@ -1,6 +1,7 @@
 package colloc
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -11,92 +12,199 @@ import (
 	"rhp/lib/internal/model"
 )
 
-// steps returns the points inside the live stretches where a jump is discontinuous.
-// They show as panels that were cut down to rounding and still hold a change of the jump.
-func (m *mesh) steps() []complex128 {
-	var steps []complex128
-	for _, p := range m.panels {
-		first, last := p.jumps[0], p.jumps[p.points()-1]
-		if p.span() > 1e-9*m.scale || p.Ray || p.strength() > 1e6 || last.Sub(first).Norm() < 1e-3*max(1e-4, p.strength()) {
-			continue
+// isRough reports whether a jump fails to be smooth at the start of its spoke, however closely one looks.
+func isRough(s model.Spoke) bool {
+	for _, t := range [...]float64{-1 + 2e-3, -1 + 2e-6} {
+		p := panel{Edge: s.Edge}
+		if p.Piece = s.Sub(-1, t); p.Length() < 1e5*epsilon*geom.Abs(p.A) {
+			return t < -1+1e-3
 		}
-		low, high := -1.0, 1.0
-		for range 80 {
-			middle := (low + high) / 2
-			if g := p.Jump.At(p.At(middle)); g.Sub(first).Norm() < g.Sub(last).Norm() {
-				low = middle
-			} else {
-				high = middle
-			}
-		}
-		z := p.At(high)
-		if p.Jump.At(z).Sub(p.Jump.At(p.At(low))).Norm() > 0.3*last.Sub(first).Norm() && !m.state.IsCorner(z) {
-			if geom.Abs(z) < 1e-15*m.scale {
-				z = 0
-			}
-			steps = append(steps, z)
+		if _, misfit := polynomial(p.Piece, p.Jump, 0); misfit < 1e-13 || misfit < 1e-7 && misfit < 3*p.measureNoise() {
+			return false
 		}
 	}
-	return steps
+	return true
 }
 
-// averageEnds deals with a triangular jump that grows like a power at an end, as for a Jacobi
-// weight. Float64 cannot sample such an end closely enough, but only the integral of the jump
-// over the last bit matters. So that bit gets the mean of a fitted power as a constant jump.
-// The ends that are treated are taken off the list of singular points.
-func (m *mesh) averageEnds(live []model.Stretch, singular []complex128) ([]model.Stretch, []complex128) {
+// removeRoughness treats each corner where a jump itself is singular, as a Jacobi weight is.
+// One whose jumps are not triangular is left to refinement, and is returned.
+func (m *mesh) removeRoughness(live []model.Stretch) (_ []model.Stretch, treated, left []complex128, err error) {
+	var points []complex128
 	for _, j := range model.Junctions(model.Edges(live)) {
-		s := j.Spokes[0]
-		if len(j.Spokes) > 1 || s.Ray || !m.state.IsCorner(j.At) || s.Jump.At(j.At).Norm() < 1e3 {
-			continue
+		if !slices.ContainsFunc(j.Spokes, func(s model.Spoke) bool { return s.Ray }) && m.state.IsCorner(j.At) && slices.ContainsFunc(j.Spokes, isRough) {
+			points = append(points, j.At)
 		}
-		t := -1 + 0x1p-26
-		mean, doubt := meanOfPower(s.Edge, t)
-		if !(doubt < 1e-3) {
-			continue
-		}
-		tip := s.Edge
-		tip.Piece = s.Sub(-1, t)
-		tip.Jump = model.Derived("mean "+s.Jump.String(), m.state.Size, func(args []model.Word) model.Func {
-			mean, _ := meanOfPower(model.Edge{Piece: s.Piece, Jump: args[0]}, t)
-			return func(complex128) cmat.Matrix { return mean }
-		}, s.Jump)
-		live = append(cutBack(live, s, t), model.Stretch{Edge: tip})
-		singular = slices.DeleteFunc(singular, func(z complex128) bool { return z == j.At })
-		m.state = m.state.Noted(fmt.Sprintf("averaged the unbounded jump within %.2g of z = %s", tip.Length(), geom.Show(j.At)))
-		identity := cmat.Identity(m.state.Size)
-		missed := identity.Add(mean.Sub(identity).Scale(complex(doubt, 0)))
-		m.omit(model.Stretch{Edge: tip, Samples: []model.Sample{
-			{Z: tip.A, G: missed, Strength: model.Strength(missed)}, {Z: tip.B, G: missed, Strength: model.Strength(missed)}}})
 	}
-	return live, singular
+	for _, at := range points {
+		if err := m.set.Context.Err(); err != nil {
+			return nil, nil, nil, err
+		}
+		junctions := model.Junctions(model.Edges(live))
+		j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
+		d, err := m.newRoughDisc(j, live)
+		switch {
+		case errors.Is(err, errNotIntegrable):
+			return nil, nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(at), err))
+		case err != nil:
+			left = append(left, at)
+		default:
+			live, treated = m.cutOut(d, live), append(treated, at)
+		}
+		m.unbounded = append(m.unbounded, at)
+	}
+	return live, treated, left, nil
 }
 
-// meanOfPower returns the mean of a jump from the start of an edge to the parameter t, on the
-// assumption that G − I is a nilpotent matrix times a power of the distance, and its relative error.
-func meanOfPower(e model.Edge, t float64) (mean cmat.Matrix, doubt float64) {
-	identity := cmat.Identity(e.Jump[0].Atom.Size)
-	var values [3]cmat.Matrix
-	var distances [3]float64
-	for k := range values {
-		z := e.At(-1 + math.Ldexp(t+1, 2*k))
-		values[k], distances[k] = e.Jump.At(z).Sub(identity), geom.Abs(z-e.A)
-	}
-	var means [2]cmat.Matrix
-	for k := range means {
-		a, b := values[k].AppendEntries(nil), values[k+1].AppendEntries(nil)
-		largest := slices.IndexFunc(a, func(v complex128) bool { return geom.Abs(v) >= values[k].Norm()/float64(len(a)) })
-		if largest < 0 {
-			return identity, math.Inf(1)
+// newRoughDisc returns the disc with the local solution for triangular jumps.
+func (m *mesh) newRoughDisc(j model.Junction, live []model.Stretch) (*disc, error) {
+	size, reach := m.state.Size, m.room(j, live)/2
+	sample := func(jumps []model.Word) []*spokeLadder {
+		spokes := make([]*spokeLadder, len(jumps))
+		for k, s := range j.Spokes {
+			spokes[k] = sampleSpoke(s.Piece, jumps[k], reach/geom.Abs(s.Velocity(-1)))
 		}
-		power := cmplx.Log(b[largest]/a[largest]) / complex(math.Log(distances[k+1]/distances[k]), 0)
-		if !(real(power) > -0.99) {
-			return identity, math.Inf(1)
-		}
-		means[k] = values[k].Scale(cmplx.Pow(complex(distances[0]/distances[k], 0), power) / (1 + power))
+		return spokes
 	}
-	size := means[0].Norm()
-	return identity.Add(means[0]), (means[0].Sub(means[1]).Norm()+means[0].Mul(means[0]).Norm())/size + 2*(t+1)
+	var jumps []model.Word
+	for _, s := range j.Spokes {
+		jumps = append(jumps, s.Jump)
+	}
+	spokes, skip := sample(jumps), 0
+	for _, l := range spokes {
+		first := l.firstSmooth(max(1e-15, min(1e-13, 1e-3*m.set.Tol)))
+		if first < 0 {
+			return nil, errNotTriangular
+		}
+		skip = max(skip, first)
+	}
+	if skip > 0 {
+		reach = math.Ldexp(reach, -skip)
+		spokes = sample(jumps)
+	}
+	form := shapeOf(spokes, size)
+	local, err := newTriangular(spokes, size, form)
+	if err != nil {
+		return nil, err
+	}
+	omissions, err := local.omissions()
+	if err != nil {
+		return nil, err
+	}
+	m.omissions = append(m.omissions, omissions...)
+	d := &disc{Junction: j, radius: math.Ldexp(0.9*reach, -form.stages())}
+	for _, s := range j.Spokes {
+		d.exits = append(d.exits, d.exit(s))
+	}
+	whole := model.Derived("T", size, func(args []model.Word) model.Func {
+		if slices.EqualFunc(args, jumps, slices.Equal) {
+			return local.At
+		}
+		other, err := newTriangular(sample(args), size, form)
+		if err != nil {
+			return func(complex128) cmat.Matrix { return cmat.Identity(size).Scale(cmplx.NaN()) }
+		}
+		return other.At
+	}, jumps...)
+	d.local = func(spoke int, first, last bool, _, _ float64) model.Word {
+		return model.Derived("T", size, func(args []model.Word) model.Func {
+			return func(z complex128) cmat.Matrix {
+				if first {
+					z = onSide(j.Spokes[spoke].Piece, z, 1)
+				}
+				if last {
+					z = onSide(j.Spokes[(spoke+1)%len(j.Spokes)].Piece, z, -1)
+				}
+				return args[0].At(z)
+			}
+		}, whole)
+	}
+	return d, nil
+}
+
+// onSide returns z, moved to the left (1) or the right (−1) of a spoke if rounding has put it on the other side.
+func onSide(spoke geom.Piece, z complex128, side float64) complex128 {
+	tau, _ := spoke.Param(z, 0)
+	if real(tau) <= 0 || side*imag(tau) > 0 {
+		return z
+	}
+	normal := complex(0, side) * spoke.Velocity(real(tau)-1)
+	for step := max(2*math.Abs(imag(tau)), 1e-20*real(tau)); step < real(tau); step *= 2 {
+		if moved, _ := spoke.Param(z+geom.Scale(step, normal), 0); side*imag(moved) > 0 {
+			return z + geom.Scale(step, normal)
+		}
+	}
+	return z
+}
+
+// huntBelow is the part of the contour's size below which an unresolved panel is searched for a singular point.
+const huntBelow = 2e-2
+
+// hunt looks inside the panel for a point where the jump is not smooth: a step, a kink, or a blow-up.
+// It closes in on the largest second difference, which only a smooth jump lets fall with the square of the step.
+func (p *panel) hunt() (z complex128, found bool) {
+	const n = 8
+	piece, last, smooth := p.Piece, 0.0, 0
+	floor := max(1e-14*(1+p.jumps[p.points()/3].Norm()), 100*p.measureNoise())
+	low, high := -1.0, 1.0
+	for {
+		if high-low < 1e-8 {
+			piece, low, high = piece.Sub(low, high), -1, 1
+		}
+		at := func(k float64) complex128 { return piece.At(low + (high-low)*k/n) }
+		var values [n + 1]cmat.Matrix
+		for k := range values {
+			if values[k] = p.Jump.At(at(float64(k))); !values[k].IsFinite() && k%n != 0 {
+				return at(float64(k)), p.Jump.At(at(float64(k) + 1e-3)).IsFinite()
+			}
+		}
+		worst, largest := 0, 0.0
+		for k := 1; k < n; k++ {
+			if d := values[k-1].Add(values[k+1]).Sub(values[k].Scale(2)).Norm(); d > largest {
+				worst, largest = k, d
+			}
+		}
+		if smooth++; largest > last/12 {
+			smooth = 0
+		}
+		z = at(float64(worst))
+		width := geom.Abs(at(n) - at(0))
+		switch last = largest; {
+		case smooth == 2 || worst == 0:
+			return z, false
+		case largest < floor:
+			return z, width < 1e-5*p.Length()
+		case width < max(64*epsilon*geom.Abs(z), 1e-22*p.Length()):
+			return p.pinpoint(piece.Sub(low, high)), true
+		}
+		// The next window is a little wider than two steps, so that the point does not come to lie at its edge.
+		step := (high - low) / n
+		centre := low + float64(worst)*step
+		low, high = max(low, centre-1.07*step), min(high, centre+1.11*step)
+	}
+}
+
+// pinpoint returns the singular point on a piece that is a few units of rounding long.
+func (p *panel) pinpoint(piece geom.Piece) complex128 {
+	const n = 256
+	first, last := p.Jump.At(piece.A), p.Jump.At(piece.B)
+	rise := last.Sub(first).Norm()
+	var peak, step complex128
+	height, stepped := 0.0, false
+	for k := range n + 1 {
+		z := piece.At(2*float64(k)/n - 1)
+		g := p.Jump.At(z)
+		before, after := g.Sub(first).Norm(), g.Sub(last).Norm()
+		if min(before, after) > height {
+			peak, height = z, min(before, after)
+		}
+		if after < before && !stepped {
+			step, stepped = z, true
+		}
+	}
+	if height > rise/100 || !stepped {
+		return peak
+	}
+	return step
 }
 
 // cutBack returns the stretches with that of a spoke starting at the parameter t.

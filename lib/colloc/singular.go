@@ -89,10 +89,14 @@ type disc struct {
 	exits  []float64    // the parameter at which each spoke leaves it
 	fits   []model.Word // the polynomial for each spoke's jump
 	misfit float64
+
+	// local returns P on one wedge of the sector after a spoke. The wedge may be the first or the last of
+	// the sector. Its middle lies in the direction heading, whose argument is counted from that opposite to spoke 0.
+	local func(spoke int, first, last bool, heading, argument float64) model.Word
 }
 
-// newDisc returns the largest disc tried in which the jumps are smooth and vary little, or nil.
-func (m *mesh) newDisc(j model.Junction, live []model.Stretch) (*disc, error) {
+// room returns the distance from a junction to all else.
+func (m *mesh) room(j model.Junction, live []model.Stretch) float64 {
 	room := math.Inf(1)
 	for i, s := range live {
 		_, distance := s.Nearest(j.At)
@@ -104,6 +108,12 @@ func (m *mesh) newDisc(j model.Junction, live []model.Stretch) (*disc, error) {
 	for _, pole := range m.state.Poles {
 		room = min(room, geom.Abs(pole.At-j.At))
 	}
+	return room
+}
+
+// newDisc returns the largest disc tried in which the jumps are smooth and vary little, or nil.
+func (m *mesh) newDisc(j model.Junction, live []model.Stretch) (*disc, error) {
+	room := m.room(j, live)
 	for radius := 0.27 * room; radius > 1e-5*room; radius /= 2 {
 		d := &disc{Junction: j, radius: radius}
 		if !d.fit(m.set.Tol) {
@@ -119,22 +129,31 @@ func (m *mesh) newDisc(j model.Junction, live []model.Stretch) (*disc, error) {
 				"like either power ±1/2 there; choose one by Conjugate with a square root", ErrNotUnique, geom.Show(j.At))
 		}
 		if d.tame(monodromy, centre.Log()) {
+			d.local = func(spoke int, _, _ bool, heading, argument float64) model.Word {
+				return model.Product(d.power(monodromy, heading, argument), model.Product(d.fits[:spoke+1]...))
+			}
 			return d, nil
 		}
 	}
 	return nil, nil
 }
 
+// exit returns the parameter at which a spoke leaves the disc.
+func (d *disc) exit(s model.Spoke) float64 {
+	low, high := -1.0, 0.9
+	for range 60 {
+		if t := (low + high) / 2; geom.Abs(s.At(t)-d.At) < d.radius {
+			low = t
+		} else {
+			high = t
+		}
+	}
+	return low
+}
+
 func (d *disc) fit(tol float64) bool {
 	for _, s := range d.Spokes {
-		low, high := -1.0, 0.9
-		for range 60 {
-			if t := (low + high) / 2; geom.Abs(s.At(t)-d.At) < d.radius {
-				low = t
-			} else {
-				high = t
-			}
-		}
+		low := d.exit(s)
 		inner, size := s.Sub(-1, low), s.Jump[0].Atom.Size
 		noise := (&panel{Edge: model.Edge{Piece: inner, Jump: s.Jump}}).measureNoise()
 		_, misfit := polynomial(inner, s.Jump, noise)
@@ -192,7 +211,7 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 	}
 	var wedges []wedge
 	inner := func(j int) geom.Piece { return d.Spokes[j].Sub(-1, d.exits[j]) }
-	monodromy, first := model.Product(d.fits...), cmplx.Phase(inner(0).B-d.At)
+	first := cmplx.Phase(inner(0).B - d.At)
 	for j, s := range d.Spokes {
 		live = cutBack(live, s, d.exits[j])
 	}
@@ -207,7 +226,7 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 		arcs[0].A, arcs[len(arcs)-1].B = inner(j).B, inner(next).B
 		for k, arc := range arcs {
 			heading := from + (to-from)*(float64(k)+0.5)/float64(len(arcs))
-			local := model.Product(d.power(monodromy, heading, heading-first-math.Pi), model.Product(d.fits[:j+1]...))
+			local := d.local(j, k == 0, k == len(arcs)-1, heading, heading-first-math.Pi)
 			out, back := geom.Segment(d.At, arc.A), geom.Segment(arc.B, d.At)
 			if k == 0 {
 				out = inner(j)
@@ -229,7 +248,9 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 		return nil
 	})
 	m.state = m.state.Noted(fmt.Sprintf("removed the singularity at z = %s within radius %.3g", geom.Show(d.At), d.radius))
-	m.state.Lost += d.misfit * d.radius
+	if d.misfit > 0 {
+		m.blurs = append(m.blurs, blur{d.At, d.radius, d.misfit})
+	}
 	return live
 }
 

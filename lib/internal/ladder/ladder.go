@@ -1,0 +1,243 @@
+// Package ladder integrates functions up to a singular point that float64 cannot approach.
+//
+// The range is cut into rungs, each the last one scaled by a fixed ratio, with the same nodes on
+// each. On such rungs any sum of powers, real or complex, and of powers times logarithms obeys a
+// linear recurrence, the same at every node. Least squares finds it from rungs that rounding has
+// not yet spoilt, without finding the exponents. It then supplies all deeper rungs, and their sum
+// in closed form. The deeper samples only check it.
+package ladder
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/geom"
+)
+
+const (
+	maxOrder  = 12     // of a recurrence; more terms than this cannot be told apart in float64
+	equations = 3      // the rungs that a recurrence is fitted to
+	slowest   = 0.9999 // a law whose terms keep more than this from rung to rung does not converge
+	caution   = 3      // the best of many estimates is too hopeful by about this factor
+)
+
+// A Rung holds samples of an integrand.
+type Rung struct {
+	Values []complex128
+	Error  float64 // of its integral
+	Slack  float64 // a further departure from the true law that says nothing, as from rounding the singular point
+}
+
+// A Ladder is an integral over rungs. That of a rung is Σ Weights·Values.
+type Ladder struct {
+	Weights []float64
+	Rungs   []Rung
+}
+
+func (l *Ladder) integral(values []complex128) (sum complex128, mass float64) {
+	for j, v := range values {
+		sum, mass = sum+geom.Scale(l.Weights[j], v), mass+l.Weights[j]*geom.Abs(v)
+	}
+	return sum, mass
+}
+
+// A Limit is the sum of an endless ladder.
+type Limit struct {
+	Sum   complex128
+	Doubt float64 // +Inf if the rungs show no sign of converging
+	Mass  float64 // the integral of the absolute value over the rungs that were kept
+
+	kept  int          // the rungs whose samples are used
+	law   []complex128 // rung k is Σ law[j]·rung k−1−j from there on
+	leap  float64      // the part of Doubt that belongs to the rungs of the law
+	ratio float64      // about that of one rung's mass to the last
+}
+
+// Sum returns the integral over all rungs, sampled or not.
+func (l *Ladder) Sum() Limit {
+	count := len(l.Rungs)
+	integrals, masses := make([]complex128, count), make([]float64, count)
+	heads, spent := make([]complex128, count+1), make([]float64, count+1)
+	for k, r := range l.Rungs {
+		integrals[k], masses[k] = l.integral(r.Values)
+		heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+0x1p-52*masses[k]
+	}
+	laws, sums := make([][][]complex128, count+1), make([][]complex128, count+1)
+	sum := func(kept, order int) (complex128, bool) {
+		if kept > count || kept <= equations {
+			return 0, false
+		}
+		if sums[kept] == nil {
+			laws[kept], sums[kept] = l.fit(kept), []complex128{}
+			for _, law := range laws[kept] {
+				sums[kept] = append(sums[kept], heads[kept]+remainder(law, integrals[:kept]))
+			}
+		}
+		if order > len(sums[kept]) {
+			return 0, false
+		}
+		return sums[kept][order-1], true
+	}
+	best := Limit{Sum: heads[count], Doubt: math.Inf(1), kept: count}
+	consider := func(c Limit) {
+		if spent[c.kept]+c.leap < best.Doubt {
+			c.leap += 2 * l.departure(c.law, integrals, masses, c.kept)
+			if c.Doubt = spent[c.kept] + c.leap; c.Doubt < best.Doubt {
+				best = c
+			}
+		}
+	}
+	for kept := 2; kept <= count; kept++ {
+		ratio := 0.0
+		for k := max(1, kept-2); k < kept; k++ {
+			if masses[k] > 0 {
+				ratio = max(ratio, masses[k]/masses[k-1])
+			}
+		}
+		if ratio < 1 {
+			consider(Limit{Sum: heads[kept], kept: kept, ratio: ratio, leap: 2 * masses[kept-1] * ratio / (1 - ratio)})
+		}
+	}
+	for kept := equations + 3; kept <= count && spent[kept] < best.Doubt/1.5; kept++ {
+		for order := 1; order <= maxOrder; order++ {
+			value, ok := sum(kept, order)
+			if !ok {
+				break
+			}
+			gap, rivals := 0.0, 0
+			for _, rival := range [...][2]int{{kept - 2, order}, {kept - 1, order}, {kept + 1, order}, {kept, order + 1}} {
+				if other, ok := sum(rival[0], rival[1]); ok {
+					gap, rivals = max(gap, geom.Abs(other-value)), rivals+1
+				}
+			}
+			if law := laws[kept][order-1]; rivals >= 2 && stable(law) {
+				ratio := min(slowest, masses[kept-1]/masses[kept-2])
+				rounding := 0x1p-52 * geom.Abs(value-heads[kept]) / (1 - ratio)
+				consider(Limit{Sum: value, kept: kept, law: law, ratio: ratio, leap: caution * (gap + rounding)})
+			}
+		}
+	}
+	for _, mass := range masses[:best.kept] {
+		best.Mass += mass
+	}
+	return best
+}
+
+// departure returns by how much the samples past those kept contradict a law.
+func (l *Ladder) departure(law, integrals []complex128, masses []float64, kept int) float64 {
+	predicted, sum := append(make([]complex128, 0, len(integrals)), integrals[:kept]...), 0.0
+	for k := kept; k < len(integrals); k++ {
+		predicted = append(predicted, next(law, predicted))
+		gap := geom.Abs(predicted[k] - integrals[k])
+		if len(law) == 0 { // an integral that cancels is no sign that the next will
+			gap = masses[k]
+		}
+		sum += max(0, gap-4*l.Rungs[k].Error-l.Rungs[k].Slack)
+	}
+	return sum
+}
+
+func next(law, before []complex128) (sum complex128) {
+	for j, a := range law {
+		sum += a * before[len(before)-1-j]
+	}
+	return sum
+}
+
+// remainder returns the sum of all the terms that a law adds to a sequence.
+func remainder(law, before []complex128) complex128 {
+	var recent, sum, total complex128
+	for j, a := range law {
+		recent += before[len(before)-1-j]
+		sum, total = sum+a*recent, total+a
+	}
+	return sum / (1 - total)
+}
+
+// fit returns the laws of order 1, 2, … that fit the last rungs before kept. It stops at an order
+// that rounding cannot determine. One Gram–Schmidt factorisation serves them all.
+func (l *Ladder) fit(kept int) [][]complex128 {
+	var scales [equations]float64
+	for e := range scales {
+		_, scales[e] = l.integral(l.Rungs[kept-1-e].Values)
+		if !(scales[e] > 1e-290) {
+			return nil
+		}
+	}
+	column := func(lag int) []complex128 {
+		c := make([]complex128, 0, equations*len(l.Weights))
+		for e, scale := range scales {
+			for _, v := range l.Rungs[kept-1-e-lag].Values {
+				c = append(c, geom.Scale(1/scale, v))
+			}
+		}
+		return c
+	}
+	var basis, triangle, laws [][]complex128 // triangle holds the columns of R
+	var projections []complex128
+	rest := column(0)
+	for order := 1; order <= min(maxOrder, kept-equations); order++ {
+		c, r := column(order), make([]complex128, order)
+		before := length(c)
+		for j, q := range basis {
+			r[j] = project(q, c)
+		}
+		after := length(c)
+		if !(after > 2e-16*before) {
+			break
+		}
+		for i := range c {
+			c[i] = geom.Scale(1/after, c[i])
+		}
+		r[order-1] = complex(after, 0)
+		basis, triangle, projections = append(basis, c), append(triangle, r), append(projections, project(c, rest))
+		law := append([]complex128(nil), projections...)
+		for j := order - 1; j >= 0; j-- {
+			law[j] /= triangle[j][j]
+			for i := range j {
+				law[i] -= triangle[j][i] * law[j]
+			}
+		}
+		laws = append(laws, law)
+	}
+	return laws
+}
+
+func length(x []complex128) float64 {
+	sum := 0.0
+	for _, v := range x {
+		sum += real(v)*real(v) + imag(v)*imag(v)
+	}
+	return math.Sqrt(sum)
+}
+
+// project takes the part along the unit vector q out of x, and returns its size.
+func project(q, x []complex128) (along complex128) {
+	for i, v := range q {
+		along += cmplx.Conj(v) * x[i]
+	}
+	for i, v := range q {
+		x[i] -= along * v
+	}
+	return along
+}
+
+// stable reports whether every solution of a law decays, by the Schur–Cohn test.
+func stable(law []complex128) bool {
+	var a, b [maxOrder + 1]complex128
+	a[0] = 1
+	for j, v := range law {
+		a[j+1] = geom.Scale(math.Pow(slowest, float64(-j-1)), -v)
+	}
+	for n := len(law); n > 0; n-- {
+		reflection := a[n] / cmplx.Conj(a[0])
+		if !(geom.Abs(reflection) < 1) {
+			return false
+		}
+		for j := range n {
+			b[j] = a[j] - reflection*cmplx.Conj(a[n-j])
+		}
+		a = b
+	}
+	return true
+}
