@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"rhp/lib/cmat"
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 	"rhp/lib/internal/fixture"
@@ -43,5 +44,31 @@ func BenchmarkBaselineContour(b *testing.B) {
 func BenchmarkManyPoints(b *testing.B) {
 	for _, points := range []int{500, 5000} {
 		b.Run(fmt.Sprint(points), func(b *testing.B) { timeLensed(b, -10, points/10, points) })
+	}
+}
+
+// bands is the finite-gap problem with n bands, whose residue has the entry n/4i.
+func bands(n int) *contour.Problem {
+	p := contour.NewProblem()
+	for k := range n {
+		p.Add(contour.Segment(complex(float64(2*k), 0), complex(float64(2*k+1), 0)), func(complex128) cmat.Matrix { return cmat.M2(0, 1, -1, 0) })
+	}
+	return p
+}
+
+func BenchmarkBands(b *testing.B) {
+	for _, n := range []int{4, 20, 200} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			for b.Loop() {
+				sol, err := colloc.Collocate(bands(n))
+				if err != nil {
+					b.Fatal(err)
+				}
+				if got := sol.Residue().At(0, 1); !(cmplx.Abs(got-complex(float64(n), 0)/4i) <= sol.ErrorEstimate()) {
+					b.Fatalf("the residue is %v", got)
+				}
+				b.ReportMetric(float64(sol.Points()), "points")
+			}
+		})
 	}
 }

@@ -20,6 +20,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"weak"
 
 	"rhp/lib/contour"
 	"rhp/lib/internal/model"
@@ -143,7 +144,7 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
-	if largest := m.strongest(); sys.unknowns > 2*directLimit && largest > 1e12 {
+	if largest := m.strongest(); sys.unknowns > denseLimit && largest > 1e12 {
 		return nil, false, fmt.Errorf("%d unknowns are %w for jumps that reach %.2g, which rounding would swamp: %s",
 			sys.unknowns, ErrLimit, largest, m.adviceOnGrowth())
 	}
@@ -151,9 +152,7 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if err := sys.solve(rhs); err != nil {
 		return nil, false, err
 	}
-	m.direct = m.direct || sys.lu != nil && sys.unknowns > directLimit
-	sol = &Solution{mesh: m, density: sys.density(rhs)}
-	defer recent.put(sys)
+	sol = &Solution{mesh: m, density: sys.density(rhs), system: weak.Make(sys)}
 	if sol.check, err = sol.density.examine(); err != nil {
 		return nil, false, err
 	}

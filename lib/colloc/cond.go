@@ -26,65 +26,30 @@ func (m *mesh) detached() *mesh {
 }
 
 func (m *mesh) cond() float64 {
+	// slack is the most that the compression may change the least singular value, relative to it.
+	const slack = 3e-3
 	sys, err := newSystem(m, true)
-	if err == nil && m.oversampled {
-		return sys.tallCond()
-	}
-	if err != nil || sys.storeKernel() != nil {
+	if err != nil {
 		return math.NaN()
-	}
-	n := len(sys.equations)
-	if n == 0 {
+	} else if sys.unknowns == 0 {
 		return 1
 	}
-	norm := largestSingularValue(n,
-		func(x []complex128) []complex128 { return sys.apply([][]complex128{x})[0] },
-		func(x []complex128) []complex128 { return sys.applyTranspose([][]complex128{x})[0] })
-	inverse := func(transpose bool) func(x []complex128) []complex128 {
-		apply := sys.apply
-		if transpose {
-			apply = sys.applyTranspose
+	for tol := sys.firstTolerance(); ; {
+		cond, err := math.Inf(1), sys.factor(tol, true)
+		if f := sys.factors; err == nil {
+			cond = largestSingularValue(sys.unknowns, f.Multiply, f.MultiplyTrans) * largestSingularValue(sys.unknowns, f.SolveTrans, f.Solve)
+		} else if !isNotUnique(err) {
+			return math.NaN()
 		}
-		return func(x []complex128) []complex128 {
-			converged := false
-			if sys.lu == nil && n > 6*directLimit && err == nil {
-				converged, err = sys.iterate([][]complex128{x}, apply)
-			}
-			if sys.lu == nil && !converged && err == nil {
-				err = sys.factor()
-			}
-			switch {
-			case converged || err != nil:
-			case transpose:
-				sys.lu.SolveTrans(x)
-			default:
-				sys.lu.Solve(x)
-			}
-			return x
+		if math.IsNaN(cond) {
+			cond = math.Inf(1)
 		}
+		tighter, exists := sys.tighter(tol)
+		if cond*tol < slack || !exists {
+			return cond
+		}
+		tol = tighter
 	}
-	cond := norm * largestSingularValue(n, inverse(false), inverse(true))
-	switch {
-	case isNotUnique(err) || err == nil && math.IsNaN(cond):
-		return math.Inf(1)
-	case err != nil:
-		return math.NaN()
-	}
-	return cond
-}
-
-// tallCond is the condition number of a least-squares system, from its normal equations.
-func (s *system) tallCond() float64 {
-	if err := s.factor(); isNotUnique(err) {
-		return math.Inf(1)
-	} else if err != nil {
-		return math.NaN()
-	}
-	hermitian := func(apply func([]complex128) []complex128) float64 {
-		return largestSingularValue(s.unknowns, apply, func(x []complex128) []complex128 { return conjugate(apply(conjugate(x))) })
-	}
-	return math.Sqrt(hermitian(func(x []complex128) []complex128 { return multiply(s.adjoint, multiply(s.tall, x)) }) *
-		hermitian(func(x []complex128) []complex128 { s.lu.Solve(x); return x }))
 }
 
 func largestSingularValue(n int, apply, applyTranspose func([]complex128) []complex128) float64 {

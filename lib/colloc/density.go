@@ -20,6 +20,7 @@ type layout struct {
 	*mesh
 	starts []int // of each panel, then of the poles
 	nodes  int
+	tree   *branch // of the panels and poles; nil if there are none
 }
 
 func newLayout(m *mesh) layout {
@@ -30,6 +31,7 @@ func newLayout(m *mesh) layout {
 	}
 	l.starts = append(l.starts, l.nodes)
 	l.nodes += len(m.poles)
+	l.plant()
 	return l
 }
 
@@ -43,26 +45,51 @@ func (l *layout) scratch() (row []complex128, release func()) {
 }
 
 // kernel sets row so that Φ − I at the target is row·U/2πi. The value of U at a pole is the residue there.
-// The entries for the panels marked in skip, which may be nil, are left alone.
-func (l *layout) kernel(row []complex128, x *target, skip []bool) {
-	for i, p := range l.panels {
-		if skip == nil || !skip[i] {
-			p.cauchy(row[l.starts[i]:l.starts[i+1]], x)
-		}
+func (l *layout) kernel(row []complex128, x *target) {
+	for i := range len(l.panels) + len(l.poles) {
+		from, to := l.nodesOf(i)
+		l.kernelOf(row[from:to], i, x)
 	}
-	for k, pole := range l.poles {
-		row[l.count+k] = 0
-		if gap := x.end - pole.At + x.offset; gap != 0 {
-			row[l.count+k] = 2i * math.Pi / gap
-		}
+}
+
+// nodesOf returns the range of nodes of a carrier: panel i, or a pole, which are numbered after the panels.
+func (l *layout) nodesOf(i int) (from, to int) {
+	if i < len(l.panels) {
+		return l.starts[i], l.starts[i+1]
 	}
+	from = l.count + i - len(l.panels)
+	return from, from + 1
+}
+
+// kernelOf is kernel for the nodes of one carrier.
+func (l *layout) kernelOf(row []complex128, i int, x *target) {
+	if i < len(l.panels) {
+		l.panels[i].cauchy(row, x)
+	} else if gap := x.end - l.poles[i-len(l.panels)].At + x.offset; gap != 0 {
+		row[0] = 2i * math.Pi / gap
+	} else {
+		row[0] = 0
+	}
+}
+
+// pieceOf returns the place of a carrier.
+func (l *layout) pieceOf(i int) geom.Piece {
+	if i < len(l.panels) {
+		return l.panels[i].Piece
+	}
+	at := l.poles[i-len(l.panels)].At
+	return geom.Segment(at, at)
 }
 
 // A density is the matrix function U, by its values at the nodes.
 type density struct {
 	layout
 	entries [][]complex128 // by rows of U, each over all nodes
+	field   *field
 }
+
+// newDensity returns the density with the given entries, which may be changed until its first transform.
+func newDensity(l layout, entries [][]complex128) *density { return &density{l, entries, new(field)} }
 
 func (d *density) dot(row []complex128, from int, scale complex128) cmat.Matrix {
 	var buffer [9]complex128
@@ -75,8 +102,10 @@ func (d *density) dot(row []complex128, from int, scale complex128) cmat.Matrix 
 
 // transform returns Φ − I at the target. row is scratch space for all nodes.
 func (d *density) transform(row []complex128, x *target) cmat.Matrix {
-	d.kernel(row, x, nil)
-	return d.dot(row, 0, overTwoPiI)
+	var buffer [9]complex128
+	sums := append(buffer[:0], make([]complex128, len(d.entries))...)
+	d.sum(sums, row, x, allEntries)
+	return cmat.New(d.state.Size, d.state.Size, sums)
 }
 
 // on interpolates U on panel i.
@@ -96,7 +125,7 @@ func (d *density) spectrum(i int) spectrum {
 
 // plus returns d + h·other.
 func (d *density) plus(h float64, other *density) *density {
-	sum := &density{layout: d.layout}
+	sum := newDensity(d.layout, nil)
 	for e, values := range d.entries {
 		sum.entries = append(sum.entries, append([]complex128(nil), values...))
 		zla.Axpy(complex(h, 0), other.entries[e], sum.entries[e])

@@ -190,16 +190,23 @@ func (v *variation) slopeOn(e model.Edge) func(t float64) (cmat.Matrix, float64)
 	}
 }
 
+// factored returns the solution's system, with its factors if they are still there. A solve
+// would make the same ones again.
+func (s *Solution) factored() (*system, error) {
+	kept := s.system.Value()
+	if kept == nil {
+		return newSystem(s.mesh.detached(), false)
+	}
+	sys := *kept
+	sys.mesh = s.mesh.detached()
+	return &sys, nil
+}
+
 // linearised returns the derivative from the factored system, or nil if that cannot give it.
 func (v *variation) linearised() (*Derivative, error) {
-	sys := recent.take(v.mesh)
-	if sys != nil {
-		defer recent.put(sys)
-	} else {
-		var err error
-		if sys, err = newSystem(v.mesh.detached(), false); err != nil {
-			return nil, err
-		}
+	sys, err := v.factored()
+	if err != nil {
+		return nil, err
 	}
 	rhs, ok := v.rightHandSides(sys)
 	if !ok {
@@ -215,7 +222,6 @@ func (v *variation) linearised() (*Derivative, error) {
 		m.state = v.states[k]
 		d.around[k] = &Solution{mesh: &m, density: v.density.plus(offset*v.step, slope)}
 	}
-	var err error
 	d.estimate, err = v.estimate(slope)
 	d.estimate += 4*v.ErrorEstimate()*max(1, d.Residue().Norm()) + 4*epsilon*v.Residue().Norm()/v.step
 	return d, err

@@ -54,13 +54,13 @@ func TestBadInput(t *testing.T) {
 		"negative eigenvalue":                                            fixture.Single(segment, constant(cmat.Scalar(-1))),
 		"pole 1, at z = 0.5: it lies on part 1":                          poleOnContour,
 		"its matrix must have rank one":                                  fullPole,
-		"needs more than 6000 points":                                    on(segment, func(z complex128) complex128 { return 2 + cmplx.Sin(1e5*z) }),
+		"needs more than 40000 points":                                   on(segment, func(z complex128) complex128 { return 2 + cmplx.Sin(1e5*z) }),
 	} {
 		if sol, err := Collocate(p); sol != nil || err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("got %v\nwant %s", err, message)
 		}
 	}
-	for _, option := range []contour.Option{{}, contour.WithPoints(1), contour.WithPoints(1e6), contour.WithPoints(5000), contour.WithTol(0), contour.WithGrid(1000)} {
+	for _, option := range []contour.Option{{}, contour.WithPoints(1), contour.WithPoints(1e6), contour.WithMaxPoints(1e7), contour.WithTol(0), contour.WithGrid(1000)} {
 		if _, err := Collocate(fixture.Painleve(1, 2, 0), option); err == nil {
 			t.Error("a bad option was accepted")
 		}

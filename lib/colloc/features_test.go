@@ -150,7 +150,7 @@ func TestGrowthAtInfinity(t *testing.T) {
 func TestIterationAgreesWithElimination(t *testing.T) {
 	few := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(60))
 	many := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(340))
-	if many.mesh.direct {
+	if many.mesh.delicate {
 		t.Error("the iteration did not converge")
 	}
 	near(t, "the residue", many.Residue(), few.Residue(), 1e-12)

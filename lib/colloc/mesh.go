@@ -35,7 +35,7 @@ type mesh struct {
 	breaks  []complex128
 
 	oversampled bool // the equations are taken between the points too
-	direct      bool // iteration has failed once, so it is not tried again
+	delicate    bool // loose compression has failed once, so it is not tried again
 }
 
 func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, error) {

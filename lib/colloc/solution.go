@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"weak"
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
@@ -22,7 +23,10 @@ type Solution struct {
 	density *density
 	check   check
 	rounds  int
-	points  []goal // for the points of WithTolAt
+
+	// The factors save a derivative some time. They are held weakly, so that a list of solutions stays small.
+	system weak.Pointer[system]
+	points []goal // for the points of WithTolAt
 
 	residueOnce sync.Once
 	residue     cmat.Matrix

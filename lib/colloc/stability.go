@@ -1,12 +1,11 @@
 package colloc
 
 import (
-	"fmt"
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 
 	"rhp/lib/cmat"
-	"rhp/lib/internal/settings"
 	"rhp/lib/internal/zla"
 )
 
@@ -24,18 +23,34 @@ func randomVector(n int) []complex128 {
 	return x
 }
 
+func conjugate(x []complex128) []complex128 {
+	c := make([]complex128, len(x))
+	for i, v := range x {
+		c[i] = cmplx.Conj(v)
+	}
+	return c
+}
+
+func length(x []complex128) float64 { return math.Sqrt(zla.SquaredNorm(x)) }
+
+// normalise scales x to unit length, unless it is zero, and returns the length that it had.
+func normalise(x []complex128) float64 {
+	size := length(x)
+	if size > 0 {
+		zla.ScaleTo(x, complex(1/size, 0), x)
+	}
+	return size
+}
+
 // unstable reports whether the factored square system amplifies a vector that is not smooth.
 func (s *system) unstable() bool {
-	if s.lu == nil || s.tall != nil {
+	if s.factors == nil || s.oversampled {
 		return false
 	}
-	x := randomVector(s.unknowns) // inverse iteration turns it into the worst one
-	s.lu.Solve(x)
-	x = conjugate(x)
-	s.lu.SolveTrans(x)
+	x := s.factors.Solve(randomVector(s.unknowns)) // inverse iteration turns it into the worst one
+	x = s.factors.SolveTrans(conjugate(x))
 	normalise(x)
-	x = conjugate(x)
-	if s.lu.Solve(x); normalise(x) < 16 {
+	if x = s.factors.Solve(conjugate(x)); normalise(x) < 16 {
 		return false
 	}
 	var rough, all float64
@@ -60,75 +75,13 @@ func (s *system) addProbes() error {
 			s.targets, s.byNode = append(s.targets, p.target(t)), append(s.byNode, nil)
 			for _, first := range s.byNode[s.starts[i]] {
 				c := s.equations[first].component
-				s.addEquation(equation{len(s.targets) - 1, c, 1, columns[c*s.state.Size:][:s.state.Size]})
+				basis := make([]complex128, p.points())
+				if p.grid.Basis(basis, t); p.Ray {
+					basis = basis[:len(basis)-1]
+				}
+				s.addEquation(equation{len(s.targets) - 1, c, 1, columns[c*s.state.Size:][:s.state.Size], basis, first})
 			}
 		}
-	}
-	return nil
-}
-
-// interpolate adds to a row the term for U itself, at a target between the points.
-func (s *system) interpolate(row []complex128, e equation) {
-	x := &s.targets[e.node]
-	basis := make([]complex128, x.own.points())
-	x.own.grid.Basis(basis, x.t)
-	for _, b := range s.blocks {
-		if s.targets[b.node].own == x.own && b.spread[e.component] != 0 {
-			zla.Axpy(e.diagonal, basis[:b.length], row[b.unknown:])
-		}
-	}
-}
-
-// normalMatrix keeps the tall matrix a and its adjoint, and returns their product.
-func (s *system) normalMatrix(a []complex128) []complex128 {
-	const chunk = 96
-	rows, n := len(s.equations), s.unknowns
-	s.tall, s.adjoint = a, make([]complex128, len(a))
-	for k, v := range a {
-		s.adjoint[k%n*rows+k/n] = cmplx.Conj(v)
-	}
-	normal := make([]complex128, n*n)
-	zla.Parallel((n+chunk-1)/chunk, func(c int) {
-		if s.set.Context.Err() != nil {
-			return
-		}
-		// The product is Hermitian, so each band of rows starts at the diagonal and is mirrored.
-		from, to := c*chunk, min((c+1)*chunk, n)
-		zla.Gemm(to-from, n-from, rows, 1, s.adjoint[from*rows:], rows, a[from:], n, normal[from*n+from:], n)
-		for j := to; j < n; j++ {
-			for i := from; i < to; i++ {
-				normal[j*n+i] = cmplx.Conj(normal[i*n+j])
-			}
-		}
-	})
-	return normal
-}
-
-func multiply(a, x []complex128) []complex128 {
-	y := make([]complex128, len(a)/len(x))
-	for i := range y {
-		y[i] = zla.Dot(x, a[i*len(x):])
-	}
-	return y
-}
-
-// leastSquares solves the normal equations, with iterative refinement to win back what they lose.
-func (s *system) leastSquares(b []complex128) []complex128 {
-	x := make([]complex128, s.unknowns)
-	for range 4 {
-		residual := multiply(s.tall, x)
-		zla.Axpy(-1, b, residual)
-		step := multiply(s.adjoint, residual)
-		s.lu.Solve(step)
-		zla.Axpy(-1, step, x)
-	}
-	return x
-}
-
-// affordable returns an error if matrices with so many entries are past the limit on memory.
-func affordable(entries int) error {
-	if bytes := 16 * float64(entries); bytes > settings.MaxMemory {
-		return fmt.Errorf("the linear system needs %.1f GiB, which is %w of %d GiB", bytes/(1<<30), ErrLimit, settings.MaxMemory>>30)
 	}
 	return nil
 }

@@ -2,18 +2,14 @@ package colloc
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/skeleton"
 	"rhp/lib/internal/zla"
 )
-
-// directLimit is the number of unknowns up to which LU is faster than iteration.
-const directLimit = 2000
 
 // An equation is  diagonal·x − Φ₋(node)·column = 0,  for one row of Φ and one unknown x.
 // On a panel, x is an entry of U and column is that column of G − I, both scaled.
@@ -21,21 +17,16 @@ type equation struct {
 	node, component int
 	diagonal        complex128
 	column          []complex128
+
+	// Between the points, diagonal·x is the product of basis with the unknowns from first on.
+	basis []complex128
+	first int
 }
 
 // A block is a run of unknowns at consecutive nodes. Each adds itself times spread to the row of U there.
 type block struct {
 	node, unknown, length int
 	spread                []complex128
-}
-
-// weight returns the factor with which the kernel of a block enters the equation.
-func (e *equation) weight(b block) complex128 {
-	var sum complex128
-	for c, v := range b.spread {
-		sum += v * e.column[c]
-	}
-	return -sum * overTwoPiI
 }
 
 // A system is the collocation equations, which are the same for every row of Φ.
@@ -48,10 +39,8 @@ type system struct {
 	blocks    []block
 	byNode    [][]int // the equations at each node
 
-	memory        []complex128 // of the matrix
-	lu            *zla.LU
-	tall, adjoint []complex128 // the matrix and its adjoint, kept only for least squares
-	cauchy        []complex128 // the kernel between all nodes, kept only for iteration
+	factors *skeleton.Factors
+	tol     float64 // of their compression; 0 if there is none
 }
 
 // newSystem sets up the equations: all of them unscaled, or only those that are needed.
@@ -85,7 +74,7 @@ func newSystem(m *mesh, full bool) (*system, error) {
 		}
 		s.targets = append(s.targets, target{end: pole.At})
 		s.blocks = append(s.blocks, block{m.count + k, len(s.equations), 1, pole.V.AppendEntries(nil)})
-		s.addEquation(equation{m.count + k, 0, diagonal, column.AppendEntries(nil)})
+		s.addEquation(equation{node: m.count + k, diagonal: diagonal, column: column.AppendEntries(nil)})
 	}
 	if s.unknowns = len(s.equations); m.oversampled {
 		return s, s.addProbes()
@@ -102,6 +91,7 @@ func (s *system) addEquation(e equation) {
 	if largest > 4 && !s.full {
 		e.diagonal = complex(math.Ldexp(1, -math.Ilogb(largest)), 0)
 		zla.ScaleTo(e.column, e.diagonal, e.column)
+		zla.ScaleTo(e.basis, e.diagonal, e.basis)
 	}
 	s.byNode[e.node] = append(s.byNode[e.node], len(s.equations))
 	s.equations = append(s.equations, e)
@@ -149,109 +139,8 @@ func (s *system) addColumn(col column) {
 	spread[col.component] = 1
 	s.blocks = append(s.blocks, block{start, len(s.equations), len(col.values) / size, spread})
 	for k := range len(col.values) / size {
-		s.addEquation(equation{start + k, col.component, 1, col.values[k*size:][:size]})
+		s.addEquation(equation{node: start + k, component: col.component, diagonal: 1, column: col.values[k*size:][:size]})
 	}
-}
-
-// eachKernelRow calls use with the kernel at every node, on all free cores.
-// The entries for panels that the equations at the node do not read are arbitrary.
-func (s *system) eachKernelRow(use func(node int, row []complex128)) error {
-	const chunk = 16
-	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(c int) {
-		row, release := s.scratch()
-		defer release()
-		skip := make([]bool, len(s.panels))
-		for node := c * chunk; node < min(len(s.targets), (c+1)*chunk) && s.set.Context.Err() == nil; node++ {
-			if len(s.byNode[node]) > 0 {
-				s.markUnread(skip, node)
-				s.kernel(row, &s.targets[node], skip)
-				use(node, row)
-			}
-		}
-	})
-	return s.set.Context.Err()
-}
-
-func (s *system) markUnread(skip []bool, node int) {
-	for i := range skip {
-		skip[i] = true
-		for _, unknown := range s.byNode[s.starts[i]] {
-			for _, e := range s.byNode[node] {
-				skip[i] = skip[i] && s.equations[e].column[s.equations[unknown].component] == 0
-			}
-		}
-	}
-}
-
-// matrix returns the dense matrix of the system, by rows.
-func (s *system) matrix() ([]complex128, error) {
-	n := s.unknowns
-	a := recent.memory(len(s.equations) * n)
-	s.memory = a
-	return a, s.eachKernelRow(func(node int, kernel []complex128) {
-		for _, i := range s.byNode[node] {
-			e, row := s.equations[i], a[i*n:][:n]
-			for _, b := range s.blocks {
-				if weight := e.weight(b); weight != 0 {
-					zla.ScaleTo(row[b.unknown:][:b.length], weight, kernel[b.node:][:b.length])
-				} else {
-					clear(row[b.unknown:][:b.length])
-				}
-			}
-			if i < n {
-				row[i] += e.diagonal
-			} else {
-				s.interpolate(row, e)
-			}
-		}
-	})
-}
-
-func (s *system) factor() error {
-	n, copies := s.unknowns, 1
-	if s.oversampled {
-		copies = 5
-	}
-	if err := affordable(copies * n * n); err != nil {
-		return err
-	}
-	s.cauchy = nil
-	a, err := s.matrix()
-	if err != nil {
-		return err
-	}
-	if s.oversampled {
-		a = s.normalMatrix(a)
-	}
-	if s.lu, err = zla.Factor(s.set.Context, a, n, n); errors.Is(err, zla.ErrSingular) {
-		return fmt.Errorf("%w: the collocation matrix is singular (the largest jump is %.3g)", ErrNotUnique, s.strongest())
-	}
-	return err
-}
-
-// solve replaces each right-hand side by its solution.
-func (s *system) solve(rhs [][]complex128) error {
-	if len(s.equations) == 0 {
-		return nil
-	}
-	if s.lu == nil && s.unknowns > directLimit && !s.oversampled && !s.direct {
-		if converged, err := s.iterate(rhs, s.apply); converged || err != nil {
-			return err
-		}
-	}
-	if s.lu == nil {
-		if err := s.factor(); err != nil {
-			return err
-		}
-	}
-	zla.Parallel(len(rhs), func(r int) {
-		if s.oversampled {
-			rhs[r] = s.leastSquares(rhs[r])
-		} else {
-			s.lu.Solve(rhs[r])
-		}
-	})
-	return nil
 }
 
 // rightHandSides returns one vector for each row of Φ, from its value I at infinity.
@@ -276,7 +165,7 @@ func vectors(count, length int) [][]complex128 {
 // density returns the rows of U that the given vectors of unknowns stand for.
 func (s *system) density(unknowns [][]complex128) *density {
 	size := s.state.Size
-	d := &density{s.layout, vectors(len(unknowns)*size, s.nodes)}
+	d := newDensity(s.layout, vectors(len(unknowns)*size, s.nodes))
 	for r, x := range unknowns {
 		for _, b := range s.blocks {
 			for c, v := range b.spread {
@@ -299,7 +188,7 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 	for k, pole := range s.poles {
 		i := s.unknowns - len(s.poles) + k
 		e := s.equations[i]
-		s.kernel(row, &s.targets[e.node], nil)
+		s.kernel(row, &s.targets[e.node])
 		rhs := vectors(len(unknowns), len(s.equations))
 		for r := range rhs {
 			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+pole.LogSize())
@@ -310,8 +199,8 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 			}
 			rhs[r][i] = complex(1e-15*terms, 0)
 		}
-		if err := s.solve(rhs); err != nil {
-			return 0, err
+		for r := range rhs {
+			rhs[r] = s.factors.Solve(rhs[r])
 		}
 		worst += s.state.Present(s.density(rhs).moment(0)).Norm()
 	}

@@ -4,9 +4,9 @@ package settings
 const (
 	MaxGrid        = 257
 	MaxPiecePoints = 5000
-	MaxPoints      = 12000
+	MaxPoints      = 100000
 	MaxMemory      = 4 << 30 // bytes, for the matrices of one solve
 )
 
 // defaultMaxPoints is where refinement gives up unless WithMaxPoints says otherwise.
-const defaultMaxPoints = 6000
+const defaultMaxPoints = 40000

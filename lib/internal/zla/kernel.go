@@ -9,6 +9,13 @@ func dotGo(x, y []complex128) (sum complex128) {
 	return sum
 }
 
+func squaresGo(x []complex128) (sum float64) {
+	for _, v := range x {
+		sum += real(v)*real(v) + imag(v)*imag(v)
+	}
+	return sum
+}
+
 func axpyGo(alpha complex128, x, y []complex128) {
 	for i, v := range x {
 		y[i] += alpha * v

@@ -21,6 +21,13 @@ func dot(x, y []complex128) complex128 {
 	return dotAVX(x, y, active == avx512)
 }
 
+func squares(x []complex128) float64 {
+	if active == portable {
+		return squaresGo(x)
+	}
+	return squaresAVX2(x)
+}
+
 func axpy(alpha complex128, x, y []complex128) {
 	if active == portable {
 		axpyGo(alpha, x, y)
@@ -69,6 +76,9 @@ func scaleAVX(alpha complex128, x, y []complex128, wide bool)
 
 //go:noescape
 func swapAVX(x, y []complex128, wide bool)
+
+//go:noescape
+func squaresAVX2(x []complex128) float64
 
 // The matrix kernels need rows, n and k to be positive.
 

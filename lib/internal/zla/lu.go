@@ -11,26 +11,38 @@ import (
 // ErrSingular reports a pivot that is exactly zero or not finite.
 var ErrSingular = errors.New("matrix is singular or not finite")
 
-// LU is the factorisation PA = LU, stored in the memory of A. Its methods may
-// be called concurrently.
+// LU is the factorisation PA = LU, stored in the memory of A, or its first steps.
+// Its methods may be called concurrently.
 //
 // The columns are factored in panels. A panel of L does not follow the row
 // exchanges of later panels; the solves apply them to the vector in between.
 type LU struct {
-	a         []complex128
-	n, stride int
-	width     int          // of a panel
-	pivot     []int        // step i exchanged rows i and pivot[i]
-	inverse   []complex128 // 1/U[i][i], or 0 where that is out of range
-	zero      [][]bool     // for each panel, the tiles of rows below it in which L is zero
+	a          []complex128
+	rows, cols int
+	steps      int // the number of columns that are eliminated
+	stride     int
+	width      int          // of a panel
+	pivot      []int        // step i exchanged rows i and pivot[i]
+	inverse    []complex128 // 1/U[i][i], or 0 where that is out of range
+	zero       [][]bool     // for each panel, the tiles of rows below it in which L is zero
 }
 
 // Factor overwrites the n×n matrix a with its LU factors, by Gaussian
 // elimination with partial pivoting on the cores that are free. After an
 // error the contents of a are of no use.
 func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
-	checkShape(len(a), n, n, stride)
-	f := &LU{a: a, n: n, stride: stride, width: blockWidth(n), pivot: make([]int, n), inverse: make([]complex128, n)}
+	return Eliminate(ctx, a, n, n, stride, n)
+}
+
+// Eliminate is Factor for the first columns of a rows×cols matrix, with pivots from all rows.
+// It leaves the Schur complement in the rows and columns from steps on.
+func Eliminate(ctx context.Context, a []complex128, rows, cols, stride, steps int) (*LU, error) {
+	checkShape(len(a), rows, cols, stride)
+	if steps > min(rows, cols) {
+		return nil, ErrSingular
+	}
+	f := &LU{a: a, rows: rows, cols: cols, steps: steps, stride: stride, width: blockWidth(steps),
+		pivot: make([]int, steps), inverse: make([]complex128, steps)}
 	f.zero = make([][]bool, f.panels())
 	if err := f.eliminate(ctx); err != nil {
 		return nil, err
@@ -40,16 +52,16 @@ func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
 
 func (f *LU) from(i, j int) []complex128 { return f.a[i*f.stride+j:] }
 
-func (f *LU) row(i int) []complex128 { return f.from(i, 0)[:f.n] }
+func (f *LU) row(i int) []complex128 { return f.from(i, 0)[:f.cols] }
 
 // A span is the indices from lo up to but not including hi.
 type span struct{ lo, hi int }
 
 func (s span) len() int { return s.hi - s.lo }
 
-func (f *LU) panels() int { return (f.n + f.width - 1) / f.width }
+func (f *LU) panels() int { return (f.steps + f.width - 1) / f.width }
 
-func (f *LU) panel(j int) span { return span{j * f.width, min((j+1)*f.width, f.n)} }
+func (f *LU) panel(j int) span { return span{j * f.width, min((j+1)*f.width, f.steps)} }
 
 // halve cuts a span longer than unit near its middle, at a multiple of unit.
 func (s span) halve(unit int) (first, second span) {
@@ -70,7 +82,7 @@ func (f *LU) exchange(steps, cols span) {
 func (f *LU) update(panel, cols span) {
 	f.exchange(panel, cols)
 	f.substitute(panel, cols)
-	f.subtract(span{panel.hi, f.n}, panel, cols)
+	f.subtract(span{panel.hi, f.rows}, panel, cols)
 }
 
 // markZeros records where a factored panel has zeros below it. Diagonal and
@@ -78,8 +90,8 @@ func (f *LU) update(panel, cols span) {
 func (f *LU) markZeros(j int) {
 	panel := f.panel(j)
 	rows, _ := active.tile()
-	for i := panel.hi; i < f.n; i += rows {
-		f.zero[j] = append(f.zero[j], isZero(min(rows, f.n-i), panel.len(), f.from(i, panel.lo), f.stride))
+	for i := panel.hi; i < f.rows; i += rows {
+		f.zero[j] = append(f.zero[j], isZero(min(rows, f.rows-i), panel.len(), f.from(i, panel.lo), f.stride))
 	}
 }
 
@@ -88,8 +100,10 @@ func (f *LU) updateSparse(j int, cols span) {
 	panel := f.panel(j)
 	f.exchange(panel, cols)
 	if !isZero(panel.len(), cols.len(), f.from(panel.lo, cols.lo), f.stride) {
-		f.substitute(panel, cols)
-		gemm(f.n-panel.hi, cols.len(), panel.len(), -1, f.from(panel.hi, panel.lo), f.stride,
+		if f.substitute(panel, cols); panel.hi == f.rows {
+			return
+		}
+		gemm(f.rows-panel.hi, cols.len(), panel.len(), -1, f.from(panel.hi, panel.lo), f.stride,
 			f.from(panel.lo, cols.lo), f.stride, f.from(panel.hi, cols.lo), f.stride, f.zero[j])
 	}
 }
@@ -143,7 +157,7 @@ var leafPool = sync.Pool{New: func() any { return new([]complex128) }}
 // factorLeaf is factorPanel for a few columns. It works on a transposed copy,
 // where the columns are contiguous.
 func (f *LU) factorLeaf(cols span) error {
-	m, w := f.n-cols.lo, cols.len()
+	m, w := f.rows-cols.lo, cols.len()
 	ld := m | 4 // keeps the columns out of each other's cache sets
 	pooled := leafPool.Get().(*[]complex128)
 	defer leafPool.Put(pooled)
@@ -209,34 +223,57 @@ func (f *LU) divide(v complex128, i int) complex128 {
 	return v / f.from(i, i)[0]
 }
 
-// Solve overwrites b with the solution of Ax = b.
+// Solve overwrites b with the solution of Ax = b, for a whole factorisation.
 func (f *LU) Solve(b []complex128) {
-	b = prefix(b, f.n)
+	f.Forward(b)
+	f.Backward(b)
+}
+
+// SolveTrans overwrites b with the solution of Aᵀx = b, with no conjugation.
+func (f *LU) SolveTrans(b []complex128) {
+	f.BackwardTrans(b)
+	f.ForwardTrans(b)
+}
+
+// Forward applies the elimination to a right-hand side b, which has an entry for each row.
+func (f *LU) Forward(b []complex128) {
+	b = prefix(b, f.rows)
 	for j := range f.panels() {
 		p := f.panel(j)
 		for i := p.lo; i < p.hi; i++ {
 			b[i], b[f.pivot[i]] = b[f.pivot[i]], b[i]
 		}
-		for i := p.lo + 1; i < f.n; i++ {
-			b[i] -= Dot(f.row(i)[p.lo:min(i, p.hi)], b[p.lo:])
+		for i := p.lo + 1; i < f.rows; i++ {
+			b[i] -= dot(f.from(i, p.lo)[:min(i, p.hi)-p.lo], b[p.lo:])
 		}
-	}
-	for i := f.n - 1; i >= 0; i-- {
-		b[i] = f.divide(b[i]-Dot(f.row(i)[i+1:], b[i+1:]), i)
 	}
 }
 
-// SolveTrans overwrites b with the solution of Aᵀx = b, with no conjugation.
-func (f *LU) SolveTrans(b []complex128) {
-	b = prefix(b, f.n)
-	for i := range b {
-		b[i] = f.divide(b[i], i)
-		Axpy(-b[i], f.row(i)[i+1:], b[i+1:])
+// Backward is back substitution. x has an entry for each column: for those that were eliminated
+// the result of Forward, which is overwritten with the unknown, and for the others the unknown.
+func (f *LU) Backward(x []complex128) {
+	x = prefix(x, f.cols)
+	for i := f.steps - 1; i >= 0; i-- {
+		x[i] = f.divide(x[i]-dot(f.row(i)[i+1:], x[i+1:]), i)
 	}
+}
+
+// BackwardTrans is the transpose of the linear map Backward.
+func (f *LU) BackwardTrans(x []complex128) {
+	x = prefix(x, f.cols)
+	for i := range f.steps {
+		x[i] = f.divide(x[i], i)
+		axpy(-x[i], f.row(i)[i+1:], x[i+1:])
+	}
+}
+
+// ForwardTrans is the transpose of the linear map Forward.
+func (f *LU) ForwardTrans(b []complex128) {
+	b = prefix(b, f.rows)
 	for j := f.panels() - 1; j >= 0; j-- {
 		p := f.panel(j)
-		for i := f.n - 1; i > p.lo; i-- {
-			Axpy(-b[i], f.row(i)[p.lo:min(i, p.hi)], b[p.lo:])
+		for i := f.rows - 1; i > p.lo; i-- {
+			axpy(-b[i], f.from(i, p.lo)[:min(i, p.hi)-p.lo], b[p.lo:])
 		}
 		for i := p.hi - 1; i >= p.lo; i-- {
 			b[i], b[f.pivot[i]] = b[f.pivot[i]], b[i]

@@ -47,10 +47,13 @@ func (f *LU) eliminate(ctx context.Context) error {
 	s.changed.L = &s.mu
 	s.blocks = make([]block, f.panels())
 	share := Parallel
-	if f.n < minShared {
+	if f.steps < minShared {
 		share = inline
 	}
 	share((len(s.blocks)+1)/2, func(i int) { s.work(ctx, i+1) })
+	for j := 0; j < f.panels() && s.err == nil && f.steps < f.cols; j++ {
+		f.updateSparse(j, span{f.steps, f.cols})
+	}
 	return s.err
 }
 

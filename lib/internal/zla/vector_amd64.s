@@ -74,6 +74,49 @@ done:
 	VZEROUPPER
 	RET
 
+#define SQUARE(off, x, sum) \
+	VMOVUPD     off(SI), x; \
+	VFMADD231PD x, x, sum
+
+// func squaresAVX2(x []complex128) float64
+TEXT ·squaresAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), CX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+eight:
+	CMPQ CX, $8
+	JLT  fold
+	SQUARE(0, Y4, Y0)
+	SQUARE(32, Y5, Y1)
+	SQUARE(64, Y6, Y2)
+	SQUARE(96, Y7, Y3)
+	ADVANCE(8)
+	JMP  eight
+
+fold:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+
+one:
+	TESTQ CX, CX
+	JEQ   done
+	SQUARE(0, X4, X1)
+	ADVANCE(1)
+	JMP   one
+
+done:
+	VADDPD  X1, X0, X0
+	VHADDPD X0, X0, X0
+	VMOVSD  X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
 // PRODUCT leaves alpha·x in x, given the parts of alpha broadcast in re and im.
 #define PRODUCT(off, x, t, re, im) \
 	VMOVUPD        off(SI), x; \

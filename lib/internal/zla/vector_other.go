@@ -4,6 +4,8 @@ package zla
 
 func dot(x, y []complex128) complex128 { return dotGo(x, y) }
 
+func squares(x []complex128) float64 { return squaresGo(x) }
+
 func axpy(alpha complex128, x, y []complex128) { axpyGo(alpha, x, y) }
 
 func scale(alpha complex128, x, y []complex128) { scaleGo(alpha, x, y) }

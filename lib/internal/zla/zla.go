@@ -39,6 +39,9 @@ func (s isa) tile() (rows, width int) {
 // Dot returns Σ x[i]·y[i] over the indices of x, with no conjugation.
 func Dot(x, y []complex128) complex128 { return dot(x, prefix(y, len(x))) }
 
+// SquaredNorm returns Σ |x[i]|².
+func SquaredNorm(x []complex128) float64 { return squares(x) }
+
 // Axpy computes y[i] += alpha·x[i] over the indices of x.
 func Axpy(alpha complex128, x, y []complex128) { axpy(alpha, x, prefix(y, len(x))) }
 

@@ -1,0 +1,431 @@
+package skeleton
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"rhp/lib/geom"
+	"rhp/lib/internal/zla"
+)
+
+// ErrMemory reports that the factors need more entries than they may have.
+var ErrMemory = errors.New("the factors do not fit")
+
+// A cluster is a node of the tree. The columns of its front are its sources, with the skeleton last,
+// and then its outer sensors. In the front, a source of the skeleton stands for its whole strength.
+type cluster struct {
+	children  []*cluster
+	height    int
+	disc      disc
+	reach     float64 // the radius that holds the whole of its panels
+	equations []int   // of a leaf
+
+	sources   []source
+	sensors   []sensor // of a leaf's equations, or the outer ones of the children
+	redundant int      // the number of sources that are eliminated here
+	skeleton  []source
+	outer     []sensor
+
+	places   []int        // of the children's skeletons among the sources
+	strength []complex128 // skeleton × redundant: what each redundant source adds to the skeleton
+	field    []complex128 // sensors × columns: the field from outside each child, by the plain sources
+	plain    []complex128 // a leaf's front before the change to strengths, if products are wanted
+	front    []complex128
+	rows     int
+	lu       *zla.LU
+	passed   []int // the rows of the eliminated front that go to the parent
+	at       int   // where its vectors start in the work space of a solve
+}
+
+func (c *cluster) columns() int { return len(c.sources) + len(c.outer) }
+
+// outward returns the sources and sensors by which the others know the cluster.
+func (c *cluster) outward() ([]source, []sensor) {
+	if c.lu == nil {
+		return c.sources, c.sensors
+	}
+	return c.skeleton, c.outer
+}
+
+// Factors are the eliminated fronts of a system. Their methods may be called concurrently.
+type Factors struct {
+	root                *cluster
+	unknowns, equations int
+	space               int // the entries that a solve works in
+}
+
+// Options say how to factor.
+type Options struct {
+	Tol      float64 // of the compression, relative to the size of the unknowns; 0 for plain Gaussian elimination
+	Entries  int     // the most matrix entries to keep
+	Products bool    // Multiply and MultiplyTrans are wanted
+}
+
+type factoring struct {
+	*System
+	ctx      context.Context
+	tol      float64
+	products bool
+	panelOf  []int
+	largest  []float64 // the largest coefficient of each component of the field, up to 1
+	left     atomic.Int64
+}
+
+func (f *factoring) channel(s source) int { return f.Unknowns[s.unknown].Channel }
+
+// Factor compresses and eliminates a system, on the cores that are free. The result does not depend
+// on their number. The errors are zla.ErrSingular, ErrMemory and that of the context.
+func Factor(ctx context.Context, s *System, o Options) (*Factors, error) {
+	f := &factoring{System: s, ctx: ctx, tol: o.Tol, products: o.Products, panelOf: make([]int, len(s.Nodes)), largest: make([]float64, len(s.Spreads[0]))}
+	f.left.Store(int64(o.Entries))
+	for i, p := range s.Panels {
+		for node := p.From; node < p.To; node++ {
+			f.panelOf[node] = i
+		}
+	}
+	for _, e := range s.Equations {
+		f.panelOf[e.Node] = e.Panel
+		for c, v := range e.Column {
+			f.largest[c] = max(f.largest[c], min(1, geom.Abs(v)))
+		}
+	}
+	leaf, runs := leafUnknowns, s.runs()
+	if o.Tol == 0 {
+		leaf = math.MaxInt
+	}
+	root := partition(runs, make([]int, runs[len(runs)-1].index+1), leaf)
+	levels := make([][]*cluster, root.height+1)
+	for c := range root.all {
+		levels[c.height] = append(levels[c.height], c)
+	}
+	frontier := slices.Clone(levels[0])
+	zla.Parallel(len(frontier), func(i int) { f.sense(frontier[i]) })
+	for _, level := range levels {
+		// Each works on a copy, since its neighbours read the cluster as it was.
+		done, failures := make([]cluster, len(level)), make([]error, len(level))
+		zla.Parallel(len(level), func(i int) {
+			done[i] = *level[i]
+			failures[i] = f.eliminate(&done[i], level[i], frontier)
+		})
+		if err := cmp.Or(ctx.Err(), cmp.Or(failures...)); err != nil {
+			return nil, err
+		}
+		for i, c := range level {
+			if *c = done[i]; c.height > 0 {
+				frontier = append(slices.DeleteFunc(frontier, func(other *cluster) bool { return slices.Contains(c.children, other) }), c)
+			}
+		}
+	}
+	factors := &Factors{root: root, unknowns: len(s.Unknowns), equations: len(s.Equations)}
+	for c := range root.all {
+		c.at = factors.space
+		factors.space += c.rows + c.columns() + len(c.sensors)
+	}
+	return factors, nil
+}
+
+// all yields the cluster and those below it, children first.
+func (c *cluster) all(yield func(*cluster) bool) { c.visit(yield) }
+
+func (c *cluster) visit(yield func(*cluster) bool) bool {
+	return !slices.ContainsFunc(c.children, func(child *cluster) bool { return !child.visit(yield) }) && yield(c)
+}
+
+func indices(n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := 0; i < n && yield(i); i++ {
+		}
+	}
+}
+
+// sense lists the sensors that the equations of a leaf read.
+func (f *factoring) sense(c *cluster) {
+	nodes := distinct(c.equations, func(i int) int { return f.Equations[i].Node })
+	weights := make([]float64, len(nodes)*len(f.largest))
+	for _, i := range c.equations {
+		e := &f.Equations[i]
+		at := position(nodes, e.Node) * len(f.largest)
+		for component, v := range e.Column {
+			if v != 0 {
+				weights[at+component] = max(weights[at+component], min(1, geom.Abs(v)/f.largest[component]), 1e-100)
+			}
+		}
+	}
+	for component := range f.largest {
+		for k, node := range nodes {
+			if weight := weights[k*len(f.largest)+component]; weight > 0 {
+				c.sensors = append(c.sensors, sensor{node, component, weight})
+			}
+		}
+	}
+	f.measure(c, nodes)
+}
+
+// measure sets the disc of a cluster from some of its nodes.
+func (f *factoring) measure(c *cluster, nodes []int) {
+	c.disc = f.discAround(nodes)
+	for k, node := range nodes {
+		if panel := f.panelOf[node]; k == 0 || panel != f.panelOf[nodes[k-1]] {
+			p := f.Panels[panel]
+			c.reach = max(c.reach, geom.Abs(p.A-c.disc.centre.End-c.disc.centre.Offset)+p.Length())
+		}
+	}
+}
+
+// keep returns zeros that count against the limit on memory.
+func (f *factoring) keep(entries int) ([]complex128, error) {
+	if f.left.Add(-int64(entries)) < 0 {
+		return nil, ErrMemory
+	}
+	return zla.Alloc(entries), nil
+}
+
+// eliminate compresses the cluster c, a copy of one in or just above the frontier, and factors its front.
+func (f *factoring) eliminate(c, original *cluster, frontier []*cluster) (err error) {
+	if err := f.ctx.Err(); err != nil {
+		return err
+	}
+	room := newArena()
+	defer room.release()
+	c.rows = len(c.equations)
+	for _, child := range c.children {
+		c.sources, c.sensors, c.rows = append(c.sources, child.skeleton...), append(c.sensors, child.outer...), c.rows+len(child.passed)
+	}
+	if nodes := append(f.sourceNodes(c.sources), sensorNodes(c.sensors)...); c.height > 0 && len(nodes) > 0 {
+		f.measure(c, nodes)
+	}
+	var chosen, outer []int
+	var masses []float64
+	var strength, spread []complex128
+	if len(frontier) > max(1, len(c.children)) {
+		near := f.neighbours(c, slices.DeleteFunc(slices.Clone(frontier), func(other *cluster) bool { return other == original }))
+		chosen, masses, strength = f.chooseSkeleton(c, near, room)
+		outer, spread = f.chooseSensors(c, near, room)
+	}
+	for _, i := range outer {
+		c.outer = append(c.outer, c.sensors[i])
+	}
+	f.reorder(c, chosen, masses, strength)
+	if c.front, err = f.keep(c.rows * c.columns()); err != nil {
+		return err
+	}
+	if c.height == 0 {
+		err = f.assembleLeaf(c, spread, room)
+	} else {
+		err = f.assembleParent(c, spread, room)
+	}
+	if err != nil {
+		return err
+	}
+	n := c.columns()
+	if len(chosen) > 0 {
+		zla.Gemm(c.rows, c.redundant, len(chosen), -1, c.front[c.redundant:], n, c.strength, c.redundant, c.front, n)
+	}
+	if c.lu, err = zla.Eliminate(f.ctx, c.front, c.rows, n, n, c.redundant); err == nil {
+		f.pass(c, room)
+	}
+	return err
+}
+
+// reorder puts the chosen sources last, as the skeleton.
+func (f *factoring) reorder(c *cluster, chosen []int, masses []float64, strength []complex128) {
+	n := len(c.sources)
+	c.redundant, c.places = n-len(chosen), make([]int, n)
+	sources := make([]source, n)
+	for k, i := range chosen {
+		c.places[i] = c.redundant + k + 1
+		c.skeleton = append(c.skeleton, source{c.sources[i].unknown, masses[k]})
+	}
+	c.strength = make([]complex128, len(chosen)*c.redundant)
+	next := 0
+	for i, s := range c.sources {
+		if c.places[i]--; c.places[i] < 0 {
+			for k := range chosen {
+				c.strength[k*c.redundant+next] = strength[k*n+i]
+			}
+			c.places[i], next = next, next+1
+		}
+		sources[c.places[i]] = s
+	}
+	c.sources = sources
+}
+
+// A stretch is consecutive sources of one channel at nodes that are consecutive in a block.
+type stretch struct{ column, node, length, channel int }
+
+func (f *factoring) stretches(sources []source, nodes []int) []stretch {
+	var all []stretch
+	for column, s := range sources {
+		node, k := position(nodes, f.Unknowns[s.unknown].Node), len(all)-1
+		if k >= 0 && all[k].node+all[k].length == node && all[k].channel == f.channel(s) {
+			all[k].length++
+		} else {
+			all = append(all, stretch{column, node, 1, f.channel(s)})
+		}
+	}
+	return all
+}
+
+// assembleLeaf fills the front from the equations. spread is the matrix from chooseSensors.
+func (f *factoring) assembleLeaf(c *cluster, spread []complex128, room *arena) error {
+	// band is the number of nodes whose kernel is held at once, and that make a task.
+	const band = 64
+	n, columns := len(c.sources), c.columns()
+	nodes := f.sourceNodes(c.sources)
+	stretches := f.stretches(c.sources, nodes)
+	byNode := slices.SortedStableFunc(indices(c.rows), func(i, j int) int { return f.Equations[c.equations[i]].Node - f.Equations[c.equations[j]].Node })
+	targets := distinct(c.equations, func(i int) int { return f.Equations[i].Node })
+	unknowns := make([]int, n) // ascending, as they were before reorder
+	for i, place := range c.places {
+		unknowns[i] = c.sources[place].unknown
+	}
+	zla.Parallel((len(targets)+band-1)/band, func(task int) {
+		if f.ctx.Err() != nil {
+			return
+		}
+		room := newArena()
+		defer room.release()
+		b := f.block(room, targets[task*band:min(len(targets), (task+1)*band)], nil, nodes)
+		weights := room.take(len(f.Spreads))
+		from, _ := slices.BinarySearchFunc(byNode, b.targets[0], func(i, node int) int { return f.Equations[c.equations[i]].Node - node })
+		for _, i := range byNode[from:] {
+			e, row := &f.Equations[c.equations[i]], c.front[i*columns:][:columns]
+			if e.Node > b.targets[len(b.targets)-1] {
+				break
+			}
+			for channel, spread := range f.Spreads {
+				weights[channel] = 0
+				for component, v := range spread {
+					weights[channel] += v * e.Column[component]
+				}
+			}
+			kernel := b.row(position(b.targets, e.Node))
+			for _, s := range stretches {
+				switch weight := weights[s.channel]; {
+				case weight == 0:
+				case s.length == 1:
+					row[s.column] = weight * kernel[s.node]
+				default:
+					zla.ScaleTo(row[s.column:][:s.length], weight, kernel[s.node:][:s.length])
+				}
+			}
+			for k, place := range c.places[position(unknowns, e.First):][:len(e.Own)] {
+				row[place] += e.Own[k]
+			}
+		}
+	})
+	for i := 0; i < c.rows && len(c.outer) > 0; i++ {
+		e, row := &f.Equations[c.equations[i]], c.front[i*columns+n:][:len(c.outer)]
+		for component, v := range e.Column {
+			if v != 0 {
+				k, _ := slices.BinarySearchFunc(c.sensors, e.Node, func(s sensor, node int) int { return cmp.Or(s.component-component, s.node-node) })
+				for j := range row {
+					row[j] += v * spread[j*len(c.sensors)+k]
+				}
+			}
+		}
+	}
+	c.sensors = nil
+	if f.products {
+		var err error
+		if c.plain, err = f.keep(len(c.front)); err != nil {
+			return err
+		}
+		copy(c.plain, c.front)
+	}
+	return nil
+}
+
+// assembleParent fills the front from the rows that the children pass.
+func (f *factoring) assembleParent(c *cluster, spread []complex128, room *arena) (err error) {
+	n, columns := len(c.sources), c.columns()
+	if c.field, err = f.keep(len(c.sensors) * columns); err != nil {
+		return err
+	}
+	for k := range c.sensors {
+		for j := range c.outer {
+			c.field[k*columns+n+j] = spread[j*len(c.sensors)+k]
+		}
+	}
+	places := [2][]int{c.places[:len(c.children[0].skeleton)], c.places[len(c.children[0].skeleton):]}
+	field, front := c.field, c.front
+	for side, child := range c.children {
+		other := c.children[1-side].skeleton
+		b := f.block(room, sensorNodes(child.outer), nil, f.sourceNodes(other))
+		at := make([]int, len(other))
+		for j, s := range other {
+			at[j] = position(b.sources, f.Unknowns[s.unknown].Node)
+		}
+		for k, sensor := range child.outer {
+			kernel := b.row(position(b.targets, sensor.node))
+			for j, s := range other {
+				field[k*columns+places[1-side][j]] = f.Spreads[f.channel(s)][sensor.component] * kernel[at[j]]
+			}
+		}
+		readings := room.take(len(child.passed) * len(child.outer))
+		for i, row := range child.passed {
+			passed := child.front[row*child.columns():][:child.columns()]
+			for j, place := range places[side] {
+				front[i*columns+place] = passed[child.redundant+j]
+			}
+			copy(readings[i*len(child.outer):], passed[len(child.sources):])
+		}
+		zla.Gemm(len(child.passed), columns, len(child.outer), 1, readings, len(child.outer), field, columns, front, columns)
+		field, front = field[len(child.outer)*columns:], front[len(child.passed)*columns:]
+	}
+	return nil
+}
+
+// pass chooses the rows that go to the parent. Of more rows than columns, it takes the most independent.
+func (f *factoring) pass(c *cluster, room *arena) {
+	rows, columns := c.rows-c.redundant, c.columns()-c.redundant
+	if rows <= columns {
+		c.passed = slices.Collect(indices(rows))
+	} else {
+		transpose := room.take(rows * columns)
+		for i := range rows {
+			for j, v := range c.front[(c.redundant+i)*c.columns()+c.redundant:][:columns] {
+				transpose[j*rows+i] = v
+			}
+		}
+		c.passed, _ = zla.Interpolate(transpose, columns, rows, 0)
+	}
+	for i := range c.passed {
+		c.passed[i] += c.redundant
+	}
+}
+
+// An arena hands out room for matrices that one task needs for a while.
+type arena struct {
+	memory []complex128
+	used   int
+}
+
+var arenas = sync.Pool{New: func() any { return new(arena) }}
+
+func newArena() *arena { return arenas.Get().(*arena) }
+
+func (a *arena) release() {
+	a.used = 0
+	arenas.Put(a)
+}
+
+// take returns n entries with any contents.
+func (a *arena) take(n int) []complex128 {
+	if a.used += n; a.used > len(a.memory) {
+		a.memory = make([]complex128, 2*a.used)
+	}
+	return a.memory[a.used-n : a.used : a.used]
+}
+
+func (a *arena) zeros(n int) []complex128 {
+	room := a.take(n)
+	clear(room)
+	return room
+}
