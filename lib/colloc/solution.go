@@ -211,7 +211,7 @@ func (s *Solution) Report() string {
 	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %.2g",
 		s.Points(), len(s.mesh.panels), s.rounds, s.ErrorEstimate())
 	if s.mesh.oversampled {
-		last += "\nthe square system was unstable, so the equations were doubled and solved by least squares"
+		last += "\nthe square system was unstable, so equations were taken between the points too"
 	}
 	return strings.Join(append(slices.Clip(s.mesh.state.Notes), last), "\n")
 }

@@ -12,7 +12,7 @@ import (
 // Collocation has a weakness that the problem itself need not have. Where an eigenvalue of G
 // crosses the negative axis or stays at −1, and at certain junctions, a sawtooth through the
 // points nearly solves the homogeneous equations. Between the points it does not, so the cure
-// is to ask for the jump condition there too, in the sense of least squares.
+// is to offer the jump condition there too, and to let pivoting choose among all the equations.
 
 func randomVector(n int) []complex128 {
 	random, x := rand.New(rand.NewPCG(1, 1)), make([]complex128, n)
