@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"rhp/lib/geom"
+	"rhp/lib/twofold"
 )
 
 const (
@@ -17,8 +18,6 @@ const (
 	maxSupport = 400
 	// batch is the number of support points for which a step adds one more, so that the steps are few.
 	batch = 14
-	// patience is the number of steps without halving the error that end a search which has reached noise.
-	patience = 5
 	// finalists is the number of quotients that are factored and compared when none meets the goal.
 	finalists = 8
 	// activeRows is the most samples that the least-squares problem starts with. Others join it where the fit misses them.
@@ -62,7 +61,6 @@ type search struct {
 	ctx     context.Context
 	samples []sample
 	active  []bool   // the samples that the least-squares problems see
-	start   []sample // support points to begin with
 	goal    float64  // the error at which it stops
 	enough  float64  // the error below which it stops if progress does
 	// genuine judges a pole that is nearer to the samples than their spacing there.
@@ -72,8 +70,7 @@ type search struct {
 // A result is a fit with its largest error, and the place of that.
 type result struct {
 	*Function
-	support []sample
-	miss    float64
+	miss float64
 	worst   complex128
 }
 
@@ -85,11 +82,8 @@ func (s *search) run() (result, error) {
 	}
 	// n support points make 2n − 1 parameters.
 	most := max(1, min(maxSupport, (4*len(s.samples)/5+1)/2))
-	support := slices.Clone(s.start)
-	if len(support) == 0 {
-		support = append(support, slices.MaxFunc(s.samples, func(a, b sample) int { return cmp.Compare(geom.Abs(a.value), geom.Abs(b.value)) }))
-	}
-	best := s.judge(&Function{}, nil)
+	support := []sample{quotient{support: s.samples}.anchor()}
+	best := s.judge(&Function{})
 	var tried []quotient
 	for record, idle := math.Inf(1), 0; best.miss > s.goal; {
 		if err := s.ctx.Err(); err != nil {
@@ -107,7 +101,7 @@ func (s *search) run() (result, error) {
 		} else if ok && r.miss < best.miss {
 			best = r
 		}
-		if len(support) >= most || len(worst) == 0 || record < s.enough && idle >= patience || record < plateau && idle >= 3*patience {
+		if len(support) >= most || len(worst) == 0 || idle >= s.patience(record) {
 			break
 		}
 		for _, k := range worst {
@@ -130,9 +124,19 @@ func (s *search) run() (result, error) {
 	return best, s.ctx.Err()
 }
 
-// plateau is the relative error below which a long run of steps without progress is taken for noise.
-// Above it, the fit may still be gathering the poles that an oscillation needs.
-const plateau = 1e-2
+// patience returns the number of steps without halving the error after which a search is taken to have reached noise.
+func (s *search) patience(miss float64) int {
+	const plateau = 1e-2 // above this, the fit may still be gathering the poles that an oscillation needs
+	switch {
+	case miss < 4*s.goal:
+		return 2
+	case miss < s.enough:
+		return 5
+	case miss < plateau:
+		return 15
+	}
+	return maxSupport
+}
 
 // worstByCell sets the error of a quotient. It returns the worst of the samples that are nearest
 // to each support point, in falling order of error.
@@ -171,8 +175,8 @@ func (x sample) miss(value complex128) float64 {
 	return geom.Abs(value-x.value) / x.unit
 }
 
-func (s *search) judge(f *Function, support []sample) result {
-	r := result{Function: f, support: support}
+func (s *search) judge(f *Function) result {
+	r := result{Function: f}
 	for _, x := range s.samples {
 		if miss := x.miss(f.At(x.z)); miss > r.miss {
 			r.miss, r.worst = miss, x.z
@@ -184,30 +188,29 @@ func (s *search) judge(f *Function, support []sample) result {
 // finish factors a quotient, and reports whether it is free of spurious poles. It divides those out of the denominator,
 // each with its nearest support point. Unless the quotient meets the goal as it is, the numerator is fitted afresh.
 func (s *search) finish(q quotient) (result, bool) {
-	spurious := func(pole factor) bool {
-		spacing, among := s.among(pole.root)
-		return among && !s.genuine(pole.root, spacing)
+	spurious := func(pole twofold.Complex) bool {
+		spacing, among := s.among(pole.Hi)
+		return among && !s.genuine(pole.Hi, spacing)
 	}
-	poles, refit := q.factors(q.weights), q.miss > s.goal
+	poles, refit := q.roots(q.weights), q.miss > s.goal
 	q.support, q.weights = slices.Clone(q.support), slices.Clone(q.weights)
 	for _, pole := range poles {
 		if !spurious(pole) {
 			continue
 		}
-		gone := nearestSample(q.support, pole.root)
+		gone := nearestSample(q.support, pole.Hi)
 		for j, x := range q.support {
-			q.weights[j] *= (x.z - q.support[gone].z) / ((x.z - pole.root) - pole.low)
+			q.weights[j] *= (x.z - q.support[gone].z) / ((x.z - pole.Hi) - pole.Lo)
 		}
 		q.support, q.weights, refit = slices.Delete(q.support, gone, gone+1), slices.Delete(q.weights, gone, gone+1), true
 	}
-	support := slices.Clone(q.support)
 	if refit {
 		s.fitValues(q)
-		if poles = q.factors(q.weights); slices.ContainsFunc(poles, spurious) {
+		if poles = q.roots(q.weights); slices.ContainsFunc(poles, spurious) {
 			return result{}, false
 		}
 	}
-	return s.judge(q.factored(poles), support), true
+	return s.judge(q.factored(poles)), true
 }
 
 func nearestSample(samples []sample, z complex128) (index int) {

@@ -7,6 +7,7 @@
 package rational
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -20,48 +21,6 @@ import (
 
 // ErrPoorFit is wrapped by the error that comes with a fit that misses its tolerance.
 var ErrPoorFit = errors.New("the fit is poor")
-
-// A Function is a rational function. Its methods may be called concurrently. The zero Function is 0.
-type Function struct {
-	scale complex128
-	zeros []factor
-	poles []factor
-}
-
-// A factor is (z − root)·weight. The weight keeps it of size one among the samples.
-type factor struct {
-	root, low complex128 // low is what rounding took from root, which matters right beside it
-	weight    float64
-}
-
-func (f factor) at(z complex128) complex128 { return geom.Scale(f.weight, (z-f.root)-f.low) }
-
-// At returns the value at z.
-func (f *Function) At(z complex128) complex128 {
-	const run = 16 // factors that cannot overflow together
-	value, zeros, poles := f.scale, f.zeros, f.poles
-	for len(zeros)+len(poles) > 0 {
-		above, below := 1+0i, 1+0i
-		m, n := min(run, len(zeros)), min(run, len(poles))
-		for _, zero := range zeros[:m] {
-			above *= zero.at(z)
-		}
-		for _, pole := range poles[:n] {
-			below *= pole.at(z)
-		}
-		value, zeros, poles = value*(above/below), zeros[m:], poles[n:]
-	}
-	return value
-}
-
-// Poles returns the poles.
-func (f *Function) Poles() []complex128 {
-	poles := make([]complex128, len(f.poles))
-	for k, p := range f.poles {
-		poles[k] = p.root
-	}
-	return poles
-}
 
 // margin is how far below its tolerance a fit aims, since the error between the samples is larger than at them.
 const margin = 1e-4
@@ -90,9 +49,35 @@ func Fit(points, values []complex128, options ...contour.Option) (*Function, err
 	if best.miss > set.Tol {
 		return best.Function, fmt.Errorf("%w: with degree %d it misses the sample at z = %s by %.2g of the largest value, and the tolerance is %.2g; "+
 			"the %d samples are too few, too noisy or not those of a smooth function (WithTol sets the tolerance)",
-			ErrPoorFit, len(best.poles), geom.Show(best.worst), best.miss, set.Tol, len(samples))
+			ErrPoorFit, len(best.Poles()), geom.Show(best.worst), best.miss, set.Tol, len(samples))
 	}
 	return best.Function, nil
+}
+
+// FitWithin is Fit for computed values, each with the absolute error that is allowed there, and sampled
+// closely enough that no pole lies among them. It stops as soon as every sample is met.
+func FitWithin(ctx context.Context, points, values []complex128, allowed []float64) (*Function, error) {
+	samples, err := gather(points, values)
+	if err == nil && (len(samples) != len(points) || len(allowed) != len(points) || !(slices.Min(allowed) > 0)) {
+		err = errors.New("the points must be distinct, and each needs a positive allowed error")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot fit: %w", err)
+	}
+	// With the least allowed error as the goal, errors keep their meaning as fractions of the largest value.
+	goal := min(1, slices.Min(allowed)/samples[0].unit)
+	for k := range samples {
+		samples[k].unit = allowed[k] / goal
+	}
+	s := search{ctx: ctx, samples: samples, goal: goal, enough: goal / margin, genuine: func(complex128, float64) bool { return false }}
+	best, err := s.run()
+	if err != nil {
+		return nil, err
+	}
+	if best.miss > 2*goal {
+		err = fmt.Errorf("%w: with degree %d it misses the sample at z = %s by %.2g times the allowed error", ErrPoorFit, len(best.Poles()), geom.Show(best.worst), best.miss/goal)
+	}
+	return best.Function, err
 }
 
 // gather checks the samples and drops repeated ones.

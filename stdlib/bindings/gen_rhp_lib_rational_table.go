@@ -13,7 +13,8 @@ func init() {
 		return &Package{
 			Name: "rational",
 			Funcs: map[string]reflect.Value{
-				"Fit": reflect.ValueOf(p.Fit),
+				"Fit":       reflect.ValueOf(p.Fit),
+				"FitWithin": reflect.ValueOf(p.FitWithin),
 			},
 			Vars: map[string]reflect.Value{
 				"ErrPoorFit": reflect.ValueOf(&p.ErrPoorFit).Elem(),

@@ -1,0 +1,170 @@
+package wave
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/twofold"
+
+	"rhp/stdlib/rh"
+)
+
+// An analytic is a function of k that may be continued off the real axis.
+type analytic = func(k complex128) complex128
+
+// A side is the scattering data of waves that come in from one side, which determine q by themselves.
+// Those of the other side are the data of the mirror image conj q(−x, −t), which solves the same equation.
+type side struct {
+	Equation
+	mirrored   bool
+	origin     float64  // the x from which phases are measured
+	reflection analytic // nil if nothing is reflected
+	// transmission is nil unless |r| comes so near 1 that 1 − |r|² would cancel.
+	transmission analytic
+	low, high    float64 // r is negligible outside
+	doubts       []doubt
+	poles        []pole
+}
+
+// A doubt holds the integrals of the errors of r, and of |1/a|², over an interval about k.
+type doubt struct{ k, reflection, transmission float64 }
+
+// A pole is a soliton, with the errors of its eigenvalue and of the logarithm of its norming constant.
+type pole struct {
+	at, logNorming complex128
+	shift, slip    float64
+}
+
+// onAxis returns r at a real k.
+func (s *side) onAxis(k float64) complex128 {
+	if s.reflection == nil || k < s.low || k > s.high {
+		return 0
+	}
+	return s.reflection(complex(k, 0))
+}
+
+// frame returns the place and time as the side sees them.
+func (s *side) frame(x, t float64) (twofold.Complex, float64) {
+	if s.mirrored {
+		x, t = -x, -t
+	}
+	return twofold.From(complex(x, 0)).Sub(twofold.From(complex(s.origin, 0))), t
+}
+
+// matrix returns a jump or a residue condition. For the mirror image it exchanges the rows and the columns,
+// so that q is read from the solution in the same way for both sides.
+func (s *side) matrix(a, b, c, d complex128) rh.Matrix {
+	switch {
+	case !s.mirrored:
+		return rh.M2(a, b, c, d)
+	case s.Equation == KdV:
+		return rh.M2(d, c, b, a)
+	}
+	return rh.M2(d, s.sign()*c, s.sign()*b, a)
+}
+
+// conjugate returns the continuation of conj f off the real axis. For KdV it takes the form that keeps the symmetry of Φ exactly.
+func (s *side) conjugate(f analytic, k complex128) complex128 {
+	if s.Equation == KdV {
+		return f(-k)
+	}
+	return cmplx.Conj(f(cmplx.Conj(k)))
+}
+
+// problem poses the inverse problem on the real line.
+func (s *side) problem(x, t float64) *rh.Problem {
+	place, time := s.frame(x, t)
+	p := rh.NewProblem()
+	if s.Equation == KdV {
+		p.Normalise(rh.Mat([]complex128{1, 1}))
+		p.Symmetric(-1, rh.M2(0, 1, 1, 0))
+	}
+	if s.reflection != nil {
+		axis := rh.Line(0, 0)
+		if !math.IsInf(s.high-s.low, 1) {
+			axis = rh.Segment(complex(s.low, 0), complex(s.high, 0))
+		}
+		p.Add(axis, func(k complex128) rh.Matrix {
+			r, conjugate := s.reflection(k), s.sign()*s.conjugate(s.reflection, k)
+			diagonal := 1 + r*conjugate
+			if s.transmission != nil {
+				diagonal = s.transmission(k) * s.conjugate(s.transmission, k)
+			}
+			theta := s.phase(k, place, time)
+			return s.matrix(diagonal, conjugate*twofold.Complex{Hi: -theta.Hi, Lo: -theta.Lo}.Exp(), r*theta.Exp(), 1)
+		})
+	}
+	for _, pole := range s.poles {
+		theta := s.phase(pole.at, place, time).Add(twofold.From(pole.logNorming))
+		turn := twofold.Complex{Hi: complex(0, imag(theta.Hi)), Lo: complex(0, imag(theta.Lo))}.Exp()
+		if s.Equation == KdV {
+			turn = 1i
+		}
+		level := complex(real(theta.Hi), 0)
+		p.AddPoleExp(pole.at, s.matrix(0, 0, turn, 0), level)
+		p.AddPoleExp(cmplx.Conj(pole.at), s.matrix(0, -s.sign()*cmplx.Conj(turn), 0, 0), level)
+	}
+	return p
+}
+
+// read returns q from the solution of a side's problem, and the error that the solver leaves in it.
+// The reach is the greatest |k| that matters.
+func (s *side) read(sol *rh.Solution, reach float64) (q complex128, estimate float64, err error) {
+	first := sol.Residue()
+	if s.Equation != KdV {
+		return -2i * first.At(0, 1), 2 * real(sol.ResidueErrors().At(0, 1)), nil
+	}
+	// The product of the two entries of Φ is 1 − q/(2k²) + ….
+	second, err := sol.Moment(1)
+	if err != nil {
+		return cmplx.NaN(), math.Inf(1), err
+	}
+	q = 2 * (second.At(0, 0) + second.At(0, 1) - first.At(0, 0)*first.At(0, 1))
+	return q, 4 * (reach + first.Norm()) * sol.ErrorEstimate(), nil
+}
+
+// columns returns the sizes of the two columns of Φ(k): the one with the poles above the axis, and the Jost solution.
+func (s *side) columns(sol *rh.Solution, k complex128) (polar, jost float64) {
+	phi := sol.At(k)
+	rows, _ := phi.Dims()
+	for i := range rows {
+		polar, jost = math.Hypot(polar, cmplx.Abs(phi.At(i, 0))), math.Hypot(jost, cmplx.Abs(phi.At(i, 1)))
+	}
+	if s.mirrored {
+		return jost, polar
+	}
+	return polar, jost
+}
+
+// inherited returns the errors that those of the reflection coefficient and of the solitons leave in q. To first order,
+// each is multiplied by a squared Jost solution, which is read from Φ, and for KdV differentiated in x.
+func (s *side) inherited(sol *rh.Solution, x, t, wavenumber float64) (radiation, solitons float64) {
+	const beside = 1e-7 // the relative distance from a pole at which Φ is read
+	for _, d := range s.doubts {
+		share := d.reflection // for the focusing equations, the Jost solutions are of size one
+		if !s.focusing() {
+			polar, jost := s.columns(sol, complex(d.k, 0))
+			if s.transmission == nil {
+				polar = jost
+			}
+			share = d.reflection*max(1, polar*jost) + d.transmission*max(1, jost*jost)/2
+		}
+		if s.Equation == KdV {
+			share *= 2 * (math.Abs(d.k) + wavenumber)
+		}
+		radiation += share / math.Pi
+	}
+	place, time := s.frame(x, t)
+	for _, p := range s.poles {
+		step := beside * imag(p.at)
+		polar, jost := s.columns(sol, p.at+complex(0, step))
+		weight := 4 * step * polar * jost
+		if s.Equation == KdV { // at a node of the eigenfunction, its slope counts
+			weight = 8 * wavenumber * max(weight/4, math.Sqrt(weight/4*imag(p.at)))
+		}
+		slip := p.slip + p.shift*cmplx.Abs(s.frequency(p.at, real(place.Hi), time)) +
+			1e-16*math.Abs(real(s.phase(p.at, place, time).Hi))
+		solitons += weight * slip
+	}
+	return radiation, solitons
+}

@@ -1,0 +1,155 @@
+package wave
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/sweep"
+	"rhp/stdlib/rh"
+)
+
+const (
+	// fewestSamples is too few for any hump that decays, and enough to measure a spectrum.
+	fewestSamples = 16
+	// evenly is the distance from an even grid, in steps, within which the x of a table may be rounded values of that grid.
+	evenly = 1e-2
+)
+
+// ReadSamples reads initial data from the columns x and q of a file, as sweep.ReadCSV does.
+// A file with no header has the columns x and q, or x, Re q and Im q.
+func ReadSamples(path string) (x []float64, q []complex128, err error) {
+	value := func(at sweep.Point) complex128 { return at.Complex("q") }
+	table, err := sweep.ReadCSV(path, "x", "q")
+	if err != nil {
+		var again error
+		if table, again = sweep.ReadCSV(path, "x", "re", "im"); again != nil {
+			return nil, nil, err
+		}
+		value = func(at sweep.Point) complex128 { return at.Complex("re") + 1i*at.Complex("im") }
+	}
+	for i := range table.Len() {
+		at := table.At(i)
+		if imag(at.Complex("x")) != 0 {
+			return nil, nil, fmt.Errorf("%s: sample %d has the complex x = %v", path, i+1, at.Complex("x"))
+		}
+		x, q = append(x, at.Real("x")), append(q, value(at))
+	}
+	return x, q, nil
+}
+
+// ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed at both ends, and be close
+// and precise enough to give q between them to the tolerance. Evenly spaced samples are joined by their Fourier
+// series, and others by rh.Fit. The estimates of At cover the error of that.
+func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) (*Data, error) {
+	d, err := newData(e, options)
+	if err != nil {
+		return nil, err
+	}
+	x, q, height, err := sorted(e, x, q)
+	if err != nil {
+		return nil, err
+	}
+	if height == 0 {
+		return d, nil
+	}
+	n, allowed := len(x), d.tol*max(1, height)
+	step, rim := (x[n-1]-x[0])/float64(n-1), 0.0
+	for _, i := range [...]int{0, n - 1, 1, n - 2} {
+		if rim = max(rim, cmplx.Abs(q[i])); rim > min(allowed, height/100) {
+			return nil, fmt.Errorf("the samples do not decay to the tolerance %.2g at the ends: |q(%.6g)| = %.2g; extend the table, or loosen the tolerance", allowed, x[i], rim)
+		}
+	}
+	offGrid := 0.0
+	for i := range x {
+		offGrid = max(offGrid, math.Abs((x[i]-x[0])/step-float64(i)))
+	}
+	var p profile
+	if offGrid < evenly {
+		p, err = fromGrid(x[0], step, q, allowed)
+	}
+	if offGrid >= evenly || err != nil && offGrid > 1e-9 { // more than the rounding of a float64 grid
+		p, err = fromFit(e, x, q, height, d.tol)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// What lies past the ends is lost. An exponential tail has fallen to the rim within half the table.
+	p.noise += rim * (x[n-1] - x[0]) / math.Log(height/rim)
+	return d.scatter(p)
+}
+
+// sorted checks samples, and returns them in order of x without repetition, with their height.
+func sorted(e Equation, x []float64, q []complex128) (xs []float64, qs []complex128, height float64, err error) {
+	if len(x) != len(q) {
+		return nil, nil, 0, fmt.Errorf("there are %d values of x but %d of q", len(x), len(q))
+	}
+	order := make([]int, len(x))
+	for i := range x {
+		if order[i] = i; !finite(complex(x[i], 0)) {
+			return nil, nil, 0, fmt.Errorf("sample %d is not finite: x = %g", i+1, x[i])
+		}
+		if finite(q[i]) {
+			height = max(height, cmplx.Abs(q[i]))
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(x[i], x[j]) })
+	for _, i := range order {
+		if err := checkValue(e, x[i], q[i], height); err != nil {
+			return nil, nil, 0, fmt.Errorf("sample %d: %w", i+1, err)
+		}
+		switch last := len(xs) - 1; {
+		case last < 0 || xs[last] != x[i]:
+			xs, qs = append(xs, x[i]), append(qs, q[i])
+		case qs[last] != q[i]:
+			return nil, nil, 0, fmt.Errorf("sample %d repeats x = %g with another value of q", i+1, x[i])
+		}
+	}
+	if len(xs) < fewestSamples {
+		return nil, nil, 0, fmt.Errorf("the data are too coarsely sampled: there are only %d samples", len(xs))
+	}
+	return xs, qs, height, nil
+}
+
+// fromGrid joins evenly spaced samples by their Fourier series.
+func fromGrid(from, step float64, q []complex128, allowed float64) (profile, error) {
+	s := newSpectrum(from, step, q)
+	switch size, x := s.roughest(); {
+	case size <= allowed:
+		return s.profile(s.series(s.band())), nil
+	case s.flat() && s.level(top, 1) < 1e-2*s.level(0, 1):
+		return profile{}, fmt.Errorf("%w %.2g: the samples have noise, too few digits or a step, of about %.1g and most near x = %.4g; loosen the tolerance",
+			errRough, allowed, size, x)
+	default:
+		return profile{}, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance %.2g: the spacing %.3g leaves an error of about %.1g near x = %.4g",
+			allowed, step, size, x)
+	}
+}
+
+// fromFit joins samples by a rational function.
+func fromFit(e Equation, x []float64, q []complex128, height, tol float64) (profile, error) {
+	points := make([]complex128, len(x))
+	for i := range x {
+		points[i] = complex(x[i], 0)
+	}
+	fit, err := rh.Fit(points, q, rh.WithTol(min(0.1, tol*max(1, height)/height)))
+	if errors.Is(err, rh.ErrPoorFit) {
+		return profile{}, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance: %w", err)
+	} else if err != nil {
+		return profile{}, err
+	}
+	f := func(x float64) complex128 {
+		if e.real() {
+			return complex(real(fit(complex(x, 0))), 0)
+		}
+		return fit(complex(x, 0))
+	}
+	p, err := resolve(e, f, x[0], x[len(x)-1], height, tol)
+	for i := 1; i < len(x); i++ {
+		p.noise += cmplx.Abs(f(x[i])-q[i]) * (x[i] - x[i-1])
+	}
+	return p, err
+}

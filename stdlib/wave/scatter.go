@@ -1,0 +1,152 @@
+package wave
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/interrupt"
+)
+
+const (
+	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit is the least that rounding permits.
+	fitShare, finestFit = 1e-4, 3e-14
+	// faintTransmission is the |1/a| below which 1 − |r|² would lose two digits, and 1/a gets a fit of its own.
+	faintTransmission = 0.1
+	// widening is the factor by which the range of k grows while r has not decayed at its ends.
+	widening = 1.3
+)
+
+// Scatter returns the scattering data of the initial data q(x, 0), which must be smooth and decay at least exponentially.
+// The error for other data names the cause. Scatter calls q from one goroutine, and not after it returns.
+func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data, error) {
+	d, err := newData(e, options)
+	if err != nil {
+		return nil, err
+	}
+	if q == nil {
+		return nil, errors.New("the initial data are nil")
+	}
+	from, to, height, err := extent(e, q)
+	if err != nil {
+		return nil, err
+	}
+	if height == 0 {
+		return d, nil
+	}
+	p, err := resolve(e, q, from, to, height, d.tol)
+	if err != nil {
+		return nil, err
+	}
+	return d.scatter(p)
+}
+
+// scatter solves the direct problem for a profile and for its mirror image. The two share their eigenvalues
+// and no rounding, so each is a check on the other.
+func (d *Data) scatter(p profile) (*Data, error) {
+	ctx, e := interrupt.Context(), d.equation
+	right := &sampler{ctx: ctx, accuracy: max(finestFit, fitShare*d.tol), noise: p.noise}
+	left := *right
+	low, high := p.low, p.high
+	if e.real() {
+		low, high = min(low, -high), max(high, -low)
+	}
+	low, high = low-e.ceiling(p), high+e.ceiling(p)
+	var err error
+	for decayed := false; !decayed; {
+		more := (high - low) * (widening - 1) / 2
+		low, high = low-more, high+more
+		if right.operator, err = newOperator(ctx, e, p, max(-low, high)); err != nil {
+			return nil, err
+		}
+		rim := (high - low) / 32
+		decayed = right.panel(low, low+rim).faint() && right.panel(high-rim, high).faint()
+	}
+	const otherCells = 1.07
+	if left.operator, err = newOperator(ctx, e, p.mirrored(), otherCells*max(-low, high)); err != nil {
+		return nil, err
+	}
+	eigenvalues, err := right.eigenvalues(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	var transmission analytic
+	for i, s := range [2]*sampler{right, &left} {
+		if err := s.cover(low, high); err != nil {
+			return nil, err
+		}
+		nodes := s.nodes()
+		if err := checkTrace(e, p, eigenvalues, nodes, d.tol); err != nil {
+			return nil, err
+		}
+		side, err := s.side(nodes, transmission)
+		if err != nil {
+			return nil, err
+		}
+		side.mirrored, transmission = i == 1, side.transmission
+		d.sides = append(d.sides[:i], side)
+	}
+	for _, k := range eigenvalues {
+		first, second := solitons(right.operator, left.operator, p, k)
+		d.sides[0].poles, d.sides[1].poles = append(d.sides[0].poles, first), append(d.sides[1].poles, second)
+	}
+	d.height, d.wavenumber, d.reach = p.height, e.ceiling(p), max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
+	d.opaque = right.opaque().k
+	return d, ctx.Err()
+}
+
+// solitons returns the pole at an eigenvalue for both sides, with errors judged by how well they agree.
+func solitons(right, left *operator, p profile, k complex128) (first, second pole) {
+	const safety, rounding = 3, 2e-16
+	other := left.polish(k)
+	w := right.wronskian(k)
+	// The mirror image has the constant 1/(b·a′), up to its sign.
+	first.logNorming, second.logNorming = right.logNorming(k), left.logNorming(other)
+	slope, _ := right.start(k)
+	logSlope := cmplx.Log(w.slope/slope[0]) + w.log
+	mismatch := first.logNorming + second.logNorming + 2*logSlope - 2i*k*complex(right.origin+left.origin, 0)
+	// An error in q moves the eigenvalue by its product with the squared eigenfunction.
+	shift := p.noise * max(p.height, imag(k))
+	if right.Equation == KdV {
+		shift = p.noise / 2
+	}
+	first.at = k
+	first.shift = safety*cmplx.Abs(other-k) + shift + rounding*(cmplx.Abs(k)+right.ceiling(p))
+	first.slip = safety*math.Hypot(real(mismatch), math.Remainder(imag(mismatch), math.Pi)) + 1e-14 + 10*first.shift/imag(k)
+	second.at, second.shift, second.slip = k, first.shift, first.slip
+	return first, second
+}
+
+// side returns the fit of the reflection coefficient, with its errors at the nodes. It fits the transmission
+// coefficient too, if that is needed and the other side has not.
+func (s *sampler) side(nodes [][checkNodes]node, transmission analytic) (*side, error) {
+	d := &side{Equation: s.Equation, origin: s.origin}
+	if readings := s.strong(); readings != nil {
+		d.low, d.high = readings[0].k, readings[len(readings)-1].k
+		if s.real() {
+			d.low, d.high = min(d.low, -d.high), max(d.high, -d.low)
+		}
+		var err error
+		if d.reflection, err = s.fit(readings, func(r reading) (complex128, float64) { return r.reflection, r.allowed }); err != nil {
+			return nil, err
+		}
+		if d.transmission = transmission; transmission == nil && !s.focusing() && cmplx.Abs(s.opaque().transmission) < faintTransmission {
+			d.transmission, err = s.fit(readings, func(r reading) (complex128, float64) { return r.transmission, r.allowed * cmplx.Abs(r.transmission) })
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, panel := range nodes {
+		doubt := doubt{k: panel[checkNodes/2].k}
+		for _, n := range panel {
+			inherited := s.inherited(n.reading)
+			doubt.reflection += n.weight * (cmplx.Abs(d.onAxis(n.k)-n.reflection) + inherited)
+			if size := cmplx.Abs(n.transmission); d.transmission != nil && n.k >= d.low && n.k <= d.high {
+				doubt.transmission += n.weight * 2 * size * (math.Abs(cmplx.Abs(d.transmission(complex(n.k, 0)))-size) + size*inherited)
+			}
+		}
+		d.doubts = append(d.doubts, doubt)
+	}
+	return d, nil
+}

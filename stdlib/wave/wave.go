@@ -1,0 +1,166 @@
+// Package wave solves the KdV, mKdV and NLS equations on the line by the inverse scattering transform.
+// One call gives q at any x and t, at a cost that does not grow with t:
+//
+//	data, err := wave.Scatter(wave.KdV, func(x float64) complex128 { return complex(5/math.Cosh(x), 0) })
+//	q, estimate, err := data.At(-1000, 1e4)
+//
+// Scatter finds the eigenvalues and their norming constants c, and a rational approximation to the reflection
+// coefficient r. At poses the Riemann–Hilbert problem on the real line and leaves it to rh.Solve. With
+// θ = 2ikx + 8ik³t, or 2ikx + 4ik²t for NLS, and σ = 1 for the focusing equations and −1 for the others, it is
+//
+//	Φ₊ = Φ₋·[1 + σ|r|²  σ·conj(r)·exp(−θ); r·exp(θ)  1],
+//	Res Φ = lim Φ·[0 0; c·exp(θ) 0] at an eigenvalue, and lim Φ·[0 −σ·conj(c·exp(θ)); 0 0] at its conjugate.
+//
+// For mKdV and NLS, Φ → I and q = 2i·lim kΦ₁₂. For KdV, Φ → (1, 1) and Φ₁Φ₂ = 1 − q/(2k²) + ….
+package wave
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"rhp/stdlib/rh"
+)
+
+const (
+	defaultTol = 1e-9
+	// steadyUntil is the |t| past which the tolerance grows like t, as the error in the place of a soliton does.
+	steadyUntil = 100
+	// slowPhase is the change of θ, in radians, that is cheaper to resolve than to take out with a lens.
+	slowPhase = 100
+)
+
+// ErrAccuracy is wrapped by the error that comes with a value whose estimate misses the tolerance.
+var ErrAccuracy = errors.New("the tolerance is missed")
+
+// Data are the scattering data of a wave at t = 0. Their methods may be called from several goroutines at once.
+type Data struct {
+	equation   Equation
+	tol        float64
+	sides      []*side // the right one, and the left one if it is known
+	height     float64 // of q, roughly
+	wavenumber float64 // the rate at which q makes the Jost solutions vary
+	reach      float64 // the greatest |k| that matters
+	opaque     float64 // the k at which least is transmitted
+}
+
+// An Option adjusts the making of scattering data.
+type Option struct{ tol float64 }
+
+// WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9. Past |t| = 100, the tolerance
+// grows in proportion to |t|. Initial data must be smooth and free of noise to the tolerance.
+func WithTol(tol float64) Option { return Option{tol} }
+
+// newData returns the data of q = 0.
+func newData(e Equation, options []Option) (*Data, error) {
+	d := &Data{equation: e, tol: defaultTol, sides: []*side{{Equation: e}}}
+	for _, o := range options {
+		if d.tol = o.tol; !(d.tol > 0 && d.tol < 1) {
+			return nil, fmt.Errorf("WithTol(%g): the tolerance must lie between 0 and 1", d.tol)
+		}
+	}
+	return d, e.check()
+}
+
+// At returns q(x, t), and a bound on its error that covers the scattering data and the solver. If that misses the
+// tolerance, the best value comes with an error that wraps ErrAccuracy. Where there is no value, it is NaN.
+// The options are passed to rh.Solve.
+func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate float64, err error) {
+	q, estimate = cmplx.NaN(), math.Inf(1)
+	switch {
+	case d == nil || d.sides == nil:
+		return q, estimate, errors.New("there are no scattering data: make them with Scatter, ScatterSamples or NewData, and check the error")
+	case !finite(complex(x, t)):
+		return q, estimate, fmt.Errorf("x = %g and t = %g must be finite", x, t)
+	}
+	tol := d.tol * max(1, d.height) * max(1, math.Abs(t)/steadyUntil)
+	options = append([]rh.Option{rh.WithTol(d.solverTol(t))}, options...)
+	var cause error
+	for _, s := range d.order(x, t) {
+		value, bound, why := d.solve(s, x, t, options)
+		switch {
+		case bound <= tol:
+			return value, bound, nil
+		case errors.Is(why, context.Canceled) || errors.Is(why, context.DeadlineExceeded):
+			return q, estimate, why
+		case cause == nil || bound < estimate:
+			q, estimate, cause = value, bound, why
+		}
+	}
+	if math.IsInf(estimate, 1) {
+		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, cause)
+	}
+	return q, estimate, fmt.Errorf("%w at x = %g, t = %g, with an estimate of %.2g against %.2g: %w", ErrAccuracy, x, t, estimate, tol, cause)
+}
+
+// solverTol returns the tolerance for the residue. It grows more slowly than that for q, since
+// radiation decays, and its phase does not lose digits as the place of a soliton does.
+func (d *Data) solverTol(t float64) float64 {
+	const finest, coarsest = 1e-13, 1e-4
+	tol := d.tol / 10 * math.Sqrt(max(1, math.Abs(t)/steadyUntil))
+	if d.equation == KdV {
+		tol *= min(1, max(1, d.height)/d.reach)
+	}
+	return min(coarsest, max(finest, tol))
+}
+
+// solve returns q from the problem of one side, with its estimate and the chief cause of that.
+func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, estimate float64, cause error) {
+	if s.reflection == nil && s.poles == nil {
+		for _, doubt := range s.doubts {
+			estimate += doubt.reflection * max(1, 2*math.Abs(doubt.k))
+		}
+		return 0, estimate, errors.New("the initial data are lost in their noise")
+	}
+	sol, cause := rh.Solve(s.problem(x, t), options...)
+	if sol == nil {
+		return cmplx.NaN(), math.Inf(1), cause
+	}
+	q, solver, err := s.read(sol, d.reach)
+	if err != nil {
+		return cmplx.NaN(), math.Inf(1), err
+	}
+	if d.equation.real() {
+		q, solver = complex(real(q), 0), max(solver, math.Abs(imag(q)))
+	}
+	radiation, solitons := s.inherited(sol, x, t, d.wavenumber)
+	switch estimate = solver + radiation + solitons; {
+	case !finite(q) || !(estimate < math.Inf(1)):
+		if estimate = math.Inf(1); cause == nil {
+			cause = errors.New("the solution is not finite")
+		}
+	case solitons > max(solver, radiation):
+		cause = errors.New("a soliton is here, and the error of its eigenvalue and norming constant moves it")
+	case radiation > solver:
+		cause = errors.New("the error of the reflection coefficient sets a floor")
+	case cause == nil:
+		cause = errors.New("the solver's tolerance is too loose")
+	}
+	return q, estimate, cause
+}
+
+// order returns the sides, the better conditioned first. Where θ increases along the real axis, the jump of the right
+// side has bounded factors. Where θ decreases they are as large as |a|², and those of the left side are bounded.
+// So the direction of θ at the largest |a| decides, unless θ turns back so little that no factors are needed there.
+func (d *Data) order(x, t float64) []*side {
+	if len(d.sides) == 1 {
+		return d.sides
+	}
+	x -= d.sides[0].origin
+	right := real(d.equation.frequency(complex(d.opaque, 0), x, t)) >= 0
+	if d.equation.real() && x*t < 0 && 4*math.Abs(x)*math.Sqrt(-x/(12*t))/3 < slowPhase {
+		right = t > 0
+	}
+	if right {
+		return d.sides
+	}
+	return []*side{d.sides[1], d.sides[0]}
+}
+
+// Problem returns the Riemann–Hilbert problem that At solves first, on the real line, to try other moves on.
+// It is posed with the reflection coefficient of waves from the right or with that of waves from the left,
+// whichever is better conditioned. Either way, q is −2i times entry (0, 1) of its Residue. For KdV, with
+// the Residue R and the Moment(1) M, q is 2(M₀ + M₁ − R₀R₁).
+func (d *Data) Problem(x, t float64) *rh.Problem { return d.order(x, t)[0].problem(x, t) }
