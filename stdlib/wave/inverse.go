@@ -71,28 +71,35 @@ func (s *side) conjugate(f analytic, k complex128) complex128 {
 	return cmplx.Conj(f(cmplx.Conj(k)))
 }
 
+// jump returns the jump at k, given the phase there.
+func (s *side) jump(k complex128, theta twofold.Complex) rh.Matrix {
+	r, conjugate := s.reflection(k), s.sign()*s.conjugate(s.reflection, k)
+	above, below := conjugate*twofold.Complex{Hi: -theta.Hi, Lo: -theta.Lo}.Exp(), r*theta.Exp()
+	if s.transmission == nil {
+		return s.matrix(1+r*conjugate, above, below, 1)
+	}
+	// The two fits leave the determinant a little off 1. A scalar mends that, and leaves the triangular factors alone.
+	diagonal := s.transmission(k) * s.conjugate(s.transmission, k)
+	mend := (3 - diagonal + r*conjugate) / 2
+	return s.matrix(mend*diagonal, mend*above, mend*below, mend)
+}
+
 // problem poses the inverse problem on the real line.
 func (s *side) problem(x, t float64) *rh.Problem {
 	place, time := s.frame(x, t)
 	p := rh.NewProblem()
 	if s.Equation == KdV {
 		p.Normalise(rh.Mat([]complex128{1, 1}))
-		p.Symmetric(-1, rh.M2(0, 1, 1, 0))
+		if s.poles != nil { // the matrix problem then has no solution near their crests
+			p.Symmetric(-1, rh.M2(0, 1, 1, 0))
+		}
 	}
 	if s.reflection != nil {
 		axis := rh.Line(0, 0)
 		if !math.IsInf(s.high-s.low, 1) {
 			axis = rh.Segment(complex(s.low, 0), complex(s.high, 0))
 		}
-		p.Add(axis, func(k complex128) rh.Matrix {
-			r, conjugate := s.reflection(k), s.sign()*s.conjugate(s.reflection, k)
-			diagonal := 1 + r*conjugate
-			if s.transmission != nil {
-				diagonal = s.transmission(k) * s.conjugate(s.transmission, k)
-			}
-			theta := s.phase(k, place, time)
-			return s.matrix(diagonal, conjugate*twofold.Complex{Hi: -theta.Hi, Lo: -theta.Lo}.Exp(), r*theta.Exp(), 1)
-		})
+		p.Add(axis, func(k complex128) rh.Matrix { return s.jump(k, s.phase(k, place, time)) })
 	}
 	for _, pole := range s.poles {
 		theta := s.phase(pole.at, place, time).Add(twofold.From(pole.logNorming))
