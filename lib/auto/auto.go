@@ -13,6 +13,7 @@ import (
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/status"
+	"rhp/lib/move"
 )
 
 // DefaultMoves returns the moves that Solve makes unless WithMoves names others.
@@ -71,8 +72,8 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 }
 
 func affordable(s *model.State) bool {
-	cost, err := descent.Cost(s.Problem())
-	return err == nil && cost < plainCost
+	c, err := move.Start(s.Problem())
+	return err == nil && c.Cost() < plainCost
 }
 
 // explain adds what stood in the way of deformation to the solver's error.

@@ -22,7 +22,7 @@ package deform
 
 import (
 	"rhp/lib/contour"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 )
 
 // SimpleDeformation returns an equivalent problem whose parts are short paths in a grid,
@@ -36,9 +36,9 @@ func SimpleDeformation(p *contour.Problem, options ...contour.Option) (*contour.
 // factorisation helps is replaced by its factors, and all parts are moved as in
 // SimpleDeformation. If no lens opens, the contour stays as it is.
 func LensingDeformation(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
-	return apply(func(j *job, state *model.State) (*model.State, error) {
-		state, _, err := j.lensingDeformation(state)
-		return state, err
+	return apply(func(j *job, c *move.Contour) (*move.Contour, error) {
+		c, _, err := j.lensingDeformation(c)
+		return c, err
 	}, p, options)
 }
 
@@ -55,12 +55,12 @@ func Deform(p *contour.Problem, options ...contour.Option) (*contour.Problem, er
 	return apply((*job).deform, p, options)
 }
 
-func (j *job) deform(state *model.State) (*model.State, error) {
-	next, err := j.moved(state)
+func (j *job) deform(c *move.Contour) (*move.Contour, error) {
+	next, err := j.moved(c)
 	if err != nil {
 		return nil, err
 	}
-	next, last := j.completed(Deformed, "", state, next)
+	next, last := j.completed(Deformed, "", c, next)
 	for last.Kind != Dropped && !j.stop(last) {
 		if next, last, err = j.lensingDeformation(next); err != nil {
 			return nil, err

@@ -88,7 +88,7 @@ func TestDeformationKeepsTheSolution(t *testing.T) {
 		s := randomStrategy(d)
 		s.Observe = func(step Step) {
 			var fault *Fault
-			if errors.As(step.Err, &fault) && fault.word == nil {
+			if errors.As(step.Err, &fault) && !fault.Isolated {
 				t.Log("topology: ", step)
 			} else if step.Problem != nil {
 				t.Log(step)

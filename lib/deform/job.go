@@ -2,7 +2,6 @@ package deform
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,67 +9,43 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
-	"rhp/lib/internal/settings"
-	"rhp/lib/interrupt"
+	"rhp/lib/move"
 )
 
-// A job is one call's options, and the first mistake that its strategy has made.
+// A job is one call's strategy, and the first mistake that the strategy has made.
 type job struct {
-	settings.Settings
+	start    *move.Contour // which has the call's other options
 	strategy Strategy
 	lenses   int
 	err      error
-	ambient  bool // it outlives its call, and watches whatever the default context is at the time
 }
 
-func (j *job) context() context.Context {
-	if j.ambient {
-		return interrupt.Context()
-	}
-	return j.Context
-}
-
-func start(p *contour.Problem, options []contour.Option) (*job, *model.State, error) {
-	s, err := settings.Apply(options)
-	if err != nil {
-		return nil, nil, err
-	}
-	state, err := model.Prepare(p)
-	j := &job{Settings: s}
+func start(p *contour.Problem, options []contour.Option) (*job, error) {
+	c, err := move.Start(p, options...)
+	j := &job{start: c}
 	for _, o := range options {
-		if strategy, ok := settings.Carried(o).(Strategy); ok {
+		if strategy, ok := move.Value(o).(Strategy); ok {
 			j.strategy = strategy
 		}
 	}
-	return j, state, err
+	return j, err
 }
 
-// A stage is a deformation of the inner form of a problem.
-type stage func(*job, *model.State) (*model.State, error)
-
-func (j *job) run(state *model.State, s stage) (*model.State, error) {
-	state, err := s(j, state)
-	if err = cmp.Or(j.failed(), err); err != nil {
-		return nil, err
-	}
-	return state, nil
-}
-
-// apply is a stage as a function from problems to problems.
-func apply(s stage, p *contour.Problem, options []contour.Option) (*contour.Problem, error) {
-	j, state, err := start(p, options)
-	if err == nil {
-		state, err = j.run(state, s)
-	}
+// apply runs a stage of the method on a problem.
+func apply(stage func(*job, *move.Contour) (*move.Contour, error), p *contour.Problem, options []contour.Option) (*contour.Problem, error) {
+	j, err := start(p, options)
 	if err != nil {
 		return nil, err
 	}
-	return state.Problem(), nil
+	c, err := stage(j, j.start)
+	if err = cmp.Or(j.failed(), err); err != nil {
+		return nil, err
+	}
+	return c.Problem(), nil
 }
 
 // failed returns the reason to give up, if there is one.
-func (j *job) failed() error { return cmp.Or(j.context().Err(), j.err) }
+func (j *job) failed() error { return cmp.Or(j.start.Context().Err(), j.err) }
 
 func (j *job) fail(format string, args ...any) {
 	if j.err == nil {
@@ -94,14 +69,14 @@ func (j *job) ask(field string, call func()) {
 	}
 }
 
-// local returns the local weight of an inner jump.
-func (j *job) local(state *model.State, z complex128, g cmat.Matrix) float64 {
+// local returns the local weight of a jump.
+func (j *job) local(z complex128, g cmat.Matrix) float64 {
 	if j.strategy.Weight == nil {
-		return model.Strength(g)
+		return move.Strength(g)
 	}
 	w := math.Inf(1)
 	if g.IsFinite() {
-		j.ask("Weight", func() { w = j.strategy.Weight(z, asPosed(state, g)) })
+		j.ask("Weight", func() { w = j.strategy.Weight(z, j.asPosed(g)) })
 	}
 	if w < 0 || math.IsNaN(w) && g.Norm() < 1e100 { // a huge jump may overflow in any formula
 		j.fail("Weight is %g at z = %s, but it must be a number that is not negative", w, geom.Show(z))
@@ -112,9 +87,9 @@ func (j *job) local(state *model.State, z complex128, g cmat.Matrix) float64 {
 	return w
 }
 
-// asPosed turns an inner jump into the user's, and back.
-func asPosed(state *model.State, g cmat.Matrix) cmat.Matrix {
-	if state.Posed.Left {
+// asPosed turns a jump of package move into the user's.
+func (j *job) asPosed(g cmat.Matrix) cmat.Matrix {
+	if j.start.Transposed() {
 		return g.Transpose()
 	}
 	return g
@@ -151,8 +126,8 @@ func (j *job) toLens(parts []Candidate) (chosen []Candidate) {
 	order := heaviestFirst(parts)
 	if j.strategy.Lens != nil && len(parts) > 0 {
 		j.ask("Lens", func() { order = j.strategy.Lens(slices.Clone(parts)) })
-	} else { // a lens on a light part is not worth its trials
-		order = slices.DeleteFunc(slices.Clone(order), func(k int) bool { return !(parts[k].Weight > parts[order[0]].Weight/50) })
+	} else {
+		order = slices.DeleteFunc(slices.Clone(order), func(k int) bool { return !(parts[k].Weight > parts[order[0]].Weight*light) })
 	}
 	for _, k := range order {
 		if j.inRange("Lens", k, len(parts)) {
@@ -169,6 +144,9 @@ func (j *job) factorisations(part Candidate) []Factorisation {
 	}
 	return list
 }
+
+// light is the share of the heaviest part's weight below which a lens is not worth its trials.
+const light = 0.02
 
 // Deform opens defaultLenses at most, or maxLenses if a strategy says when to stop.
 const (
@@ -191,11 +169,11 @@ func (j *job) observe(step Step) {
 	}
 }
 
-// completed notes a step from one contour to another in the state's account, and tells the observer.
-func (j *job) completed(kind Kind, name string, before, after *model.State) (*model.State, Step) {
+// completed notes a step from one contour to another in the report, and tells the observer.
+func (j *job) completed(kind Kind, name string, before, after *move.Contour) (*move.Contour, Step) {
 	step := Step{Kind: kind, Name: name, Lenses: j.lenses, Problem: after.Problem()}
-	step.Before, step.Weight = j.weight(before, before.Edges), j.weight(after, after.Edges)
-	after = after.Noted(step.String())
+	step.Before, step.Weight = j.weight(before, before.Edges()), j.weight(after, after.Edges())
+	after = after.Note("%v", step)
 	step.Problem = after.Problem()
 	j.observe(step)
 	return after, step

@@ -9,8 +9,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
-	"rhp/lib/interrupt"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -25,15 +24,15 @@ const MaxParts = 200
 // the jumps at the vertices, and must not be used by two goroutines at once.
 type Layout struct {
 	job     *job
-	state   *model.State
+	contour *move.Contour
 	parts   []part
-	still   []model.Edge
+	still   []move.Edge
 	box     geom.Box
 	grid    *planar.Graph
 	cell    float64 // about the length of an edge
 	isEnd   []bool  // by vertex
 	samples *samples
-	lenses  []lens
+	lens    [2]int // the parts from the first up to the second are the factors of the latest lens
 
 	open   *planar.Graph   // the grid with its walls; nil until it is needed
 	graphs []*planar.Graph // by part; nil until they are needed
@@ -42,23 +41,21 @@ type Layout struct {
 // NewLayout lays a problem on the paper's grid. WithGrid sets its size, and WithStrategy
 // the local weight and the other choices that the layout's methods make.
 func NewLayout(p *contour.Problem, options ...contour.Option) (*Layout, error) {
-	j, state, err := start(p, options)
+	j, err := start(p, options)
 	if err != nil {
 		return nil, err
 	}
-	j.ambient = j.Context == interrupt.Context()
-	return j.layout(state)
+	return j.layout(j.start)
 }
 
-func (j *job) layout(state *model.State) (*Layout, error) {
-	box := rectangle(state)
-	state = extended(state, box)
-	free, still := divide(state)
-	l := &Layout{job: j, state: state, parts: chain(free, still), still: still, box: box}
+func (j *job) layout(c *move.Contour) (*Layout, error) {
+	box := c.Bounds()
+	free, still := divide(extended(c.Edges(), box))
+	l := &Layout{job: j, contour: c, parts: chain(free, still), still: still, box: box}
 	if len(l.parts) > MaxParts {
 		return nil, fmt.Errorf("the contour has %d parts between junctions, past the limit of %d for deformation on a graph", len(l.parts), MaxParts)
 	}
-	grid, err := planar.Grid(l.box.Min, l.box.Max, j.Grid, l.Ends()...)
+	grid, err := planar.Grid(l.box.Min, l.box.Max, c.Grid(), l.Ends()...)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +68,7 @@ func (l *Layout) On(grid *planar.Graph) (*Layout, error) {
 		return nil, errors.New("the graph is empty")
 	}
 	next := l.with(slices.Clone(l.parts))
-	next.grid, next.samples, next.isEnd = grid, newSamples(grid), make([]bool, grid.Len())
+	next.grid, next.samples, next.isEnd = grid, newSamples(l.contour, grid), make([]bool, grid.Len())
 	next.cell = l.box.Size() / math.Sqrt(float64(grid.Len()))
 	for _, z := range l.Ends() {
 		v := grid.Nearest(z)
@@ -80,7 +77,7 @@ func (l *Layout) On(grid *planar.Graph) (*Layout, error) {
 		}
 	}
 	for i, p := range l.parts {
-		next.parts[i].from, next.parts[i].to = grid.Nearest(p.start()), grid.Nearest(p.end())
+		next.parts[i].from, next.parts[i].to = grid.Nearest(p.Start()), grid.Nearest(p.End())
 	}
 	return next, nil
 }
@@ -131,14 +128,14 @@ func (p Part) String() string {
 // Part returns part i.
 func (l *Layout) Part(i int) Part {
 	p := l.parts[i]
-	return Part{p.jump.String(), p.from, p.to, newPart(p.edges).route, func(z complex128) cmat.Matrix { return asPosed(l.state, p.jump.At(z)) }}
+	return Part{p.Jump.String(), p.from, p.to, newPart(p.Part).route, func(z complex128) cmat.Matrix { return l.job.asPosed(p.Jump.At(z)) }}
 }
 
 // Ends returns the ends of the parts, each once.
 func (l *Layout) Ends() []complex128 {
 	var ends []complex128
 	for _, p := range l.parts {
-		for _, z := range [2]complex128{p.start(), p.end()} {
+		for _, z := range [2]complex128{p.Start(), p.End()} {
 			if !slices.Contains(ends, z) {
 				ends = append(ends, z)
 			}
@@ -168,26 +165,20 @@ func (l *Layout) String() string {
 // confined to the paths that the part can reach without passing over any of them.
 func (l *Layout) Graph(i int) *planar.Graph {
 	if p := l.parts[i]; l.graphs[i] == nil {
-		l.graphs[i] = l.graphFor(p.jump, []int{i}, p.from, p.to)
+		l.graphs[i] = l.graphFor(p.Jump, []int{i}, p.from, p.to)
 	}
 	return l.graphs[i]
 }
 
 // graphFor returns the graph for moving some parts together between two vertices.
-func (l *Layout) graphFor(jump model.Word, movers []int, from, to int) *planar.Graph {
-	var poles []complex128
+func (l *Layout) graphFor(jump move.Jump, movers []int, from, to int) *planar.Graph {
+	poles := l.contour.Poles()
 	var cuts []geom.Piece
-	var regions []model.Word
-	for _, p := range l.state.Poles {
-		poles = append(poles, p.At)
-	}
+	var regions []func(complex128) bool
 	for _, i := range movers {
-		p := l.parts[i]
-		poles = append(poles, p.faults...)
-		for _, a := range p.jump.Atoms() {
-			if poles, cuts = append(poles, a.Rules.Poles...), append(cuts, a.Rules.Cuts...); a.Rules.Inside != nil {
-				regions = append(regions, model.Word{{Atom: a}})
-			}
+		declared, ownCuts, region := l.parts[i].Jump.Declared()
+		if poles, cuts = slices.Concat(poles, l.parts[i].faults, declared), append(cuts, ownCuts...); region != nil {
+			regions = append(regions, region)
 		}
 	}
 	first := l.parts[movers[0]]
@@ -195,17 +186,17 @@ func (l *Layout) graphFor(jump model.Word, movers []int, from, to int) *planar.G
 		return l.isEnd[u] && u != from && u != to || l.isEnd[v] && v != from && v != to
 	})
 	for _, region := range regions {
-		g = g.Remove(func(z complex128) bool { return z != l.grid.Point(from) && z != l.grid.Point(to) && !region.Allowed(z) })
+		g = g.Remove(func(z complex128) bool { return z != l.grid.Point(from) && z != l.grid.Point(to) && !region(z) })
 	}
 	for _, z := range poles {
-		clearance := min(l.cell/5, distance(model.Pieces(first.edges), z)/2)
+		clearance := min(l.cell/5, distance(first.Path, z)/2)
 		g = g.RemoveEdges(func(u, v int) bool {
 			_, d := geom.Segment(l.grid.Point(u), l.grid.Point(v)).Nearest(z)
 			return d < clearance
 		})
 	}
 	avoid := slices.Concat(l.Ends(), poles)
-	for _, piece := range slices.Concat(cuts, model.Pieces(l.still)) {
+	for _, piece := range slices.Concat(cuts, pieces(l.still)) {
 		if avoid = append(avoid, piece.Ends()...); !piece.Ray {
 			avoid = append(avoid, piece.At(0))
 		}
@@ -236,10 +227,10 @@ func distance(pieces []geom.Piece, z complex128) float64 {
 // walled returns the grid without the edges that meet what stays still.
 func (l *Layout) walled() *planar.Graph {
 	if l.open == nil {
-		walls := model.Pieces(l.still)
+		walls := pieces(l.still)
 		for _, p := range l.parts {
 			if p.held {
-				walls = append(walls, model.Pieces(p.edges)...)
+				walls = append(walls, p.Path...)
 			}
 		}
 		l.open = l.without(l.grid, walls)

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
 // lensingDeformation is Algorithm 3. The step that it returns is Dropped if no lens opens.
-func (j *job) lensingDeformation(state *model.State) (*model.State, Step, error) {
-	l, err := j.layout(state)
+func (j *job) lensingDeformation(c *move.Contour) (*move.Contour, Step, error) {
+	l, err := j.layout(c)
 	if err != nil {
 		return nil, Step{}, err
 	}
@@ -29,19 +29,19 @@ func (j *job) lensingDeformation(state *model.State) (*model.State, Step, error)
 				trials = append(trials, &trial{Layout: factored, name: name})
 			}
 		}
-		if next, best := j.lightest(state, trials); next != nil {
+		if next, best := j.lightest(c, trials); next != nil {
 			j.lenses++
-			next, step := j.completed(Lensed, best.name, state, next)
+			next, step := j.completed(Lensed, best.name, c, next)
 			return next, step, nil
 		}
 	}
-	return state, Step{Kind: Dropped}, j.failed()
+	return c, Step{Kind: Dropped}, j.failed()
 }
 
 func (l *Layout) candidates() []Candidate {
 	candidates := make([]Candidate, len(l.parts))
 	for i, p := range l.parts {
-		candidates[i] = Candidate{i, p.jump.String(), slices.Clone(p.route), l.job.weight(l.state, p.edges)}
+		candidates[i] = Candidate{i, p.Jump.String(), slices.Clone(p.route), l.job.weight(l.contour, p.edges())}
 	}
 	return candidates
 }
@@ -67,7 +67,7 @@ func (l *Layout) Shortest(paths []planar.Path, i int) (path planar.Path, err err
 		path, err = g.Between(left, right).Shortest(p.from, p.to)
 	}
 	if err != nil {
-		err = blocked{i, fmt.Errorf("part %d, %s: %w", i, p.jump, err)}
+		err = blocked{i, fmt.Errorf("part %d, %s: %w", i, p.Jump, err)}
 	}
 	return path, cmp.Or(l.job.failed(), err)
 }
@@ -88,7 +88,6 @@ func (l *Layout) neighbours(paths []planar.Path, i int) (left, right planar.Path
 
 // opens reports whether the factors of the latest lens have moved apart.
 func (l *Layout) opens(paths []planar.Path) bool {
-	lens := l.lenses[len(l.lenses)-1]
-	first := slices.IndexFunc(l.parts, func(p part) bool { return p.jump[0] == lens.factors[0] })
-	return slices.ContainsFunc(paths[first:first+len(lens.factors)], func(p planar.Path) bool { return !slices.Equal(p, paths[first]) })
+	factors := paths[l.lens[0]:l.lens[1]]
+	return slices.ContainsFunc(factors, func(p planar.Path) bool { return !slices.Equal(p, factors[0]) })
 }

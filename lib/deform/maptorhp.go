@@ -2,11 +2,10 @@ package deform
 
 import (
 	"math"
-	"slices"
 
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -20,11 +19,11 @@ func (l *Layout) MapToRHP(paths []planar.Path) (*contour.Problem, error) {
 	if err := l.checkPaths(paths); err != nil {
 		return nil, err
 	}
-	state, err := admit(l.job.context(), l.state, l.edgesOf(paths))
+	c, err := l.contour.Redraw(l.edgesOf(paths))
 	if err != nil {
 		return nil, err
 	}
-	return state.Problem(), nil
+	return c.Problem(), nil
 }
 
 // Check is the check for admissibility alone: it returns the error that MapToRHP would.
@@ -50,74 +49,29 @@ func (l *Layout) weight(paths []planar.Path) (sum float64) {
 }
 
 // product returns the jump of a bundle.
-func (l *Layout) product(strands []planar.Strand) model.Word {
-	words := make([]model.Word, len(strands))
-	for k, s := range strands {
-		if words[k] = l.parts[s.Path].jump; s.Backward {
-			words[k] = words[k].Inverse()
+func (l *Layout) product(strands []planar.Strand) (product move.Jump) {
+	for _, s := range strands {
+		jump := l.parts[s.Path].Jump
+		if s.Backward {
+			jump = jump.Inverse()
 		}
+		product = product.Mul(jump)
 	}
-	return l.closeLenses(model.Product(words...))
+	return product
 }
 
-// closeLenses puts a jump in place of all its factors, where these have stayed together.
-func (l *Layout) closeLenses(w model.Word) model.Word {
-	for _, open := range slices.Backward(l.lenses) {
-		for _, lens := range [2]lens{open, {open.whole.Inverse(), open.factors.Inverse()}} {
-			for k, n := 0, len(lens.factors); k+n <= len(w); k++ {
-				if slices.Equal(w[k:k+n], lens.factors) {
-					w = model.Product(w[:k], lens.whole, w[k+n:])
-				}
-			}
-		}
-	}
-	return w
-}
-
-// edgesOf returns the straight edges of the new contour.
-func (l *Layout) edgesOf(paths []planar.Path) []model.Edge {
-	var edges []model.Edge
+// edgesOf returns the edges of the new contour.
+func (l *Layout) edgesOf(paths []planar.Path) []move.Edge {
+	var edges []move.Edge
 	for _, b := range l.grid.Bundles(paths...) {
-		if jump := l.product(b.Strands); len(jump) > 0 {
-			piece := geom.Segment(l.grid.Point(b.From), l.grid.Point(b.To))
-			edges = append(edges, model.Edge{Piece: piece, Jump: jump, Part: l.parts[b.Strands[0].Path].edges[0].Part, Moved: true})
+		if jump := l.product(b.Strands); !jump.IsIdentity() {
+			edges = append(edges, move.Edge{Piece: geom.Segment(l.grid.Point(b.From), l.grid.Point(b.To)), Jump: jump, Moved: true})
 		}
 	}
-	ends := l.Ends()
-	edges = model.Fuse(edges, func(z complex128) bool { return slices.Contains(ends, z) })
 	for i, p := range l.parts {
 		if len(paths[i]) == 0 {
-			edges = append(edges, p.edges...)
+			edges = append(edges, p.edges()...)
 		}
 	}
-	edges = merge(edges)
-	for k, e := range edges {
-		edges[k].Jump = l.closeLenses(e.Jump)
-	}
-	return edges
-}
-
-// merge cuts edges where they meet. Those that overlap multiply in the order given.
-func merge(edges []model.Edge) (merged []model.Edge) {
-	for _, cell := range geom.Arrange(model.Pieces(edges)) {
-		e := edges[cell.Covers[0].Index]
-		if e.Piece, e.Jump = cell.Piece, jumpOn(cell, edges, 0); len(e.Jump) > 0 {
-			merged = append(merged, e)
-		}
-	}
-	return merged
-}
-
-// jumpOn returns the product of the jumps on a cell, for edges that its arrangement numbers from first on.
-func jumpOn(cell geom.Cell, edges []model.Edge, first int) (jump model.Word) {
-	for _, cover := range cell.Covers {
-		if k := cover.Index - first; k >= 0 && k < len(edges) {
-			w := edges[k].Jump
-			if cover.Backward {
-				w = w.Inverse()
-			}
-			jump = model.Product(jump, w)
-		}
-	}
-	return jump
+	return append(l.contour.Merge(edges), l.still...)
 }

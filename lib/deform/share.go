@@ -3,6 +3,7 @@ package deform
 import (
 	"slices"
 
+	"rhp/lib/geom"
 	"rhp/lib/planar"
 )
 
@@ -139,7 +140,7 @@ func (l *Layout) valid(paths []planar.Path) bool {
 		if !l.Graph(i).Admits(p) {
 			return false
 		}
-		if left, _ := l.neighbours(paths, i); left != nil && area(l.grid.Points(slices.Concat(p, left.Reverse()))) < -1e-9*l.cell*l.cell {
+		if left, _ := l.neighbours(paths, i); left != nil && geom.Area(l.grid.Points(slices.Concat(p, left.Reverse()))) < -1e-9*l.cell*l.cell {
 			return false
 		}
 	}

@@ -3,7 +3,7 @@ package deform
 import (
 	"slices"
 
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -25,7 +25,7 @@ func (l *Layout) SimpleDeformation() ([]planar.Path, error) {
 			if shortest[k], err = l.Shortest(paths, i); err != nil {
 				return nil, err
 			}
-			candidates[k] = Candidate{i, l.parts[i].jump.String(), l.grid.Points(shortest[k]), l.Graph(i).PathWeight(shortest[k])}
+			candidates[k] = Candidate{i, l.parts[i].Jump.String(), l.grid.Points(shortest[k]), l.Graph(i).PathWeight(shortest[k])}
 		}
 		k := l.job.next(candidates)
 		chosen := queue[k]
@@ -44,7 +44,7 @@ func (l *Layout) SimpleDeformation() ([]planar.Path, error) {
 
 func (l *Layout) tell(kind Kind, i int, paths []planar.Path) {
 	if l.job.strategy.Observe != nil {
-		step := Step{Kind: kind, Name: l.parts[i].jump.String(), Weight: l.weight(paths), Layout: l, Part: i}
+		step := Step{Kind: kind, Name: l.parts[i].Jump.String(), Weight: l.weight(paths), Layout: l, Part: i}
 		for _, p := range paths {
 			step.Paths = append(step.Paths, slices.Clone(p))
 		}
@@ -60,10 +60,10 @@ type blocked struct {
 
 func (b blocked) Unwrap() error { return b.error }
 
-func (j *job) simpleDeformation(state *model.State) (*model.State, error) {
-	next, err := j.moved(state)
+func (j *job) simpleDeformation(c *move.Contour) (*move.Contour, error) {
+	next, err := j.moved(c)
 	if err == nil {
-		next, _ = j.completed(Deformed, "", state, next)
+		next, _ = j.completed(Deformed, "", c, next)
 	}
 	return next, err
 }
@@ -72,23 +72,23 @@ func (j *job) simpleDeformation(state *model.State) (*model.State, error) {
 // ridge, and the contour is far heavier than the paths would be alone. It then runs the
 // algorithm again: the shared subpath is now a part itself, and the three that meet can
 // draw back from their junction.
-func (j *job) moved(state *model.State) (*model.State, error) {
+func (j *job) moved(c *move.Contour) (*move.Contour, error) {
 	for round := range 4 {
-		l, err := j.layout(state)
+		l, err := j.layout(c)
 		if err != nil && round == 0 {
 			return nil, err
 		} else if err != nil {
 			break
 		}
-		next, t := j.lightest(state, []*trial{{Layout: l}})
-		if next == nil || round > 0 && t.weight > 0.7*j.weight(state, state.Edges) {
+		next, t := j.lightest(c, []*trial{{Layout: l}})
+		if next == nil || round > 0 && t.weight > 0.7*j.weight(c, c.Edges()) {
 			break
 		}
-		if state = next; t.Layout.weight(t.paths) < 4*t.alone() {
+		if c = next; t.Layout.weight(t.paths) < 4*t.alone() {
 			break
 		}
 	}
-	return state, j.failed()
+	return c, j.failed()
 }
 
 // alone returns the weight that the paths would have if they could cross.

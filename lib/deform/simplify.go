@@ -9,32 +9,33 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 )
 
 // simplify lowers the cost of a contour, which is its accurate weight plus a price for
 // each piece, by moving one corner or junction at a time. It checks only the outcome for
 // admissibility. If that fails it starts again, and checks each move too.
-func (j *job) simplify(state *model.State) (*model.State, error) {
+func (j *job) simplify(c *move.Contour) (*move.Contour, error) {
 	// A straight leg needs its far end further out than where a ray has just become negligible.
-	if box := rectangle(state); slices.ContainsFunc(state.Edges, func(e model.Edge) bool {
-		return e.Ray && e.Void && model.Strength(e.Jump.At(e.A)) > 1e-20
+	edges, box := c.Edges(), c.Bounds()
+	if slices.ContainsFunc(edges, func(e move.Edge) bool {
+		return e.Negligible && move.Strength(e.Jump.At(e.A)) > 1e-20
 	}) {
 		margin := geom.Scale(box.Size()/8, 1+1i)
-		state = extended(state, geom.Box{Min: box.Min - margin, Max: box.Max + margin})
+		edges = extended(edges, geom.Box{Min: box.Min - margin, Max: box.Max + margin})
 	}
 	var faults []complex128
-	before := j.weight(state, state.Edges)
+	before := j.weight(c, edges)
 	for _, careful := range []bool{false, true, true} {
-		s := newSketch(j, state, careful, faults)
+		s := newSketch(j, c, edges, careful, faults)
 		s.improve()
 		faults = s.faults
-		var next *model.State
+		var next *move.Contour
 		var err error
-		if after := j.weight(state, slices.Concat(s.edges(), s.still)); after > 2*before {
+		if after := j.weight(c, s.edges()); after > 2*before {
 			err = fmt.Errorf("a piece crosses a narrow ridge: the weight would grow from %.3g to %.3g", before, after)
-		} else if next, err = admit(j.context(), state, s.edges()); err == nil {
-			next, _ = j.completed(Simplified, "", state, next)
+		} else if next, err = c.Redraw(s.edges()); err == nil {
+			next, _ = j.completed(Simplified, "", c, next)
 			return next, nil
 		}
 		if j.failed() != nil {
@@ -45,7 +46,7 @@ func (j *job) simplify(state *model.State) (*model.State, error) {
 		}
 		j.observe(Step{Kind: Dropped, Name: "simplification", Err: err})
 	}
-	return state, j.failed()
+	return c, j.failed()
 }
 
 func (s *sketch) improve() {
@@ -69,7 +70,7 @@ func (s *sketch) improve() {
 
 // contract moves nodes onto neighbours, the most gainful first, and reports whether it moved any.
 func (s *sketch) contract() (moved bool) {
-	var moves []move
+	var moves []shift
 	for _, v := range s.nodes {
 		for _, l := range v.links {
 			if v.free && s.job.failed() == nil {
@@ -79,7 +80,7 @@ func (s *sketch) contract() (moved bool) {
 			}
 		}
 	}
-	slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(b.gain, a.gain) })
+	slices.SortStableFunc(moves, func(a, b shift) int { return cmp.Compare(b.gain, a.gain) })
 	touched := map[*node]bool{}
 	for _, m := range moves {
 		around := []*node{m.from}

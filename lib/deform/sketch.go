@@ -8,18 +8,17 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
 // A sketch is a straight contour whose nodes can be moved without changing its topology.
 type sketch struct {
 	job     *job
-	state   *model.State
+	contour *move.Contour
 	nodes   []*node // a node that has moved stays in the list, with no links
 	links   []*link
-	still   []model.Edge
+	still   []move.Edge
 	box     geom.Box
 	price   float64      // of a piece, in units of weight
 	budget  float64      // the weight that may yet be added
@@ -37,7 +36,7 @@ type node struct {
 
 // A link is an edge from node a to node b.
 type link struct {
-	model.Edge
+	move.Edge
 	a, b         *node
 	weight, peak float64
 }
@@ -55,7 +54,7 @@ func (l *link) other(v *node) *node {
 }
 
 // outward returns the jump of the link as it runs away from v.
-func (l *link) outward(v *node) model.Word {
+func (l *link) outward(v *node) move.Jump {
 	if l.a == v {
 		return l.Jump
 	}
@@ -69,11 +68,12 @@ func (v *node) sorted() []*link {
 	})
 }
 
-func newSketch(j *job, state *model.State, careful bool, faults []complex128) *sketch {
-	free, still := divide(state)
-	s := &sketch{job: j, state: state, still: still, box: rectangle(state), careful: careful, faults: faults}
-	for _, p := range state.Poles {
-		s.faults = append(s.faults, p.At)
+func newSketch(j *job, c *move.Contour, edges []move.Edge, careful bool, faults []complex128) *sketch {
+	free, still := divide(edges)
+	s := &sketch{job: j, contour: c, still: still, careful: careful, faults: slices.Concat(faults, c.Poles())}
+	s.box = c.Bounds()
+	if reach := geom.Bounds(pieces(edges)...); len(edges) > 0 {
+		s.box = s.box.With(reach.Min).With(reach.Max)
 	}
 	nodes := map[complex128]*node{}
 	at := func(z complex128) *node {
@@ -89,32 +89,31 @@ func newSketch(j *job, state *model.State, careful bool, faults []complex128) *s
 	}
 	s.price = s.budget / 25
 	for _, v := range s.nodes {
-		v.free = distance(model.Pieces(still), v.z) > 0 && s.closes(v, v.sorted())
+		v.free = distance(pieces(still), v.z) > 0 && s.closes(v, v.sorted())
 	}
 	return s
 }
 
 // closes reports whether the jumps of some links, in the order given, multiply to I near their node.
 func (s *sketch) closes(v *node, links []*link) bool {
-	var product model.Word
+	var product move.Jump
 	reach := math.Inf(1)
 	for _, l := range links {
-		product, reach = model.Product(product, l.outward(v)), min(reach, l.Length()/8)
+		product, reach = product.Mul(l.outward(v)), min(reach, l.Length()/8)
 	}
 	step := geom.Scale(reach, 0.8+0.6i)
-	_, ok := cancels(core(product), geom.Segment(v.z-step, v.z+step), 4)
-	return ok && len(links) > 1 && identical(core(product), s.box)
+	return len(links) > 1 && s.contour.Cancels(product, geom.Segment(v.z-step, v.z+step))
 }
 
 // join returns a link between two nodes with the jump of an edge.
-func (s *sketch) join(a, b *node, e model.Edge) *link {
+func (s *sketch) join(a, b *node, e move.Edge) *link {
 	e.Piece = geom.Segment(a.z, b.z)
 	l := &link{Edge: e, a: a, b: b}
-	intervals := 3
+	n := 3
 	if s.careful {
-		intervals = density(e.Piece, s.box) / 3
+		n = intervals(e.Piece, s.box)
 	}
-	l.weight, l.peak = s.job.integrate(s.state, e.Piece, e.Jump, intervals)
+	l.weight, l.peak = s.job.integrate(e.Piece, e.Jump, n)
 	return l
 }
 
@@ -134,12 +133,12 @@ func (s *sketch) remove(l *link) {
 	}
 }
 
-func (s *sketch) edges() []model.Edge {
-	edges := make([]model.Edge, len(s.links))
+func (s *sketch) edges() []move.Edge {
+	edges := make([]move.Edge, len(s.links))
 	for k, l := range s.links {
 		edges[k] = l.Edge
 	}
-	return edges
+	return append(edges, s.still...)
 }
 
 // costOf returns a link's weight plus its price. The price falls with the digits of the
@@ -159,15 +158,15 @@ func (s *sketch) cost() (sum float64) {
 	return sum
 }
 
-// A move takes the ends of some links from one node to another.
-type move struct {
+// A shift takes the ends of some links from one node to another.
+type shift struct {
 	from, to *node
 	old, new []*link
 	gain     float64 // in cost
 }
 
-func (s *sketch) plan(from *node, links []*link, to *node) move {
-	m := move{from: from, to: to, old: links}
+func (s *sketch) plan(from *node, links []*link, to *node) shift {
+	m := shift{from: from, to: to, old: links}
 	for _, l := range links {
 		m.gain += s.costOf(l)
 		if far := l.other(from); far != to {
@@ -180,7 +179,7 @@ func (s *sketch) plan(from *node, links []*link, to *node) move {
 }
 
 // try makes a move unless it would change the topology, crowd the pieces or add too much weight.
-func (s *sketch) try(m move) bool {
+func (s *sketch) try(m shift) bool {
 	added := 0.0
 	for _, l := range m.new {
 		added += l.weight
@@ -211,7 +210,7 @@ func (s *sketch) try(m move) bool {
 
 // collides reports whether the triangle that a link sweeps holds a node or a pole, or
 // whether the moving end would pass through a piece.
-func (s *sketch) collides(m move, l *link) bool {
+func (s *sketch) collides(m shift, l *link) bool {
 	corners := []complex128{m.from.z, m.to.z, l.other(m.from).z}
 	sides := geom.Polyline(corners[0], corners[1], corners[2], corners[0])
 	box := geom.Bounds(sides...)
@@ -232,9 +231,8 @@ func (s *sketch) collides(m move, l *link) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(s.faults, inside) || slices.ContainsFunc(l.Jump.Atoms(), func(a *model.Atom) bool {
-		return slices.ContainsFunc(a.Rules.Poles, inside)
-	})
+	poles, _, _ := l.Jump.Declared()
+	return slices.ContainsFunc(s.faults, inside) || slices.ContainsFunc(poles, inside)
 }
 
 // room measures how clear some links are of each other and of the rest: 0 if they touch,
@@ -250,7 +248,7 @@ func (s *sketch) room(links, others []*link) float64 {
 			}
 		}
 		for _, e := range s.still {
-			room = min(room, gap(l.Piece, e.Piece)*map[bool]float64{false: 1, true: 10}[e.Void || !l.live()])
+			room = min(room, gap(l.Piece, e.Piece)*map[bool]float64{false: 1, true: 10}[e.Negligible || !l.live()])
 		}
 		for _, z := range s.faults {
 			_, d := l.Nearest(z)
@@ -288,13 +286,13 @@ func gap(segment, p geom.Piece) float64 {
 }
 
 // analytic checks a link's jump on the triangle that it sweeps, and remembers a fault.
-func (s *sketch) analytic(m move, l *link) bool {
+func (s *sketch) analytic(m shift, l *link) bool {
 	corners := []complex128{m.from.z, m.to.z, l.other(m.from).z}
-	if math.Abs(area(corners)) < 1e-13*l.Length()*l.Length() {
+	if math.Abs(geom.Area(corners)) < 1e-13*l.Length()*l.Length() {
 		return true
 	}
-	err := model.Admissible(s.job.context(), l.Jump, corners, geom.Chart{})
-	var fault *analytic.Fault
+	err := s.contour.Check(l.Jump, geom.Polygon(corners...))
+	var fault *Fault
 	if errors.As(err, &fault) {
 		s.faults = append(s.faults, fault.At)
 		if m.from.refusals++; m.from.refusals >= 3 {

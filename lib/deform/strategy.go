@@ -6,7 +6,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
-	"rhp/lib/internal/settings"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -105,12 +105,7 @@ func (s Step) String() string {
 }
 
 // WithStrategy makes the deformations follow a strategy. Given to the black box, it
-// replaces that one's own deformation by Deform.
+// replaces that one's own moves by Deform, unless WithMoves names others.
 func WithStrategy(strategy Strategy) contour.Option {
-	return settings.Carrying(settings.New(func(s *settings.Settings) error {
-		if s.Moves == nil {
-			s.Moves = []contour.Move{Deform}
-		}
-		return nil
-	}), strategy)
+	return move.NewOption(strategy, Deform)
 }

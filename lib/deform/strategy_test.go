@@ -18,7 +18,7 @@ import (
 )
 
 func using(factors func(z complex128, g cmat.Matrix) []cmat.Matrix) Strategy {
-	return Strategy{Factorisations: func(Candidate) []Factorisation { return []Factorisation{{"mine", factors}} }}
+	return Strategy{Factorisations: func(Candidate) []Factorisation { return []Factorisation{{Name: "mine", Factors: factors}} }}
 }
 
 func TestBadStrategiesAreErrors(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -17,7 +17,7 @@ type trial struct {
 	*Layout
 	name   string
 	paths  []planar.Path
-	edges  []model.Edge
+	edges  []move.Edge
 	weight float64
 	runs   int
 }
@@ -30,8 +30,8 @@ const (
 
 // lightest returns the outcome of the lightest trial that is admissible, or nil. A trial
 // that fails the check is run again around the fault, and then competes anew.
-func (j *job) lightest(state *model.State, trials []*trial) (*model.State, *trial) {
-	before := j.weight(state, state.Edges)
+func (j *job) lightest(c *move.Contour, trials []*trial) (*move.Contour, *trial) {
+	before := j.weight(c, c.Edges())
 	drop := func(t *trial, reason error) bool {
 		if reason != nil && j.failed() == nil {
 			j.observe(Step{Kind: Dropped, Name: t.name, Err: reason})
@@ -47,7 +47,7 @@ func (j *job) lightest(state *model.State, trials []*trial) (*model.State, *tria
 		least := slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.weight, b.weight) }).weight
 		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(least/10, (before-least)/2)) })
 		t := trials[k]
-		next, err := admit(j.context(), t.state, t.edges)
+		next, err := t.contour.Redraw(t.edges)
 		if err == nil {
 			return next, t
 		}
@@ -69,11 +69,11 @@ func (t *trial) run(before float64) (err error) {
 		t.Layout = t.Hold(b.part)
 	}
 	t.edges = t.edgesOf(t.paths)
-	t.weight = t.job.weight(t.state, slices.Concat(t.edges, t.still))
+	t.weight = t.job.weight(t.contour, t.edges)
 	// A contour on a grid is somewhat heavier than a smooth one. A far heavier one has
 	// stepped over a ridge, or has been forced up one by the order of the paths.
 	growth := 4.0
-	if len(t.lenses) > 0 {
+	if t.lens != [2]int{} {
 		if !t.opens(t.paths) {
 			return errors.New("the lens does not open")
 		}
@@ -94,8 +94,8 @@ func (t *trial) learn(fault *Fault) bool {
 		p := t.parts[i]
 		near := func(z complex128) bool { return geom.Abs(z-fault.At) < 1e-3*t.cell }
 		beside := geom.Segment(fault.At, fault.At+geom.Scale(t.cell, 0.08+0.06i))
-		if fault.word == nil || len(p.faults) >= maxFaults || slices.ContainsFunc(p.faults, near) ||
-			distance(model.Pieces(p.edges), fault.At) < 1e-3*t.cell || rough(p.jump, beside) {
+		if !fault.Isolated || len(p.faults) >= maxFaults || slices.ContainsFunc(p.faults, near) ||
+			distance(p.Path, fault.At) < 1e-3*t.cell || rough(p.Jump, beside) {
 			t.Layout = t.Hold(i) // no way around it will help
 		} else {
 			t.Layout = t.Avoid(i, fault.At)
@@ -109,11 +109,10 @@ func (t *trial) learn(fault *Fault) bool {
 // that it returns all that have passed over it, or else the nearest.
 func (t *trial) culprits(fault *Fault) []int {
 	var singular, over, nearest []int
-	least, atoms, r := math.Inf(1), fault.word.Atoms(), complex(t.cell/200, 0)
+	least, r := math.Inf(1), complex(t.cell/200, 0)
 	for i, path := range t.paths {
 		p := t.parts[i]
-		related := slices.ContainsFunc(p.jump.Atoms(), func(a *model.Atom) bool { return slices.Contains(atoms, a) })
-		if path == nil || fault.word != nil && !related {
+		if path == nil {
 			continue
 		}
 		loop := slices.Concat(p.route, t.grid.Points(path.Reverse()))
@@ -121,9 +120,12 @@ func (t *trial) culprits(fault *Fault) []int {
 		if d < least {
 			nearest, least = []int{i}, d
 		}
-		if fault.word != nil && (d < real(r) || planar.Winding(loop, fault.At) != 0) {
+		if d < real(r) || planar.Winding(loop, fault.At) != 0 {
 			around := []complex128{fault.At + r*(1+0.1i), fault.At + r*(-0.6+0.9i), fault.At + r*(-0.5-1i)}
-			if over = append(over, i); model.Admissible(t.job.context(), p.jump, around, geom.Chart{}) != nil {
+			if fault.Isolated {
+				over = append(over, i)
+			}
+			if t.contour.Check(p.Jump, geom.Polygon(around...)) != nil {
 				singular = append(singular, i)
 			}
 		}

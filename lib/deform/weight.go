@@ -7,7 +7,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 	"rhp/lib/planar"
 )
 
@@ -15,49 +15,60 @@ import (
 // |b − a|·(‖G(a) − I‖ + ‖G(b) − I‖)/2 in the Frobenius norm. Where the jump overflows,
 // is NaN or panics, the graph is impassable.
 func Weigh(g *planar.Graph, jump func(z complex128) cmat.Matrix) *planar.Graph {
-	return g.Weigh(func(z complex128) float64 {
-		value, err := model.Call(jump, z)
-		if rows, cols := value.Dims(); err != nil || rows != cols || rows == 0 {
+	return g.Weigh(func(z complex128) (weight float64) {
+		defer func() {
+			if recover() != nil {
+				weight = math.Inf(1)
+			}
+		}()
+		value := jump(z)
+		if rows, cols := value.Dims(); rows != cols || rows == 0 {
 			return math.Inf(1)
 		}
-		return model.Strength(value)
+		return move.Strength(value)
 	})
 }
 
 // Weight returns ∫‖G − I‖ |dz| over the contour to a few per cent, or the integral of a
 // strategy's local weight. It leaves out the tails of rays.
 func Weight(p *contour.Problem, options ...contour.Option) (float64, error) {
-	j, state, err := start(p, options)
+	j, err := start(p, options)
 	if err != nil {
 		return 0, err
 	}
-	w := j.weight(state, state.Edges)
+	w := j.weight(j.start, j.start.Edges())
 	return w, j.failed()
 }
 
-func (j *job) weight(state *model.State, edges []model.Edge) (sum float64) {
-	box := rectangle(state)
+func (j *job) weight(c *move.Contour, edges []move.Edge) (sum float64) {
+	box := c.Bounds()
 	for _, e := range edges {
-		if !e.Void && !e.Ray {
-			w, _ := j.integrate(state, e.Piece, e.Jump, density(e.Piece, box)/3)
+		if !e.Ray {
+			w, _ := j.integrate(e.Piece, e.Jump, intervals(e.Piece, box))
 			sum += w
 		}
 	}
 	return sum
 }
 
+// intervals returns the number of intervals on which a piece is sampled so closely that no ridge is missed.
+func intervals(piece geom.Piece, box geom.Box) int {
+	const fewest, acrossBox = 2, 100
+	return fewest + int(acrossBox*min(1, piece.Length()/box.Size()))
+}
+
 // integrate returns the weight of a piece and the largest ‖G − I‖ met on it. Jumps are
 // close to exponentials, so it takes the logarithm of the local weight to be linear
 // between samples, and halves the intervals on which that is not so.
-func (j *job) integrate(state *model.State, piece geom.Piece, jump model.Word, intervals int) (weight, peak float64) {
+func (j *job) integrate(piece geom.Piece, jump move.Jump, intervals int) (weight, peak float64) {
 	const floor = -80 // the logarithm of a weight that counts as none
 	logAt := func(t float64) float64 {
 		// An end is sampled from just inside, since the jump may be singular there.
 		z := piece.At(max(-1+1e-9, min(1-1e-9, t)))
 		g := jump.At(z)
-		w := model.Strength(g)
+		w := move.Strength(g)
 		if peak = max(peak, w); j.strategy.Weight != nil {
-			w = j.local(state, z, g)
+			w = j.local(z, g)
 		}
 		return max(floor, math.Log(w))
 	}
@@ -94,69 +105,40 @@ func meanOfExp(a, b float64) float64 {
 	return math.Exp(a)
 }
 
-// samples holds the value of each atom at each vertex of a graph, so that a user's jump
-// is called once for a vertex, whatever products and factors are made of it.
+// samples holds the jumps and their local weights at the vertices of a graph.
 type samples struct {
-	grid    *planar.Graph
-	values  map[*model.Atom][]cmat.Matrix
-	recipes map[*model.Atom]func(g cmat.Matrix, z complex128) cmat.Matrix // of factors, from their one argument
+	value   func(j move.Jump, vertex int) cmat.Matrix
 	weights []weighed
 }
 
 type weighed struct {
-	word  model.Word
+	jump  move.Jump
 	local []float64 // by vertex; NaN until it is needed
 }
 
-func newSamples(grid *planar.Graph) *samples {
-	return &samples{grid: grid, values: map[*model.Atom][]cmat.Matrix{}, recipes: map[*model.Atom]func(cmat.Matrix, complex128) cmat.Matrix{}}
-}
-
-func (s *samples) atom(a *model.Atom, v int) cmat.Matrix {
-	values := s.values[a]
-	if values == nil {
-		values = make([]cmat.Matrix, s.grid.Len())
-		s.values[a] = values
+func newSamples(c *move.Contour, grid *planar.Graph) *samples {
+	points := make([]complex128, grid.Len())
+	for v := range points {
+		points[v] = grid.Point(v)
 	}
-	if rows, _ := values[v].Dims(); rows == 0 {
-		if recipe := s.recipes[a]; recipe != nil {
-			values[v] = recipe(s.word(a.Args[0], v), s.grid.Point(v))
-		} else {
-			values[v] = model.Word{{Atom: a}}.At(s.grid.Point(v))
-		}
-	}
-	return values[v]
-}
-
-func (s *samples) word(w model.Word, v int) (product cmat.Matrix) {
-	for k, letter := range w {
-		g := s.atom(letter.Atom, v)
-		if letter.Inverse {
-			g = g.Inv()
-		}
-		if k > 0 {
-			g = product.Mul(g)
-		}
-		product = g
-	}
-	return product
+	return &samples{value: c.Tabulate(points)}
 }
 
 // trapezoid returns the paper's weight of the edge between two vertices, for a jump.
-func (l *Layout) trapezoid(jump model.Word) func(u, v int) float64 {
+func (l *Layout) trapezoid(jump move.Jump) func(u, v int) float64 {
 	s := l.samples
-	k := slices.IndexFunc(s.weights, func(w weighed) bool { return slices.Equal(w.word, jump) })
+	k := slices.IndexFunc(s.weights, func(w weighed) bool { return w.jump.Equal(jump) })
 	if k < 0 {
-		k, s.weights = len(s.weights), append(s.weights, weighed{jump, slices.Repeat([]float64{math.NaN()}, s.grid.Len())})
+		k, s.weights = len(s.weights), append(s.weights, weighed{jump, slices.Repeat([]float64{math.NaN()}, l.grid.Len())})
 	}
 	local := s.weights[k].local
 	at := func(v int) float64 {
 		if math.IsNaN(local[v]) {
-			if local[v] = 0; len(jump) > 0 {
-				local[v] = l.job.local(l.state, s.grid.Point(v), s.word(jump, v))
+			if local[v] = 0; !jump.IsIdentity() {
+				local[v] = l.job.local(l.grid.Point(v), s.value(jump, v))
 			}
 		}
 		return local[v]
 	}
-	return func(u, v int) float64 { return geom.Abs(s.grid.Point(v)-s.grid.Point(u)) * (at(u) + at(v)) / 2 }
+	return func(u, v int) float64 { return geom.Abs(l.grid.Point(v)-l.grid.Point(u)) * (at(u) + at(v)) / 2 }
 }

@@ -19,85 +19,59 @@
 package descent
 
 import (
-	"context"
-	"slices"
+	"errors"
 
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/model"
-	"rhp/lib/internal/settings"
+	"rhp/lib/move"
 )
 
-// Tame takes each part that runs over a hill through the saddle points around it.
+// Tame is the move that takes each part off the hills of its jump, through the saddle points around them.
 func Tame(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
-	return apply(p, options, (*deformer).tameAll)
+	return apply(p, options, (*search).tameAll)
 }
 
-// Lens opens a lens wherever a jump oscillates.
+// Lens is the move that factors each jump that oscillates, and takes the factors down by steepest descent.
 func Lens(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
-	return apply(p, options, (*deformer).lensAll)
+	return apply(p, options, (*search).lensAll)
 }
 
-func start(p *contour.Problem, options []contour.Option) (*deformer, error) {
-	set, err := settings.Apply(options)
+// A search holds the best contour so far.
+type search struct {
+	*move.Contour
+	failures int // of the check for admissibility
+}
+
+// maxFailures bounds the checks for admissibility that may fail, which are the slow ones.
+const maxFailures = 80
+
+func apply(p *contour.Problem, options []contour.Option, improve func(*search)) (*contour.Problem, error) {
+	c, err := move.Start(p, options...)
 	if err != nil {
 		return nil, err
 	}
-	s, err := model.Prepare(p)
-	return &deformer{ctx: set.Context, state: s, floor: floorFor(set.Tol), surveys: map[geom.Piece][]knownSurvey{}}, err
+	s := &search{Contour: c}
+	if improve(s); s.Context().Err() != nil {
+		return nil, s.Context().Err()
+	}
+	return s.Problem(), nil
 }
 
-func apply(p *contour.Problem, options []contour.Option, search func(*deformer)) (*contour.Problem, error) {
-	d, err := start(p, options)
-	if err != nil {
-		return nil, err
-	}
-	given := d.state
-	if search(d); d.ctx.Err() != nil {
-		return nil, d.ctx.Err()
-	}
-	if d.moves == 0 {
-		if d.state = given; len(d.faults) == 0 {
-			return p, nil
-		}
-	}
-	for _, fault := range d.faults {
-		d.state = d.state.Obstructed(fault)
-	}
-	return d.state.Problem(), nil
+// fault counts a refused change, and returns the reason if that is a fault.
+func (s *search) fault(err error) (fault *move.Fault) {
+	s.failures++
+	errors.As(err, &fault)
+	return fault
 }
 
-// Cost predicts the work of collocation on the contour as it stands.
-func Cost(p *contour.Problem) (cost float64, err error) {
-	d, err := start(p, nil)
-	if err != nil {
-		return 0, err
-	}
-	cost, _ = d.changes(d.state, new(model.State))
-	return cost, nil
+// A terrain is the landscape of a jump, in the coordinate of a chart.
+type terrain struct {
+	jump  move.Jump
+	chart geom.Chart
 }
 
-// A deformer holds the best state so far, and what the search has learnt.
-type deformer struct {
-	ctx      context.Context
-	state    *model.State
-	floor    float64 // the level below which a jump costs no points
-	moves    int
-	failures int
-	surveys  map[geom.Piece][]knownSurvey
-	factors  []knownFactors
-	saddles  []complex128 // those that a path runs through
-	faults   []string     // what has kept a worthwhile move from being made
-}
+func (t terrain) level(w complex128) float64 { return t.jump.Level(t.chart.Point(w)) }
 
-func (d *deformer) accept(next *model.State, note string) {
-	d.state, d.moves = next.Noted(note), d.moves+1
-}
-
-// blocked records why a part could not be moved.
-func (d *deformer) blocked(part int, fault *analytic.Fault) {
-	if text := d.state.Posed.Blame(part, fault).Error(); len(d.faults) < 2 && !slices.Contains(d.faults, text) && (len(d.faults) == 0 || !fault.Wide) {
-		d.faults = append(d.faults, text)
-	}
+func (t terrain) survey(from, to complex128) move.Survey {
+	return t.jump.Survey(t.chart.Path(from, to)...)
 }

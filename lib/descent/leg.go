@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"rhp/lib/geom"
+	"rhp/lib/move"
 )
 
 // headings is the number of directions that a leg can take. Since they are few, legs that
@@ -82,33 +83,11 @@ func (t terrain) march(from, direction complex128, first, reach, goal float64) (
 			break
 		}
 	}
-	r := minimise(func(r float64) float64 { return t.level(at(r)) }, low, high, 8)
+	r := geom.Minimise(func(r float64) float64 { return t.level(at(r)) }, low, high, 8)
 	if level := t.level(at(r)); level < lowest {
 		return at(r), level
 	}
 	return at(best), lowest
-}
-
-// minimise is golden-section search with a fixed number of steps.
-func minimise(f func(float64) float64, low, high float64, steps int) float64 {
-	const golden = math.Phi - 1
-	a, b := high-golden*(high-low), low+golden*(high-low)
-	fa, fb := f(a), f(b)
-	for range steps {
-		if fa < fb {
-			high, b, fb = b, a, fa
-			a = high - golden*(high-low)
-			fa = f(a)
-		} else {
-			low, a, fa = a, b, fb
-			b = low + golden*(high-low)
-			fb = f(b)
-		}
-	}
-	if fa < fb {
-		return a
-	}
-	return b
 }
 
 // leg returns the end of the straight descent from a point. If an edge leaves the point in
@@ -124,6 +103,6 @@ func (t terrain) leg(from complex128, f fan, reach float64, spokes []complex128)
 			break
 		}
 	}
-	tip, _ = t.march(from, direction, radius/2, reach, faint-3)
+	tip, _ = t.march(from, direction, radius/2, reach, move.Faint-3)
 	return tip, tip != from
 }

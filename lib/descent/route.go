@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
+	"rhp/lib/planar"
 )
 
 // A router finds the path of one factor of a lens. It works in local coordinates x + iy,
@@ -20,10 +21,19 @@ type router struct {
 	blocks        []complex128    // the path stays below a cone on each of these local points
 }
 
-func (d *deformer) newRouter(l lens, f model.Word, side float64) *router {
-	r := &router{terrain: d.terrain(f, l.chart), lens: l, along: geom.Unit(l.B - l.A), length: l.Length()}
+const (
+	// below is the share of its height above the lens at which a path passes under a singularity or a pole of Φ.
+	below = 0.75
+	// arcReach is how far from an arc a path may go, in its chart: short of the centre and of infinity for a half circle.
+	arcReach = 0.7
+	// leastPoints is what any piece costs on which a jump is not negligible.
+	leastPoints = 14
+)
+
+func newRouter(c *move.Contour, l lens, factor move.Jump, side float64) *router {
+	r := &router{terrain: terrain{factor, l.chart}, lens: l, along: geom.Unit(l.B - l.A), length: l.Length()}
 	r.across = r.along * complex(0, side)
-	for _, j := range model.Junctions(d.state.Edges) {
+	for _, j := range c.Junctions() {
 		for k, end := range [2]complex128{l.A, l.B} {
 			for _, s := range j.Spokes {
 				if direction := geom.Unit(s.Velocity(-1)); j.At == end && l.chart == (geom.Chart{}) && s.Bulge == 0 && real(direction/r.across) > 0.1 {
@@ -32,9 +42,9 @@ func (d *deformer) newRouter(l lens, f model.Word, side float64) *router {
 			}
 		}
 	}
-	for _, pole := range d.state.Poles {
-		if w := r.local(l.chart.Coordinate(pole.At)); imag(w) > 0 {
-			r.blocks = append(r.blocks, complex(real(w), 0.7*imag(w)))
+	for _, pole := range c.Poles() {
+		if w := r.local(l.chart.Coordinate(pole)); imag(w) > 0 {
+			r.blocks = append(r.blocks, complex(real(w), below*imag(w)))
 		}
 	}
 	return r
@@ -53,7 +63,7 @@ func (r *router) block(w complex128) bool {
 	if geom.Abs(p-complex(x, 0)) < 1e-6*r.length || imag(p) <= 0 {
 		return false
 	}
-	share := 0.8
+	share := below
 	for _, b := range r.blocks {
 		if math.Abs(real(b-p)) < imag(b) { // again at the same place: a cut, whose end is lower still
 			share = 0.5
@@ -66,7 +76,7 @@ func (r *router) block(w complex128) bool {
 // reach returns how far from the lens a path may go.
 func (r *router) reach() float64 {
 	if _, curved := r.lens.chart.Infinity(); curved {
-		return 0.7
+		return arcReach
 	}
 	return r.length
 }
@@ -96,7 +106,7 @@ func (r *router) clear(from, to complex128) bool {
 
 // top returns the point straight out from the lens at x where the factor has become negligible, or is smallest.
 func (r *router) top(x float64) (complex128, float64) {
-	return r.march(r.base(x), r.across, min(1e-5*r.length, r.ceiling(x)/8), r.ceiling(x), 2*faint)
+	return r.march(r.base(x), r.across, min(1e-5*r.length, r.ceiling(x)/8), r.ceiling(x), 2*move.Faint)
 }
 
 // legFrom returns the tip of the descent from a point, forwards (sense 1) or backwards (−1) along the lens.
@@ -120,11 +130,11 @@ func (r *router) route() []complex128 {
 		ends[k] = []complex128{w}
 		if r.open[k] {
 			top, level := r.top(float64(k) * r.length)
-			if level > faint {
+			if level > move.Faint {
 				return nil
 			}
 			ends[k] = append(ends[k], top)
-		} else if r.level(w) > faint {
+		} else if r.level(w) > move.Faint {
 			if tip, ok := r.legFrom(w, float64(1-2*k), r.spokes[k]); ok {
 				ends[k] = append(ends[k], tip)
 			}
@@ -142,7 +152,7 @@ func (r *router) route() []complex128 {
 	return r.overPasses(ends)
 }
 
-func (r *router) isIdentity() bool { return r.survey(r.Piece).peak <= faint }
+func (r *router) isIdentity() bool { return r.survey(r.A, r.B).Peak <= move.Faint }
 
 // hasPass reports whether the factor stays strong at a point where the oscillation is slow.
 func (r *router) hasPass() bool {
@@ -152,7 +162,7 @@ func (r *router) hasPass() bool {
 			return false
 		}
 		_, level := r.top(x)
-		return level > faint
+		return level > move.Faint
 	})
 }
 
@@ -160,17 +170,17 @@ func (r *router) hasPass() bool {
 // yet not so small that it has underflowed. That keeps the lens thin, and its inside within range.
 func (r *router) faintChain(from, to complex128, depth int) ([]complex128, bool) {
 	chord := geom.Segment(from, to)
-	s := r.survey(chord)
-	deep := s.trough < deepest && min(s.start, s.finish) > deepest
-	if s.peak <= faint+1 && !deep && r.clear(from, to) {
+	s := r.survey(from, to)
+	deep := s.Trough < move.Deepest && min(s.Start, s.End) > move.Deepest
+	if s.Peak <= move.Faint+1 && !deep && r.clear(from, to) {
 		return nil, true
 	}
-	at := s.top
-	if s.peak <= faint+1 || s.peak >= overflow {
+	at, _ := chord.Nearest(r.terrain.chart.Coordinate(s.Top))
+	if s.Peak <= move.Faint+1 || s.Peak >= move.Overflow {
 		at = 0
 	}
 	top, level := r.top(min(r.length, max(0, real(r.local(chord.At(min(0.8, max(-0.8, at))))))))
-	if depth == 0 || level > faint || max(s.start, s.finish) > faint+1 {
+	if depth == 0 || level > move.Faint || max(s.Start, s.End) > move.Faint+1 {
 		return nil, false
 	}
 	before, ok := r.faintChain(from, top, depth-1)
@@ -212,8 +222,8 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	}
 	inner := slices.Clone(tops)
 	for k := 1; k < len(xs)-1; k++ {
-		if level := tops[k].level; level > faint && level >= max(tops[k-1].level, tops[k+1].level) {
-			pass := topAt(minimise(func(x float64) float64 { return -topAt(x).level }, xs[k-1], xs[k+1], 10))
+		if level := tops[k].level; level > move.Faint && level >= max(tops[k-1].level, tops[k+1].level) {
+			pass := topAt(geom.Minimise(func(x float64) float64 { return -topAt(x).level }, xs[k-1], xs[k+1], 10))
 			if pass.level < level {
 				pass = tops[k]
 			}
@@ -243,15 +253,15 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 		switch {
 		case j <= i || corners[i].w == corners[j].w:
 			return math.Inf(1)
-		case max(corners[i].level, corners[j].level) <= faint:
+		case max(corners[i].level, corners[j].level) <= move.Faint:
 			return 0.01 * float64((j-i)*(j-i))
 		}
-		return 14
+		return leastPoints
 	}
 	chains := map[[2]int][]complex128{}
-	order := cheapest(len(corners), 0, len(corners)-1, bound, func(i, j int) float64 {
+	order := planar.Cheapest(len(corners), 0, len(corners)-1, bound, func(i, j int) float64 {
 		from, to := corners[i].w, corners[j].w
-		if max(corners[i].level, corners[j].level) <= faint && j <= i+3 {
+		if max(corners[i].level, corners[j].level) <= move.Faint && j <= i+3 {
 			if chain, ok := r.faintChain(from, to, 4); ok {
 				chains[[2]int{i, j}] = chain
 				return bound(i, j)
@@ -260,11 +270,11 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 		if !r.clear(from, to) {
 			return math.Inf(1)
 		}
-		s := r.survey(geom.Segment(from, to))
-		if s.peak >= overflow || s.trough < deepest && min(s.start, s.finish) > deepest {
+		s := r.survey(from, to)
+		if s.Peak >= move.Overflow || s.Trough < move.Deepest && min(s.Start, s.End) > move.Deepest {
 			return math.Inf(1)
 		}
-		return max(bound(i, j), s.cost()+1)
+		return max(bound(i, j), s.Cost+1)
 	})
 	if order == nil {
 		return nil

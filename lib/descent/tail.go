@@ -1,97 +1,69 @@
 package descent
 
 import (
-	"math"
-	"slices"
-
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/move"
 )
 
 // A jump that oscillates for ever and decays only like a power cannot be cut off, and no number
 // of points resolves it. Its lens is opened out to a large distance as usual, and continued from
 // there as a strip. Analyticity in that strip is taken on trust.
 
-// extendTails moves the start of each such ray far out, and returns the new starts.
-func (d *deformer) extendTails() []complex128 {
-	var edges []model.Edge
-	var starts []complex128
-	for _, e := range d.state.Edges {
-		if distance, ok := d.tailDistance(e); ok {
+// extendTails returns the edges with the start of each such ray far out, and the new starts.
+func extendTails(given []move.Edge) (edges []move.Edge, starts []complex128) {
+	for _, e := range given {
+		if distance, ok := tailDistance(e); ok {
 			near, step := e, geom.Scale(distance, geom.Unit(e.B))
 			near.Piece = geom.Segment(e.A, e.A+step)
 			e.Piece = geom.Piece{A: near.B, B: step, Ray: true}
-			edges, starts = append(edges, near.Forward()), append(starts, e.A)
+			edges, starts = append(edges, near), append(starts, e.A)
 		}
 		edges = append(edges, e)
 	}
-	d.state = d.state.WithEdges(edges)
-	return starts
+	return edges, starts
 }
 
 // tailDistance returns a distance along an oscillating ray beyond which the frequencies keep
 // their order and do not fall, as far as float64 can tell.
-func (d *deformer) tailDistance(e model.Edge) (distance float64, ok bool) {
-	if e.Void || !e.Ray || !e.Movable() || d.state.Size == 1 {
+func tailDistance(e move.Edge) (distance float64, ok bool) {
+	const (
+		farthest, far        = 1e6, 300  // how far the ray is inspected, and lensed, in units of its first stretch
+		lostPhase, highPhase = 1e10, 1e8 // the phase at which inspection ends, and the lens
+		fewTurns             = 1e3       // the phase below which a tail needs no lens
+		decayed              = -30       // the level at which an oscillation has died out
+	)
+	if e.Negligible || !e.Ray || e.Pinned {
 		return 0, false
 	}
-	t := d.terrain(e.Jump, geom.Chart{})
-	var last order
+	var last [3]move.Jump
 	frequency, steady, phase := 0.0, 0.0, 0.0
-	for r := geom.Abs(e.B); r < 1e6*geom.Abs(e.B) && phase < 1e10; r *= 1.5 {
+	for r := geom.Abs(e.B); r < farthest*geom.Abs(e.B) && phase < lostPhase; r *= 1.5 {
 		// A short piece, so that the phase turns little within the step of the difference.
-		length := r / max(1, phase/1e6)
 		from := e.A + geom.Scale(r, geom.Unit(e.B))
-		o, spread := t.orderAt(geom.Segment(from, from+geom.Scale(length, geom.Unit(e.B))), 0)
-		if len(o.blocks) == 0 && t.level(from) < -30 {
+		now, factors := e.Jump.Oscillation(geom.Segment(from, from+geom.Scale(r/max(1, phase/1e6), geom.Unit(e.B))), 0)
+		if now == 0 && e.Jump.Level(from) < decayed {
 			break
 		}
-		if len(o.blocks) == 0 || !o.equal(last) || 2*spread/length < 0.99*frequency {
+		if now == 0 || !factors[0].Equal(last[0]) || now < 0.99*frequency {
 			steady = r
 		}
-		last, frequency, phase = o, 2*spread/length, 2*spread/length*r
-		if r < 300*geom.Abs(e.B) && phase < 1e8 || r < 4*steady || phase < 1e3 {
+		last, frequency, phase = factors, now, now*r
+		if r < far*geom.Abs(e.B) && phase < highPhase || r < 4*steady || phase < fewTurns {
 			distance = r
 		}
 	}
-	return distance, distance > 2*steady && phase > 1e3
+	return distance, distance > 2*steady && phase > fewTurns
 }
 
-// continued extends the sweep of a factor along the strip beyond each open end of its lens.
-func (d *deformer) continued(s *model.State, l lens, f model.Word, route []complex128, side float64) *model.State {
+// continued takes a factor off the ray beyond each open end of its lens, onto a parallel ray from the top of its route.
+func continued(c *move.Contour, l lens, factor move.Jump, route []complex128) (_ *move.Contour, err error) {
 	for k, end := range [2]complex128{l.A, l.B} {
-		if !l.open[k] {
-			continue
+		if l.open[k] && len(route) > 2 && err == nil {
+			top, outward := [2]complex128{route[1], route[len(route)-2]}[k], geom.Scale(float64(2*k-1), l.B-l.A)
+			jump := [2]move.Jump{factor.Inverse(), factor}[k]
+			old := []geom.Piece{geom.Segment(top, end), {A: end, B: outward, Ray: true}}
+			c, err = c.Reroute(move.Part{Path: old, Jump: jump}, []geom.Piece{{A: top, B: outward, Ray: true}})
 		}
-		outward := geom.Scale(float64(2*k-1), geom.Unit(l.B-l.A))
-		top := [2]complex128{route[1], route[len(route)-2]}[k]
-		if len(route) == 2 {
-			continue // the factor is I
-		}
-		// Swept to the left, f leaves the end of the word; to the right, its start. The ray runs outward.
-		gauge := f.Power(-int(side))
-		edges := slices.DeleteFunc(slices.Clone(s.Edges), func(e model.Edge) bool {
-			_, closing := geom.Segment(end, top).Holds(e.At(0))
-			return closing && !e.Ray
-		})
-		for i, e := range edges {
-			if e.Ray && e.A == end {
-				factors := d.factor(l.edge.Jump, l.order)
-				jump := substitute(e.Jump.Power(2*k-1), l.edge.Jump, model.Product(factors[:]...))
-				if side > 0 {
-					jump = model.Product(jump, gauge)
-				} else {
-					jump = model.Product(gauge.Inverse(), jump)
-				}
-				edges[i].Jump = jump.Power(2*k - 1)
-			}
-		}
-		s = s.Derive(edges, func(z complex128) model.Word {
-			if y := real((z - end) / (top - end)); real((z-end)/outward) > 0 && y > 0 && y < 1 && !math.IsInf(model.Strength(f.At(z)), 1) {
-				return gauge
-			}
-			return nil
-		})
 	}
-	return s
+	return c, err
 }

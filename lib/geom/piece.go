@@ -30,6 +30,22 @@ func Polyline(points ...complex128) []Piece {
 	return path
 }
 
+// Polygon returns the polyline through some points and back to the first.
+func Polygon(points ...complex128) []Piece {
+	if len(points) == 0 {
+		return nil
+	}
+	return Polyline(append(points[:len(points):len(points)], points[0])...)
+}
+
+// Area returns the area of a polygon, which is negative if that runs clockwise.
+func Area(corners []complex128) (sum float64) {
+	for k := 2; k < len(corners); k++ {
+		sum += cross(corners[k-1]-corners[0], corners[k]-corners[0]) / 2
+	}
+	return sum
+}
+
 // Arcs returns the arc of a circle between two angles, in pieces of at most a quarter turn.
 func Arcs(centre complex128, radius, from, to float64) []Piece {
 	n := max(1, int(math.Ceil(math.Abs(to-from)/(math.Pi/2)-1e-9)))
@@ -208,8 +224,11 @@ func (p Piece) Ends() []complex128 {
 	return []complex128{p.A, p.B}
 }
 
-// Angle returns the angle that a finite piece subtends at z, anticlockwise.
+// Angle returns the angle that the piece subtends at z, anticlockwise.
 func (p Piece) Angle(z complex128) float64 {
+	if p.Ray {
+		return cmplx.Phase(p.B * cmplx.Conj(p.A-z))
+	}
 	return cmplx.Phase((p.B-z)*cmplx.Conj(p.A-z)*p.turn()) - cmplx.Phase(p.turn())
 }
 

@@ -91,82 +91,22 @@ type query struct {
 	cover    *cover // nil for a search in the graph itself
 }
 
-// A label is the best way known to a state: a node on a sheet of a covering space.
-type label struct {
-	weight, length float64
-	parent         int32 // a state, or −1
-	via            arc
-	seen, done     bool
-}
-
 // A tree is the result of Dijkstra's algorithm.
 type tree struct {
 	*Graph
-	labels []label
-	order  []int32 // the states, parents first
-	goal   int32   // −1 if it was not reached
-}
-
-type entry struct {
-	weight, length float64
-	state          int32
-}
-
-func (a entry) before(b entry) bool {
-	return a.weight < b.weight || a.weight == b.weight && a.length < b.length
-}
-
-// queue is a binary heap, which unlike container/heap does not allocate for each entry.
-type queue []entry
-
-func (q *queue) push(e entry) {
-	*q = append(*q, e)
-	h, k := *q, len(*q)-1
-	for ; k > 0 && e.before(h[(k-1)/2]); k = (k - 1) / 2 {
-		h[k] = h[(k-1)/2]
-	}
-	h[k] = e
-}
-
-func (q *queue) pop() entry {
-	h := *q
-	top, last, k := h[0], h[len(h)-1], 0
-	for child := 1; child < len(h)-1; child = 2*k + 1 {
-		if child+1 < len(h)-1 && h[child+1].before(h[child]) {
-			child++
-		}
-		if !h[child].before(last) {
-			break
-		}
-		h[k], k = h[child], child
-	}
-	h[k], *q = last, h[:len(h)-1]
-	return top
+	frontier
+	order []int32 // the states, parents first
+	goal  int32   // −1 if it was not reached
 }
 
 func (g *Graph) dijkstra(q query) tree {
 	n := int32(len(g.split.arcs))
 	t := tree{Graph: g, goal: -1}
-	waiting := make(queue, 0, 256)
-	offer := func(state int32, l label) {
-		for int(state) >= len(t.labels) {
-			t.labels = append(t.labels, make([]label, n)...)
-		}
-		e, old := entry{l.weight, l.length, state}, &t.labels[state]
-		if l.seen = true; !old.seen || !old.done && e.before(entry{old.weight, old.length, state}) {
-			*old = l
-			waiting.push(e)
-		}
-	}
+	t.frontier = newFrontier(int(n))
 	for _, node := range q.from {
-		offer(node, label{parent: -1})
+		t.offer(node, label{parent: -1})
 	}
-	for len(waiting) > 0 {
-		e := waiting.pop()
-		if t.labels[e.state].done {
-			continue
-		}
-		t.labels[e.state].done = true
+	for e, ok := t.settle(); ok; e, ok = t.settle() {
 		if q.all {
 			t.order = append(t.order, e.state)
 		}
@@ -192,7 +132,7 @@ func (g *Graph) dijkstra(q query) tree {
 				}
 			}
 			if next >= 0 {
-				offer(next*n+a.to, l)
+				t.offer(next*n+a.to, l)
 			}
 		}
 	}

@@ -13,7 +13,6 @@ func init() {
 		return &Package{
 			Name: "descent",
 			Funcs: map[string]reflect.Value{
-				"Cost": reflect.ValueOf(p.Cost),
 				"Lens": reflect.ValueOf(p.Lens),
 				"Tame": reflect.ValueOf(p.Tame),
 			},

@@ -14,9 +14,10 @@ func init() {
 		return &Package{
 			Name: "planar",
 			Funcs: map[string]reflect.Value{
-				"Grid":    reflect.ValueOf(p.Grid),
-				"New":     reflect.ValueOf(p.New),
-				"Winding": reflect.ValueOf(p.Winding),
+				"Cheapest": reflect.ValueOf(p.Cheapest),
+				"Grid":     reflect.ValueOf(p.Grid),
+				"New":      reflect.ValueOf(p.New),
+				"Winding":  reflect.ValueOf(p.Winding),
 			},
 			Vars: map[string]reflect.Value{
 				"ErrNoPath": reflect.ValueOf(&p.ErrNoPath).Elem(),

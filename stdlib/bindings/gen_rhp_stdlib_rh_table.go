@@ -32,6 +32,7 @@ func init() {
 				"Line":               reflect.ValueOf(p.Line),
 				"M2":                 reflect.ValueOf(p.M2),
 				"Mat":                reflect.ValueOf(p.Mat),
+				"MoveJunction":       reflect.ValueOf(p.MoveJunction),
 				"NewProblem":         reflect.ValueOf(p.NewProblem),
 				"Pinned":             reflect.ValueOf(p.Pinned),
 				"PlotContour":        reflect.ValueOf(p.PlotContour),

@@ -5,6 +5,7 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/deform"
 	"rhp/lib/descent"
+	"rhp/lib/move"
 )
 
 // A Move returns a problem that is equivalent to p, and usually easier to solve. With nothing
@@ -25,7 +26,26 @@ func Lens(p *Problem, options ...Option) (*Problem, error) { return descent.Lens
 
 // Cost predicts the work of solving on the contour as it stands: about the number of points,
 // plus a penalty for large jumps. Lower is better, also where the jumps overflow.
-func Cost(p *Problem) (float64, error) { return descent.Cost(p) }
+func Cost(p *Problem) (float64, error) {
+	c, err := move.Start(p)
+	if err != nil {
+		return 0, err
+	}
+	return c.Cost(), nil
+}
+
+// MoveJunction moves the junction at one point to another. Its jumps must multiply to I all around it.
+// Package move has the other changes that can be made by hand.
+func MoveJunction(p *Problem, from, to complex128) (*Problem, error) {
+	c, err := move.Start(p)
+	if err == nil {
+		c, err = c.MoveJunction(from, to)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c.Problem(), nil
+}
 
 type (
 	// A Strategy holds the choices that the deformations make. Any field may be left nil.

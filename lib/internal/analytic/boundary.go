@@ -24,7 +24,7 @@ type boundary struct {
 }
 
 func (c *checker) appendValue(dst []complex128, w complex128) []complex128 {
-	g := c.At(c.Chart.Point(w))
+	g := c.At(w)
 	det := g.Det()
 	if det != 1 {
 		det = 1 / det
@@ -49,19 +49,19 @@ func (b *boundary) addSide(c *checker, side geom.Piece) {
 func (b *boundary) sample(c *checker, p patch) {
 	b.reset()
 	perimeter := 0.0
-	for k := range p {
-		if side := p.side(k); side.A != side.B {
+	for _, side := range p {
+		if side.A != side.B {
 			b.addSide(c, side)
 			b.corners = c.appendValue(b.corners, side.At(-1))
 			perimeter += side.Length()
 		}
 	}
 	rate := complex(1.3/p.size(), 0.9/p.size())
-	for s, side := range b.sides {
+	for _, side := range b.sides {
 		for k, t := range rule.nodes {
 			end, offset := side.Local(t)
-			g := cmplx.Exp(rate * (end - p[0] + offset))
-			b.weights = append(b.weights, geom.Scale(rule.weights[k]/perimeter, g*b.sides[s].Velocity(0)))
+			g := cmplx.Exp(rate * (end - p[0].A + offset))
+			b.weights = append(b.weights, geom.Scale(rule.weights[k]/perimeter, g*side.Velocity(t)))
 		}
 	}
 }

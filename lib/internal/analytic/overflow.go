@@ -18,7 +18,9 @@ func (c *checker) certified(p patch) bool {
 	if c.clear == nil {
 		c.clear = c.clearDisc()
 	}
-	return !slices.ContainsFunc(p[:], func(w complex128) bool { return geom.Abs(w-c.clear.centre) >= c.clear.radius })
+	return !slices.ContainsFunc(p[:], func(side geom.Piece) bool {
+		return max(geom.Abs(side.A-c.clear.centre), geom.Abs(side.At(0)-c.clear.centre)) >= c.clear.radius
+	})
 }
 
 // clearDisc expands the logarithm in Legendre polynomials on each stretch of the rim where the
@@ -29,6 +31,9 @@ func (c *checker) clearDisc() *disc {
 	best, rough, size := new(disc), 0.0, 1.0
 	var b boundary
 	for _, side := range slices.Concat(c.rim, geom.Reverse(c.rim)) {
+		if side.Bulge != 0 { // the parameter of an arc has a pole of its own
+			side = geom.Segment(side.A, side.At(-0.5))
+		}
 		for range 8 {
 			b.reset()
 			b.addSide(c, side)

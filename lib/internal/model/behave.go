@@ -289,7 +289,7 @@ func (x *exterior) checkRing(ctx context.Context, inner, outer float64) error {
 					next[k] += (from.left[k] - x.centre) * cmplx.Rect(1, spans[k]*step/steps)
 				}
 			}
-			if err := analytic.Check(ctx, analytic.Function{Name: "P", At: x.p.At}, []complex128{wall[0], wall[1], next[1], next[0]}); err != nil {
+			if err := analytic.Check(ctx, analytic.Function{Name: "P", At: x.p.At}, geom.Polygon(wall[0], wall[1], next[1], next[0])); err != nil {
 				return err
 			}
 			wall = next

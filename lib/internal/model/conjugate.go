@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
@@ -13,8 +14,18 @@ import (
 
 // Conjugate returns the problem for Φ·P⁻¹, whose jumps are P₋·G·P₊⁻¹. P must be analytic
 // and invertible off the cuts, which are finite, and behave at infinity as Φ does.
-func (s *State) Conjugate(ctx context.Context, f Func, cuts []geom.Piece) (*State, error) {
-	p := Leaf("P", s.Size, s.Posed.inner(f), Rules{Cuts: cuts})
+func (s *State) Conjugate(ctx context.Context, f Func, curves []Curve) (*State, error) {
+	if f == nil {
+		return nil, errors.New("the parametrix is nil")
+	}
+	cuts, err := PiecesOf(curves)
+	if err != nil {
+		return nil, fmt.Errorf("cut of the parametrix, %w", err)
+	}
+	if slices.ContainsFunc(cuts, func(cut geom.Piece) bool { return cut.Ray }) {
+		return nil, errors.New("the cuts of a parametrix must be finite")
+	}
+	p := Leaf(parametrixName, s.Size, s.Posed.inner(f), Rules{Cuts: cuts})
 	box := geom.Bounds(cuts...)
 	next := s.WithEdges(s.Edges)
 	next.parametrix = Product(p, s.parametrix)
@@ -41,37 +52,107 @@ func (s *State) Conjugate(ctx context.Context, f Func, cuts []geom.Piece) (*Stat
 		e.Piece, e.Void = cell.Piece, false
 		minus, plus := p, p
 		if cell.Covers[len(cell.Covers)-1].Index >= len(s.Edges) {
-			minus, plus, e.Pinned = boundary(p, cell.Piece, -1), boundary(p, cell.Piece, 1), true
+			minus, plus, e.Pinned = Beside(p, Edge{Piece: e.Piece}, -1), Beside(p, Edge{Piece: e.Piece}, 1), true
 			next.addCorners(cell.Piece)
 		}
 		e.Jump = Product(minus, e.Jump, plus.Inverse())
 		cut := []Edge{e}
 		if e.Ray {
-			var err error
 			if cut, err = CutRay(e); err != nil {
 				return nil, s.Posed.Blame(e.Part, err)
 			}
 		}
 		edges = append(edges, cut...)
 	}
-	return next.Derive(edges, func(z complex128) Word {
-		// The word is evaluated at a point near z, which may lie on the cut itself.
-		for _, cut := range cuts {
-			if t, distance := cut.Nearest(z); distance < 1e4*cut.Slack(z) {
-				side := math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t)))
-				return boundary(p, cut, side).Inverse()
+	return next.Derive(edges, func(z complex128) Word { return Near(p, z).Inverse() }), nil
+}
+
+// The names of a parametrix, and of its limits on the left and on the right of a cut as that was given.
+const parametrixName, plusName, minusName = "P", "P₊", "P₋"
+
+// parametrix returns the parametrix that the atom is, or is a boundary value of. It is nil for any other atom.
+func (a *Atom) parametrix() *Atom {
+	switch {
+	case a.Name == parametrixName && len(a.Args) == 0:
+		return a
+	case (a.Name == plusName || a.Name == minusName) && a.Args[0][0].Atom.Name == parametrixName:
+		return a.Args[0][0].Atom.parametrix()
+	}
+	return nil
+}
+
+// Frame splits a word as P₋·G·P₊⁻¹, where P is a product of parametrices, or I.
+func Frame(w Word) (before, inner, after Word) {
+	k, n := 0, len(w)
+	for ; 2*k+1 < n; k++ {
+		first, last := w[k], w[n-1-k]
+		if p := first.Atom.parametrix(); p == nil || p != last.Atom.parametrix() || first.Inverse || !last.Inverse {
+			break
+		}
+	}
+	return w[:k:k], w[k : n-k : n-k], w[n-k:]
+}
+
+// OnCut reports whether the jump holds boundary values of a parametrix.
+func (e Edge) OnCut() bool { return !slices.Equal(OffCuts(e.Jump), e.Jump) }
+
+// replaced returns the word with each parametrix or boundary value of one replaced.
+func replaced(w Word, by func(a *Atom) *Atom) Word {
+	if !slices.ContainsFunc(w, func(l Letter) bool { return l.Atom.parametrix() != nil }) {
+		return w
+	}
+	w = slices.Clone(w)
+	for k, l := range w {
+		if l.Atom.parametrix() != nil {
+			w[k].Atom = by(l.Atom)
+		}
+	}
+	return Product(w)
+}
+
+// OffCuts returns the continuation of a word off the cuts: P takes the place of P₊ and P₋.
+func OffCuts(w Word) Word { return replaced(w, (*Atom).parametrix) }
+
+// Beside returns the limit of a word on the left (side 1) or the right (−1) of an edge.
+// It uses the boundary values that the edge's jump has, so that they cancel.
+func Beside(w Word, e Edge, side float64) Word {
+	return replaced(w, func(p *Atom) *Atom {
+		for _, cut := range p.Rules.Cuts {
+			t, on := cut.Holds(e.At(0))
+			if _, along := cut.Holds(e.At(0.5)); on && along {
+				limit := boundary(p, cut, side*math.Copysign(1, real(e.Velocity(0)/cut.Velocity(t))))
+				if k := slices.IndexFunc(e.Jump, func(l Letter) bool { return l.Atom.Name == limit.Name && l.Atom.parametrix() == p }); k >= 0 {
+					return e.Jump[k].Atom
+				}
+				return limit
 			}
 		}
-		return p.Inverse()
-	}), nil
+		return p
+	})
+}
+
+// Near returns a word for points near z, which may lie on a cut that z is just beside.
+func Near(w Word, z complex128) Word {
+	const just = 1e4 // roundings
+	return replaced(w, func(p *Atom) *Atom {
+		for _, cut := range p.Rules.Cuts {
+			if t, distance := cut.Nearest(z); distance < just*cut.Slack(z) {
+				return boundary(p, cut, math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t))))
+			}
+		}
+		return p
+	})
 }
 
 // boundary returns the limit of p on the left (side 1) or the right (−1) of a cut.
-func boundary(p Word, cut geom.Piece, side float64) Word {
-	name := map[float64]string{1: "P₊", -1: "P₋"}[side]
-	return Derived(name, p[0].Atom.Size, func(args []Word) Func {
+func boundary(p *Atom, cut geom.Piece, side float64) *Atom {
+	name := plusName
+	if side < 0 {
+		name = minusName
+	}
+	return Derived(name, p.Size, func(args []Word) Func {
 		return func(z complex128) cmat.Matrix { return args[0].At(beside(cut, z, side)) }
-	}, p)
+	}, Word{{Atom: p}})[0].Atom
 }
 
 // beside returns the nearest point to z that is surely on one side of a cut through z.

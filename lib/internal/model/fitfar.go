@@ -293,7 +293,7 @@ func (x *exterior) turned(ctx context.Context, s *State, tail Edge, factors [3]W
 		}
 		length := 4 * max(t.gone, geom.Abs(tail.A-x.centre))
 		wedge := []complex128{tail.A, tail.A + geom.Scale(length, geom.Unit(tail.B)), tail.A + geom.Scale(length, geom.Unit(rays[k].B))}
-		if err := Admissible(ctx, factors[k], wedge, geom.Chart{}); err != nil {
+		if err := Admissible(ctx, factors[k], geom.Polygon(wedge...)); err != nil {
 			return nil, err
 		}
 	}

@@ -1,4 +1,4 @@
-package deform
+package move
 
 import (
 	"math"
@@ -7,6 +7,34 @@ import (
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 )
+
+const (
+	cancelled  = 1e-12 // the share of its terms that may be left of an entry that cancels
+	rounding   = 1e-15 // the share that each multiplication is expected to leave
+	swamping   = 1e6   // terms on the diagonal beyond which rounding could hide a real jump
+	acrossBox  = 300   // samples, which is as closely as collocation scans a posed curve
+	fewSamples = 8     // enough for an identity between analytic functions
+)
+
+// Cancels reports whether a jump is I on a piece and around it because of an identity, such as
+// the cyclic relation at a junction, and not merely because it is small.
+func (c *Contour) Cancels(j Jump, piece geom.Piece) bool {
+	_, ok := cancels(core(j.word), piece, fewSamples/2)
+	return ok && identical(core(j.word), c.Bounds())
+}
+
+// holdsAlong reports whether a word cancels on a piece wherever it is in range, and throughout a box.
+func holdsAlong(w model.Word, piece geom.Piece, box geom.Box) bool {
+	total := 0
+	// Only the last bit may be in range, so the samples close in on the end.
+	for share := 1.0; share > 1e-6 && total < fewSamples; share /= 16 {
+		_, conclusive := sampleCancellation(w, piece.Sub(1-2*share, 1), 2*fewSamples)
+		if total += conclusive; conclusive < 0 {
+			return false
+		}
+	}
+	return total > 0 && identical(w, box)
+}
 
 // cancels reports whether a word is I along a piece because its letters cancel, and not
 // merely because they are small: each entry of the product must vanish relative to the
@@ -44,13 +72,13 @@ func sampleCancellation(w model.Word, piece geom.Piece, samples int) (lost float
 			largest = max(largest, real(bound.At(i, i)))
 			for j := range size {
 				d, terms := geom.Abs(defect.At(i, j)), real(bound.At(i, j))
-				if !(d <= 1e-12*terms+1e-290) {
+				if !(d <= cancelled*terms+1e-290) {
 					return 0, -1
 				}
-				lost += max(0, d-1e-15*float64(len(w))*terms) * piece.Length() / float64(samples)
+				lost += max(0, d-rounding*float64(len(w))*terms) * piece.Length() / float64(samples)
 			}
 		}
-		if largest < 1e6 { // beyond that, rounding could hide a real jump
+		if largest < swamping {
 			conclusive++
 		}
 	}
@@ -74,7 +102,8 @@ func multiply(w model.Word, z complex128, size int) (product, bound cmat.Matrix)
 
 // density returns the number of samples for a piece of a contour in a box.
 func density(piece geom.Piece, box geom.Box) int {
-	return 6 + int(300*min(1, piece.Length()/box.Size()))
+	const fewest = 6
+	return fewest + int(acrossBox*min(1, piece.Length()/box.Size()))
 }
 
 // core strips a conjugation from a word.

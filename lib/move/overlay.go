@@ -1,4 +1,4 @@
-package deform
+package move
 
 import (
 	"cmp"
@@ -7,7 +7,6 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
-	"rhp/lib/planar"
 )
 
 // A border is an edge of the overlay of two contours, with the jump that each has on it.
@@ -101,7 +100,7 @@ func (o *overlay) cycles() (cycles []cycle) {
 				around := leaving[o.side(s).B]
 				s = around[(slices.Index(around, s^1)+len(around)-1)%len(around)]
 			}
-			if c.area = area(c.corners); c.sides != nil {
+			if c.area = geom.Area(c.corners); c.sides != nil {
 				cycles = append(cycles, c)
 			}
 		}
@@ -112,7 +111,7 @@ func (o *overlay) cycles() (cycles []cycle) {
 // locate returns the smallest face whose rim surrounds z, among those that pass a test.
 func (o *overlay) locate(z complex128, test func(face int) bool) int {
 	for k, f := range o.faces {
-		if k > 0 && f.box.With(z) == f.box && (test == nil || test(k)) && planar.Winding(f.rim, z) != 0 {
+		if k > 0 && f.box.With(z) == f.box && (test == nil || test(k)) && geom.Winding(geom.Polygon(f.rim...), z) != 0 {
 			return k
 		}
 	}
@@ -153,11 +152,11 @@ func (o *overlay) defect(b border) model.Word {
 	return model.Product(o.faces[b.faces[1]].gauge.Inverse(), b.before, o.faces[b.faces[0]].gauge, b.after.Inverse())
 }
 
-// polygon returns one closed walk around a face and its holes.
-func (f face) polygon() []complex128 {
-	walk := f.rim
+// boundary returns the closed paths around a face and its holes.
+func (f face) boundary() []geom.Piece {
+	path := geom.Polygon(f.rim...)
 	for _, hole := range f.holes {
-		walk = slices.Concat(walk, f.rim[:1], hole, hole[:1])
+		path = append(path, geom.Polygon(hole...)...)
 	}
-	return walk
+	return path
 }

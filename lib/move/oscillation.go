@@ -1,4 +1,4 @@
-package descent
+package move
 
 import (
 	"cmp"
@@ -8,7 +8,6 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
 )
 
 // An order is a way to factor a jump: permute its rows and columns, and take the block LDU
@@ -23,10 +22,19 @@ func (o order) equal(other order) bool {
 	return slices.Equal(o.rows, other.rows) && slices.Equal(o.cols, other.cols) && slices.Equal(o.blocks, other.blocks)
 }
 
-// orderAt returns the order that suits a point of a segment, and the spread of the frequencies per unit of its parameter.
-func (t terrain) orderAt(p geom.Piece, at float64) (o order, spread float64) {
+// orderAt returns the order that suits a point of a piece, and the spread of the frequencies per unit of its parameter.
+func (j Jump) orderAt(p geom.Piece, at float64) (o order, spread float64) {
+	const (
+		distinct = 0.02 // the share of the spread by which frequencies must differ to be parted
+		slowest  = 1e-3 // the frequency below which nothing oscillates
+	)
+	// A diagonal parametrix keeps the entries apart, and may oscillate itself. Any other mixes them.
+	w := j.word
+	if before, whole, _ := j.shared.frame(w); len(before) > 0 && !diagonal(before.At(p.At(at))) {
+		w = whole
+	}
 	step := max(1e-10, 1e-13*geom.Abs(p.At(at))/p.Length())
-	g, ahead := t.at(p.At(at-step)), t.at(p.At(at+step))
+	g, ahead := w.At(p.At(at-step)), w.At(p.At(at+step))
 	n, _ := g.Dims()
 	if !g.IsFinite() || !ahead.IsFinite() {
 		return o, 0
@@ -63,7 +71,7 @@ func (t terrain) orderAt(p geom.Piece, at float64) (o order, spread float64) {
 	spread = max(a[o.rows[0]]-a[o.rows[n-1]], b[o.cols[n-1]]-b[o.cols[0]])
 	from := 0
 	for k := 1; k <= n; k++ {
-		if k == n || min(a[o.rows[k-1]]-a[o.rows[k]], b[o.cols[k]]-b[o.cols[k-1]]) > max(0.02*spread, 1e-3) {
+		if k == n || min(a[o.rows[k-1]]-a[o.rows[k]], b[o.cols[k]]-b[o.cols[k-1]]) > max(distinct*spread, slowest) {
 			slices.Sort(o.rows[from:k])
 			slices.Sort(o.cols[from:k])
 			if from = k; k < n {
@@ -72,6 +80,16 @@ func (t terrain) orderAt(p geom.Piece, at float64) (o order, spread float64) {
 		}
 	}
 	return o, spread
+}
+
+func diagonal(g cmat.Matrix) bool {
+	n, _ := g.Dims()
+	for k := range n * n {
+		if k/n != k%n && g.At(k/n, k%n) != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // split returns the three factors of g.
@@ -128,100 +146,105 @@ func (o order) splitTwo(g cmat.Matrix) [3]cmat.Matrix {
 	}
 }
 
-type knownFactors struct {
-	word    model.Word
-	order   order
-	factors [3]model.Word
+type orderedLens struct {
+	*lens
+	order order
 }
 
-// factor returns the words for the three factors of a jump. They are the same words
-// each time, so that the lenses of neighbouring pieces cancel where they meet.
-func (d *deformer) factor(w model.Word, o order) [3]model.Word {
-	for _, known := range d.factors {
-		if slices.Equal(known.word, w) && known.order.equal(o) {
-			return known.factors
-		}
+// factors returns the three factors of a jump in an order. They are the same each time,
+// so that the lenses of neighbouring pieces cancel where they meet.
+func (j Jump) factors(o order) [3]Jump {
+	s := j.shared
+	before, whole, after := s.frame(j.word)
+	k := slices.IndexFunc(s.ordered, func(l orderedLens) bool { return slices.Equal(l.whole, whole) && l.order.equal(o) })
+	if k < 0 {
+		name := "[" + whole.String() + "]"
+		l := s.newLens(whole, []string{"L" + name, "D" + name, "U" + name}, func(_ complex128, g cmat.Matrix, k int) cmat.Matrix { return o.split(g)[k] })
+		k, s.ordered = len(s.ordered), append(s.ordered, orderedLens{l, o})
 	}
-	var factors [3]model.Word
-	for k, name := range [3]string{"L", "D", "U"} {
-		factors[k] = model.Derived(name+"["+w.String()+"]", d.state.Size, func(args []model.Word) model.Func {
-			return func(z complex128) cmat.Matrix { return o.split(args[0].At(z))[k] }
-		}, w)
+	return [3]Jump(s.ordered[k].framed(j, before, after))
+}
+
+// Oscillation returns the frequency of the jump per unit length, at the point of a piece with
+// parameter t, and the factors L·D·U of which L decays to the right and U to the left. These are
+// triangular once rows and columns are put in the order of their frequencies. The frequency is 0
+// if no factors would take an oscillation away.
+func (j Jump) Oscillation(p geom.Piece, t float64) (frequency float64, factors [3]Jump) {
+	if j.IsIdentity() {
+		return 0, factors
 	}
-	d.factors = append(d.factors, knownFactors{w, o, factors})
-	return factors
+	o, spread := j.orderAt(p, t)
+	if len(o.blocks) == 0 {
+		return 0, factors
+	}
+	return spread / geom.Abs(p.Velocity(t)), j.factors(o)
 }
 
-// A run is a stretch of a segment with one order, by its parameters.
-type run struct {
-	from, to float64
-	order    order
-	necks    []float64 // where the oscillation is slowest
+// A Stretch is a piece between stationary points, on which one lens takes the oscillation away.
+type Stretch struct {
+	geom.Piece
+	Factors [3]Jump      // as Oscillation gives them
+	Necks   []complex128 // where the oscillation is slow, so that a saddle point is near
 }
 
-// maxRuns is the number of runs past which a jump is taken to have no single phase.
-const maxRuns = 24
+const (
+	stations     = 40 // at which the frequencies are read
+	maxStretches = 24 // past this, a jump is taken to have no single phase
+)
 
-// runs cuts a segment where the order changes.
-func (t terrain) runs(p geom.Piece) []run {
+// Stretches cuts a finite piece at the stationary points of the jump, where its frequencies
+// change their order. It returns nothing if the jump does not oscillate.
+func (j Jump) Stretches(p geom.Piece) []Stretch {
+	if j.IsIdentity() || p.Ray {
+		return nil
+	}
 	type station struct {
 		at, spread float64
 		order      order
 	}
 	visit := func(at float64) station {
-		o, spread := t.orderAt(p, at)
+		o, spread := j.orderAt(p, at)
 		return station{at, spread, o}
 	}
-	const n = 40
-	var stations []station
-	for k := range n + 1 {
+	var all []station
+	for k := range stations + 1 {
 		// The ends are often stationary, so the stations keep off them. They also crowd towards them.
-		if s := visit(-math.Cos(math.Pi * (float64(k) + 0.3) / (n + 0.71))); len(s.order.blocks) > 0 {
-			stations = append(stations, s)
+		if s := visit(-math.Cos(math.Pi * (float64(k) + 0.3) / (stations + 0.71))); len(s.order.blocks) > 0 {
+			all = append(all, s)
 		}
 	}
-	if len(stations) == 0 {
-		return nil
-	}
 	// Two stationary points may hide between stations, at a dip of the frequency.
-	var necks []float64
-	for k := len(stations) - 2; k > 0; k-- {
-		before, s, after := stations[k-1], stations[k], stations[k+1]
+	var necks []complex128
+	for k := len(all) - 2; k > 0; k-- {
+		before, s, after := all[k-1], all[k], all[k+1]
 		if !before.order.equal(s.order) || !after.order.equal(s.order) || s.spread > min(before.spread, after.spread) ||
 			s.spread > 0.995*max(before.spread, after.spread) {
 			continue
 		}
-		dip := visit(minimise(func(at float64) float64 {
+		dip := visit(geom.Minimise(func(at float64) float64 {
 			other := visit(at)
 			if !other.order.equal(s.order) {
 				return -other.spread
 			}
 			return other.spread
 		}, before.at, after.at, 24))
-		if necks = append(necks, dip.at); len(dip.order.blocks) > 0 && !dip.order.equal(s.order) {
-			stations[k] = dip
+		if necks = append(necks, p.At(dip.at)); len(dip.order.blocks) > 0 && !dip.order.equal(s.order) {
+			all[k] = dip
 		}
 	}
-	runs := []run{{from: -1, order: stations[0].order}}
-	for k, s := range stations[1:] {
-		if last := &runs[len(runs)-1]; !s.order.equal(last.order) {
-			low, high := stations[k].at, s.at
-			for range 30 {
-				if middle := (low + high) / 2; visit(middle).order.equal(last.order) {
-					low = middle
-				} else {
-					high = middle
-				}
-			}
-			last.to = high
-			runs = append(runs, run{from: high, order: s.order})
+	var stretches []Stretch
+	from := -1.0
+	for k, s := range all {
+		to := 1.0
+		if k+1 < len(all) && all[k+1].order.equal(s.order) {
+			continue
+		} else if k+1 < len(all) {
+			to = bisect(s.at, all[k+1].at, func(t float64) bool { return visit(t).order.equal(s.order) })
 		}
+		stretches, from = append(stretches, Stretch{p.Sub(from, to), j.factors(s.order), necks}), to
 	}
-	if runs[len(runs)-1].to = 1; len(runs) > maxRuns {
+	if len(stretches) > maxStretches {
 		return nil
 	}
-	for i := range runs {
-		runs[i].necks = necks
-	}
-	return runs
+	return stretches
 }
