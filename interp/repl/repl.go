@@ -77,6 +77,9 @@ func (r *REPL) Do(ctx context.Context, input string) error {
 func (r *REPL) eval(ctx context.Context, src string) error {
 	result, err := r.session.Eval(ctx, src)
 	r.silent = len(result.Values) == 0 && strings.Contains(src, "(")
+	for _, warning := range result.Warnings {
+		say(r.err, "warning: %s\n", warning)
+	}
 	for _, note := range result.Notes {
 		say(r.err, "note: %s\n", note)
 	}

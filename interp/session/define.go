@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/tools/go/types/typeutil"
 
+	"rhp/interp/internal/advice"
 	"rhp/interp/internal/engine"
 	"rhp/interp/internal/load"
 	"rhp/interp/internal/lower"
@@ -79,7 +80,7 @@ func (t *transaction) parse(text string) (*entry, error) {
 }
 
 func (t *transaction) checkEntry(e *entry, excuse func(types.Error) bool) error {
-	unit, err := t.engine.CheckFiles(t.newPackage(e.Files[0]), e.Files, load.Options{Dir: ".", Excuse: excuse})
+	unit, err := t.engine.CheckFiles(t.newPackage(e.Files[0]), e.Files, load.Options{Dir: ".", Excuse: excuse, Ambient: t.Names})
 	if err == nil {
 		e.Unit = unit
 	}
@@ -199,6 +200,7 @@ func (t *transaction) script(s *engine.Script) error {
 
 // accept enters the definitions of a checked entry and plans its run.
 func (t *transaction) accept(e *entry) error {
+	t.warnings = append(t.warnings, advice.Warnings(t.engine.Loader.Fset, e.Files, e.Info)...)
 	e.same = map[types.Object]types.Object{}
 	for _, file := range e.Files {
 		for _, spec := range file.Imports {

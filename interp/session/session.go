@@ -14,11 +14,8 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
-	"path"
 	"reflect"
 	"slices"
-	"strings"
-	"sync"
 
 	"rhp/interp/internal/engine"
 	"rhp/interp/internal/forge"
@@ -53,8 +50,9 @@ type state struct {
 
 // A Result is the outcome of an input that succeeded.
 type Result struct {
-	Values []Value  // of the last statement, if it is an expression other than a call of one of fmt's Print functions
-	Notes  []string // things that the user should know, such as that earlier code keeps an old definition
+	Values   []Value  // of the last statement, if it is an expression other than a call of one of fmt's Print functions
+	Notes    []string // things that the user should know, such as that earlier code keeps an old definition
+	Warnings []string // on code that is valid and probably not what was meant, such as 1/3
 }
 
 // A Value is a value of a session.
@@ -95,9 +93,9 @@ func (s *Session) Eval(ctx context.Context, src string) (Result, error) {
 	}
 	if err != nil {
 		t.rollBack()
-		return Result{Notes: t.news}, err
+		return Result{Notes: t.news, Warnings: t.warnings}, err
 	}
-	result := Result{Notes: append(t.news, t.notes...)}
+	result := Result{Notes: append(t.news, t.notes...), Warnings: t.warnings}
 	for _, v := range t.values {
 		result.Values = append(result.Values, s.value("", v))
 	}
@@ -157,7 +155,7 @@ func (s *Session) Vars() []Value {
 
 // Names returns the names that the session has defined and those of the packages that need no import, sorted.
 func (s *Session) Names() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(s.names)), maps.Keys(automatic()))
+	names := slices.AppendSeq(slices.Collect(maps.Keys(s.names)), maps.Keys(load.ByName()))
 	slices.Sort(names)
 	return slices.Compact(names)
 }
@@ -167,32 +165,13 @@ func (s *Session) Lookup(name string) types.Object {
 	if obj := s.names[name]; obj != nil {
 		return obj
 	}
-	if path := automatic()[name]; path != "" {
+	if path := load.ByName()[name]; path != "" {
 		if pkg, err := s.engine.Loader.Import(path); err == nil {
 			return types.NewPkgName(token.NoPos, nil, name, pkg)
 		}
 	}
 	return nil
 }
-
-// automatic maps the name of each built-in package to its import path. Where two have one name, rhp's own comes
-// first, and then the shorter path.
-var automatic = sync.OnceValue(func() map[string]string {
-	rank := func(p string) int {
-		if strings.HasPrefix(p, "rhp/") {
-			return 0
-		}
-		return len(p)
-	}
-	paths := map[string]string{}
-	for _, p := range load.Paths() {
-		name := path.Base(strings.TrimSuffix(p, "/v2"))
-		if other, taken := paths[name]; !taken || rank(p) < rank(other) {
-			paths[name] = p
-		}
-	}
-	return paths
-})
 
 // TypeOf checks an expression and does not run it.
 func (s *Session) TypeOf(expr string) (types.TypeAndValue, error) {
@@ -239,12 +218,13 @@ func (s *Session) newPackage(root ast.Node) *types.Package {
 // A transaction is one input on its way from text to effect.
 type transaction struct {
 	*Session
-	before state
-	steps  []func()     // what running it does
-	undo   []func()     // to be called in reverse
-	values []*types.Var // hold the values of the last statement
-	news   []string     // notes that hold whether or not it succeeds
-	notes  []string
+	before   state
+	steps    []func()     // what running it does
+	undo     []func()     // to be called in reverse
+	values   []*types.Var // hold the values of the last statement
+	news     []string     // notes that hold whether or not it succeeds
+	notes    []string
+	warnings []string
 }
 
 func (s *Session) begin() *transaction {

@@ -145,6 +145,7 @@ func (l *Loader) importGeneric(path, file string) (*types.Package, error) {
 type Options struct {
 	Dir     string                 // the folder from which the user's packages are looked for; empty for none
 	Excuse  func(types.Error) bool // reports whether an error is to be ignored
+	Ambient func() []string        // the names of the prompt, if the files were typed there
 	library bool
 	root    string // the script's folder, when Dir is that of a package that it imports
 }
@@ -166,7 +167,7 @@ func (l *Loader) Check(pkg *types.Package, files []*ast.File, o Options) (*Unit,
 	if len(list) > 0 {
 		return nil, list
 	}
-	excused := false
+	excused, causes := false, map[*scanner.Error]types.Error{}
 	config := types.Config{Importer: imp, GoVersion: imp.module.language(), Error: func(err error) {
 		e := err.(types.Error)
 		switch {
@@ -181,12 +182,14 @@ func (l *Loader) Check(pkg *types.Package, files []*ast.File, o Options) (*Unit,
 		default:
 			excused = false
 			list.Add(l.Fset.Position(e.Pos), e.Msg)
+			causes[list[len(list)-1]] = e
 		}
 	}}
 	_ = types.NewChecker(&config, l.Fset, pkg, unit.Info).Files(files) // every error has gone to config.Error
 	if len(imp.errors) > 0 {
 		return nil, imp.errors
 	}
+	l.addCures(unit, o, list, causes)
 	if len(list) == 0 {
 		list = l.refusals(files)
 	}
