@@ -13,6 +13,7 @@ import (
 	"text/tabwriter"
 
 	"rhp/interp"
+	"rhp/interp/kernel"
 	"rhp/interp/repl"
 	"rhp/lib/sweep"
 	"rhp/scripts"
@@ -135,14 +136,45 @@ func merge(flags *flag.FlagSet, args []string) error {
 	return sweep.Merge(shards, sweep.WithFile(*out))
 }
 
-func printVersion(flags *flag.FlagSet, args []string) error {
-	if _, err := parse(flags, args, 0, 0); err != nil {
+func jupyter(flags *flag.FlagSet, args []string) error {
+	prefix := flags.String("prefix", "", "install for the Python environment in `FOLDER`")
+	args, err := parse(flags, args, 1, unlimited)
+	if err != nil {
 		return err
 	}
+	switch args[0] {
+	case "install":
+		if _, err := parse(flags, args[1:], 0, 0); err != nil {
+			return err
+		}
+		dir, err := kernel.Install(*prefix, "kernel", "run")
+		if err == nil {
+			fmt.Printf("The kernel rhp is installed in %s\n", dir)
+		}
+		return err
+	case "run":
+		// Jupyter may add arguments of its own, which mean nothing here.
+		files, err := parse(flags, args[1:], 1, unlimited)
+		if err != nil {
+			return err
+		}
+		return kernel.Serve(context.Background(), files[0], versionName())
+	}
+	return usageError(fmt.Sprintf("unexpected argument %q", args[0]))
+}
+
+func versionName() string {
 	built := ""
 	if info, ok := debug.ReadBuildInfo(); ok {
 		built = info.Main.Version
 	}
-	fmt.Printf("rhp %s %s %s/%s\n", cmp.Or(version, built, "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return cmp.Or(version, built, "(devel)")
+}
+
+func printVersion(flags *flag.FlagSet, args []string) error {
+	if _, err := parse(flags, args, 0, 0); err != nil {
+		return err
+	}
+	fmt.Printf("rhp %s %s %s/%s\n", versionName(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return nil
 }

@@ -30,6 +30,8 @@ The arguments after it are the script's own.`, run},
 	{"doc", "[NAME]", "describe a package, function, type or method", `Examples: rhp doc rh, rhp doc rh.Solve, rhp doc Solution.At.`, doc},
 	{"examples", "[NAME]", "list the examples, or print one", `To start from an example: rhp examples painleve2 > mine.go`, examples},
 	{"merge", "[-o FILE] SHARD...", "join the shards of a sweep", `If rows are missing, nothing is written and the shards to run again are named.`, merge},
+	{"kernel", "install [-prefix FOLDER]", "register rhp as a kernel of Jupyter", `It goes into JUPYTER_DATA_DIR, or else the user's folder of Jupyter.
+Jupyter then starts it as: rhp kernel run CONNECTION-FILE`, jupyter},
 	{"version", "", "print the version", "", printVersion},
 }
 
@@ -123,7 +125,7 @@ func interruptible(f func(context.Context) error) error {
 }
 
 func overview(w io.Writer) {
-	const row = "  rhp %-26s%s\n"
+	const row = "  rhp %-33s%s\n"
 	text := "rhp solves Riemann–Hilbert problems that are posed in Go.\n\n" + fmt.Sprintf(row, "", "start the prompt")
 	for _, c := range commands {
 		text += fmt.Sprintf(row, c.name+" "+c.args, c.summary)

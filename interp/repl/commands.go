@@ -59,7 +59,7 @@ func goPart(input string) (string, bool) {
 		_, code := splitCommand(strings.TrimSpace(input))
 		return code, true
 	}
-	return input, !strings.HasPrefix(strings.TrimSpace(input), ":")
+	return input, !startsCommand(input)
 }
 
 func (r *REPL) command(ctx context.Context, line string) error {
@@ -90,6 +90,10 @@ func (r *REPL) help(ctx context.Context, name string) error {
 	say(r.out, "No built-in package needs an import: rh, special, fmt, math, cmplx and the rest.\n\n")
 	for _, c := range commands() {
 		say(r.out, "  %-14s%s\n", ":"+c.name+" "+c.arg, c.help)
+	}
+	if r.front != nil {
+		say(r.out, "\nTab completes, Shift-Tab shows documentation, and interrupting the kernel stops what is running.\n")
+		return nil
 	}
 	say(r.out, "\nTab completes, ↑ and ↓ go through the history, Ctrl-R searches it,\nand Ctrl-C stops what is running.\n")
 	return nil

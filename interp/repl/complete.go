@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
+	"rhp/interp/session"
 	"rhp/scripts"
 )
 
@@ -29,14 +29,10 @@ func (r *REPL) complete(pending, line string) (head string, choices []string) {
 			return strings.TrimSuffix(line, arg), fileNames(arg, name == "load")
 		}
 	}
-	head = strings.TrimRightFunc(line, func(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) })
+	head = strings.TrimRightFunc(line, inName)
 	word := line[len(head):]
 	if strings.HasSuffix(head, ".") {
-		src := strings.TrimSpace(pending + head)
-		if strings.HasPrefix(src, ":") {
-			_, src = splitCommand(src)
-		}
-		return head, startingWith(word, r.selectors(src))
+		return head, startingWith(word, r.selectors(pending+head))
 	}
 	if word == "" {
 		return head, nil
@@ -60,49 +56,56 @@ func startingWith(prefix string, names []string) []string {
 }
 
 // selectors returns the names that may follow src, an input that ends in a dot.
-// It closes the input and type-checks what it can of it, so that it also knows
-// the variables of an unfinished block. Nothing is run.
-func (r *REPL) selectors(src string) []string {
-	const cursor = "_cursor_"
-	src += cursor + closers(src)
-	for _, text := range []string{src, "func _() {" + src + "}"} { // a declaration, or statements
-		fset := token.NewFileSet()
-		file, _ := parser.ParseFile(fset, "", "package main;"+text, parser.SkipObjectResolution|parser.AllErrors)
-		pkg := types.NewPackage("main", "main")
-		var operand ast.Expr
-		for n := range ast.Preorder(file) {
-			switch n := n.(type) {
-			case *ast.Ident:
-				if obj := r.session.Lookup(n.Name); obj != nil {
-					if name, ok := obj.(*types.PkgName); ok {
-						obj = types.NewPkgName(token.NoPos, pkg, n.Name, name.Imported())
-					}
-					pkg.Scope().Insert(obj)
-				}
-			case *ast.SelectorExpr:
-				if n.Sel.Name == cursor {
-					operand = n.X
-				}
-			}
-		}
-		if operand == nil {
-			continue
-		}
-		info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}
-		_ = types.NewChecker(&types.Config{Error: func(error) {}}, fset, pkg, info).Files([]*ast.File{file}) // errors are certain
-		id, _ := operand.(*ast.Ident)
-		if name, ok := info.Uses[id].(*types.PkgName); ok {
-			return slices.DeleteFunc(name.Imported().Scope().Names(), func(name string) bool { return !token.IsExported(name) })
-		}
-		if t := info.TypeOf(operand); t != nil {
-			var names []string
-			for _, obj := range membersOf(t) {
-				names = append(names, obj.Name())
-			}
-			return names
+func (r *REPL) selectors(src string) (names []string) {
+	switch pkg, t := r.operand(src); {
+	case pkg != nil:
+		return slices.DeleteFunc(pkg.Scope().Names(), func(name string) bool { return !token.IsExported(name) })
+	case t != nil:
+		for _, obj := range membersOf(t) {
+			names = append(names, obj.Name())
 		}
 	}
-	return nil
+	return names
+}
+
+// operand returns the package, or else the type, of what comes before the dot that
+// ends src. It closes the input and type-checks what it can of it, so that it also
+// knows the variables of an unfinished block. Nothing is run.
+func (r *REPL) operand(src string) (*types.Package, types.Type) {
+	if src = strings.TrimSpace(src); strings.HasPrefix(src, ":") {
+		_, src = splitCommand(src)
+	}
+	const cursor = "_cursor_"
+	src += cursor + closers(src)
+	fset := token.NewFileSet()
+	file, _ := parser.ParseFile(fset, "", "package main;"+session.AsFile(src), parser.SkipObjectResolution|parser.AllErrors)
+	pkg := types.NewPackage("main", "main")
+	var operand ast.Expr
+	for n := range ast.Preorder(file) {
+		switch n := n.(type) {
+		case *ast.Ident:
+			if obj := r.session.Lookup(n.Name); obj != nil {
+				if name, ok := obj.(*types.PkgName); ok {
+					obj = types.NewPkgName(token.NoPos, pkg, n.Name, name.Imported())
+				}
+				pkg.Scope().Insert(obj)
+			}
+		case *ast.SelectorExpr:
+			if n.Sel.Name == cursor {
+				operand = n.X
+			}
+		}
+	}
+	if operand == nil {
+		return nil, nil
+	}
+	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}
+	_ = types.NewChecker(&types.Config{Error: func(error) {}}, fset, pkg, info).Files([]*ast.File{file}) // errors are certain
+	id, _ := operand.(*ast.Ident)
+	if name, ok := info.Uses[id].(*types.PkgName); ok {
+		return name.Imported(), nil
+	}
+	return nil, info.TypeOf(operand)
 }
 
 // membersOf returns the fields and methods, promoted ones too, that the prompt

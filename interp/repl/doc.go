@@ -150,20 +150,29 @@ func (r *REPL) page(name string) string {
 	}
 	owner, name := name[:dot], name[dot+1:]
 	if pkg := r.findPackage(owner); pkg != nil {
-		obj := pkg.Scope().Lookup(name)
-		if obj == nil {
-			return ""
-		}
-		if m := manual.Open(pkg.Path()); m != nil {
-			return m.Name(name)
-		}
-		return declaration(obj) + fmt.Sprintf("    See go doc %s.%s.\n", pkg.Path(), name)
+		return namePage(pkg, name)
 	}
 	if tv, err := r.session.TypeOf(owner); err == nil && tv.Type != nil {
-		for _, member := range membersOf(tv.Type) {
-			if member.Name() == name {
-				return memberPage(tv.Type, member)
-			}
+		return selectorPage(tv.Type, name)
+	}
+	return ""
+}
+
+func namePage(pkg *types.Package, name string) string {
+	obj := pkg.Scope().Lookup(name)
+	if obj == nil {
+		return ""
+	}
+	if m := manual.Open(pkg.Path()); m != nil {
+		return m.Name(name)
+	}
+	return declaration(obj) + fmt.Sprintf("    See go doc %s.%s.\n", pkg.Path(), name)
+}
+
+func selectorPage(t types.Type, name string) string {
+	for _, member := range membersOf(t) {
+		if member.Name() == name {
+			return memberPage(t, member)
 		}
 	}
 	return ""

@@ -1,6 +1,6 @@
 // Package repl is rhp's prompt.
 //
-// It reads lines until they make a complete piece of Go, has an session.Session
+// It reads lines until they make a complete piece of Go, has a session.Session
 // evaluate them, and prints the value if there is one. A line that starts with
 // a colon is a command. On a terminal, lines come from an editor with history
 // and completion, and each input has a context that Ctrl-C cancels. From a pipe
@@ -34,8 +34,9 @@ type REPL struct {
 	session  *session.Session
 	out, err io.Writer
 	comments comments
-	tour     []step // what is left of it
-	silent   bool   // whether the last input called something and showed no value
+	tour     []step            // what is left of it
+	front    func(Shown) error // takes the values while a cell runs
+	silent   bool              // whether the last input called something and showed no value
 }
 
 // New returns a REPL with nothing defined, on the streams of config.
@@ -93,13 +94,22 @@ func (r *REPL) eval(ctx context.Context, src string) error {
 		err, _ = values[n-1].Value.(error)
 		values = values[:n-1]
 	}
-	for _, v := range values {
-		if err == nil || !isNil(v.Value) {
-			text, interrupted := r.show(ctx, v)
-			if interrupted != nil {
-				return interrupted
-			}
+	if err != nil {
+		values = slices.DeleteFunc(values, func(v session.Value) bool { return isNil(v.Value) })
+	}
+	for i, v := range values {
+		text, failed := r.show(ctx, v)
+		switch {
+		case failed != nil:
+		case r.front == nil:
 			say(r.out, "%s\n", text)
+		case isNil(v.Value):
+			failed = r.front(Shown{nil, text, i == len(values)-1})
+		default:
+			failed = r.front(Shown{v.Value, text, i == len(values)-1})
+		}
+		if failed != nil {
+			return cmp.Or(ctx.Err(), failed)
 		}
 	}
 	return err
@@ -211,7 +221,7 @@ func (r *REPL) read(lines source) (string, error) {
 			return "", err
 		}
 		input, offer = input+line+"\n", ""
-		if code, isGo := goPart(input); !isGo || !session.Incomplete(code) {
+		if !incomplete(input) {
 			return input, nil
 		}
 	}

@@ -146,3 +146,19 @@ func declarations(pieces []piece) int {
 	}
 	return n
 }
+
+// AsFile rearranges an input into what may follow a package clause: its declarations, and a function of its statements.
+// That is near enough to its meaning to find the types in an input that cannot run yet. Imports are left out.
+func AsFile(src string) string {
+	var declared, statements []string
+	for _, p := range split("input", src) {
+		switch {
+		case p.starts(token.PACKAGE), p.starts(token.IMPORT):
+		case p.isFunc(), p.starts(token.TYPE), p.starts(token.CONST), p.starts(token.VAR) && len(statements) == 0:
+			declared = append(declared, p.text)
+		default:
+			statements = append(statements, p.text)
+		}
+	}
+	return strings.Join(declared, "\n") + "\nfunc _() {\n" + strings.Join(statements, "\n") + "\n}"
+}

@@ -34,10 +34,12 @@ import (
 //
 // A Session is for one goroutine.
 type Session struct {
+	// Inputs counts the calls of Eval. Messages call each input by its number, which a front may set.
+	Inputs int
+
 	engine  *engine.Engine
 	process *engine.Process
 	pkg     *types.Package
-	inputs  int
 	stopped bool // the last run ended the machine's epoch
 	state
 }
@@ -77,8 +79,8 @@ func (s *Session) Close() { s.engine.Machine.Stop() }
 // need no import. A whole program, with a package clause and a function main, is run as by Session.Run. The errors
 // are those of interp.Run. When ctx ends, all of the session's goroutines stop.
 func (s *Session) Eval(ctx context.Context, src string) (Result, error) {
-	s.inputs++
-	name := fmt.Sprint("input", s.inputs)
+	s.Inputs++
+	name := fmt.Sprint("input", s.Inputs)
 	src = string(load.Decode([]byte(src)))
 	pieces := split(name, src)
 	t := s.begin()

@@ -54,6 +54,9 @@ func readFile(path string) (*parsed, error) {
 	return parse(path, data)
 }
 
+// Names returns the names of the parameters, and those of the values in their order.
+func (t *Table) Names() (parameters, values []string) { return namesOf(t.params), namesOf(t.values) }
+
 // Failed returns the number of rows that have a failure.
 func (t *Table) Failed() (n int) {
 	for _, row := range t.Rows {
@@ -102,12 +105,14 @@ func (c column) show(v complex128) string {
 	return fmt.Sprintf("%s = %v", c.name, real(v))
 }
 
-func nameList(columns []column) string {
+func nameList(columns []column) string { return strings.Join(namesOf(columns), ", ") }
+
+func namesOf(columns []column) []string {
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = c.name
 	}
-	return strings.Join(names, ", ")
+	return names
 }
 
 func finite(v complex128) bool { return !cmplx.IsNaN(v) && !cmplx.IsInf(v) }
