@@ -73,7 +73,11 @@ func start(t *testing.T) *client {
 		_ = l.Close()
 	}
 	go func() { c.ended <- Serve(t.Context(), "connection.json", "test"); close(c.ended) }()
-	t.Cleanup(func() { <-c.ended })
+	t.Cleanup(func() {
+		if err := <-c.ended; err != nil {
+			t.Error(err)
+		}
+	})
 	retry := []zmq4.Option{zmq4.WithDialerRetry(5 * time.Millisecond), zmq4.WithDialerMaxRetries(2000)}
 	c.shell, c.control = c.dial(zmq4.NewDealer(t.Context(), retry...), c.Shell), c.dial(zmq4.NewDealer(t.Context(), retry...), c.Control)
 	iopub := c.dial(zmq4.NewSub(t.Context(), retry...), c.IOPub)
