@@ -150,16 +150,28 @@ func boundary(p *Atom, cut geom.Piece, side float64) *Atom {
 	if side < 0 {
 		name = minusName
 	}
+	var corners []complex128 // where another cut meets this one
+	for _, z := range cut.Ends() {
+		if slices.ContainsFunc(p.Rules.Cuts, func(other geom.Piece) bool { _, on := other.Holds(z); return on && other != cut }) {
+			corners = append(corners, z)
+		}
+	}
 	return Derived(name, p.Size, func(args []Word) Func {
-		return func(z complex128) cmat.Matrix { return args[0].At(beside(cut, z, side)) }
+		return func(z complex128) cmat.Matrix { return args[0].At(beside(cut, corners, z, side)) }
 	}, Word{{Atom: p}})[0].Atom
 }
 
 // beside returns the nearest point to z that is surely on one side of a cut through z.
-func beside(cut geom.Piece, z complex128, side float64) complex128 {
+func beside(cut geom.Piece, corners []complex128, z complex128, side float64) complex128 {
+	const inward = 64 // steps from a corner, so that one step aside stays within an angle of a degree
 	t, _ := cut.Nearest(z)
 	normal := complex(0, side) * geom.Unit(cut.Velocity(t))
 	step := 1e-15 * (geom.Abs(z) + cut.Length())
+	for _, corner := range corners {
+		if geom.Abs(z-corner) < inward*step {
+			z = corner + geom.Scale(math.Copysign(inward*step, -t), geom.Unit(cut.Velocity(t)))
+		}
+	}
 	if cut.Straight() && real(z)*real(normal) == 0 && imag(z)*imag(normal) == 0 && real(normal)*imag(normal) == 0 {
 		step = 1e-100 * cut.Length() // on an axis, nothing rounds the step away
 	}
