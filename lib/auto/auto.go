@@ -10,6 +10,7 @@ import (
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 	"rhp/lib/descent"
+	"rhp/lib/gfunction"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/status"
@@ -19,6 +20,7 @@ import (
 // DefaultMoves returns the moves that Solve makes unless WithMoves names others.
 func DefaultMoves() []contour.Move {
 	return []contour.Move{
+		gfunction.Find,
 		descent.Tame,
 		descent.Lens,
 	}

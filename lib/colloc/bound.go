@@ -262,6 +262,9 @@ func (s *Solution) innerResidueErrors() cmat.Matrix {
 // far smaller than the others has a bound to match, so that a product of entries can be judged.
 // None is above ErrorEstimate.
 func (s *Solution) ResidueErrors() cmat.Matrix {
+	if s.mesh.state.G() != nil {
+		return s.scaledErrors()
+	}
 	residue := s.Residue()
 	rows, cols := residue.Dims()
 	sums := magnitudes(residue, epsilon)

@@ -50,7 +50,13 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 		return nil, err
 	}
 	defer status.Begin()()
-	return collocate(state, set)
+	sol, err := collocate(state, set)
+	if err == nil {
+		err = sol.presentable()
+	} else if missed := new(ToleranceError); errors.As(err, &missed) && state.G() != nil {
+		missed.Estimate, missed.Tolerance = sol.ErrorEstimate(), missed.Tolerance*sol.ErrorEstimate()/sol.bound()
+	}
+	return sol, err
 }
 
 func collocate(state *model.State, set settings.Settings) (*Solution, error) {
@@ -159,8 +165,10 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if sol.check.poles, err = sys.poleRounding(rhs); err != nil {
 		return nil, false, err
 	}
-	sol.check.rounding = sol.check.poles + m.state.SeriesError()
-	if !sol.Residue().IsFinite() || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
+	if sol.check.rounding = sol.check.poles; m.state.G() == nil {
+		sol.check.rounding += m.state.SeriesError()
+	}
+	if size, _ := sol.measure(); math.IsInf(size, 1) || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
 	for _, z := range m.set.At {

@@ -108,7 +108,12 @@ func (d *density) probes() ([][]probe, error) {
 }
 
 // effect returns the largest entry that a change in the inner residue makes in the user's.
-func (d *density) effect(change cmat.Matrix) float64 { return largestEntry(d.present(change)) }
+func (d *density) effect(change cmat.Matrix) float64 {
+	if d.state.G() != nil {
+		return largestEntry(change)
+	}
+	return largestEntry(d.present(change))
+}
 
 // examine estimates the error of the solution with density d.
 func (d *density) examine() (check, error) {

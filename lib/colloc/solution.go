@@ -166,7 +166,10 @@ func (s *Solution) Moment(k int) (cmat.Matrix, error) {
 	return s.moment(k), nil
 }
 
-func (s *Solution) moment(k int) cmat.Matrix {
+func (s *Solution) moment(k int) cmat.Matrix { return s.mesh.state.Present(s.balancedMoment(k)) }
+
+// balancedMoment returns a moment of the inner problem, with what gauges have taken out at infinity put back.
+func (s *Solution) balancedMoment(k int) cmat.Matrix {
 	m := s.density.moment(k)
 	if series := s.mesh.state.Series(k + 2); series != nil {
 		m = m.Sub(series[k+1])
@@ -174,30 +177,39 @@ func (s *Solution) moment(k int) cmat.Matrix {
 			m = m.Add(s.density.moment(j).Mul(series[k-j]))
 		}
 	}
-	return s.mesh.state.Present(m)
+	return m
 }
 
 // ErrorEstimate bounds the absolute error of the entries of Residue. It covers truncation,
 // parts left out as negligible, and rounding in the jumps as the problem amplifies it.
 // It is +Inf if no digit can be trusted.
-func (s *Solution) ErrorEstimate() float64 { return s.bound() }
+func (s *Solution) ErrorEstimate() float64 {
+	if s.mesh.state.G() != nil {
+		return largestEntry(s.scaledErrors())
+	}
+	return s.bound()
+}
 
 // bound is what the tolerance applies to.
 func (s *Solution) bound() float64 {
 	if !s.check.trusted() {
 		return math.Inf(1)
 	}
-	return s.check.total() + epsilon*s.Residue().Norm()
+	size, _ := s.measure()
+	return s.check.total() + epsilon*size
 }
 
 // tolerance is the absolute error that the user asked for.
-func (s *Solution) tolerance() float64 { return s.mesh.set.Tol * max(1, s.Residue().Norm()) }
+func (s *Solution) tolerance() float64 {
+	size, floor := s.measure()
+	return s.mesh.set.Tol * max(floor, size)
+}
 
 // target is what refinement aims at. A small contour has a small residue, so it is held
 // to a smaller error for the sake of At.
 func (s *Solution) target() float64 {
-	size := s.Residue().Norm()
-	return s.mesh.set.Tol*max(min(1, s.mesh.scale), size) - epsilon*size
+	size, floor := s.measure()
+	return s.mesh.set.Tol*max(min(floor, s.mesh.scale), size) - epsilon*size
 }
 
 // Points returns the number of collocation points.

@@ -202,7 +202,8 @@ func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 		for r := range rhs {
 			rhs[r] = s.factors.Solve(rhs[r])
 		}
-		worst += s.state.Present(s.density(rhs).moment(0)).Norm()
+		change := s.density(rhs)
+		worst += change.effect(change.moment(0))
 	}
 	return worst, nil
 }

@@ -15,6 +15,7 @@ import (
 
 // Contour draws the contour of a problem, posed or deformed, coloured by ‖G − I‖ in the
 // Frobenius norm. Arrows give the orientation, and crosses the poles of the solution.
+// The bands of a g-function have a blue halo, and their ends a blue dot.
 // The window holds everything but the negligible tails of rays.
 func Contour(p *contour.Problem) *Figure {
 	state, err := model.Prepare(p)
@@ -26,6 +27,7 @@ func Contour(p *contour.Problem) *Figure {
 		for _, e := range state.Edges {
 			traces = append(traces, v.trace(e))
 		}
+		v.bands(state.G())
 		for _, t := range traces {
 			t.outline(v, draw.LineStyle{Color: ink, Width: 2.7})
 		}
@@ -33,6 +35,7 @@ func Contour(p *contour.Problem) *Figure {
 			t.colour(v)
 		}
 		v.arrows(traces, ink)
+		v.bandEnds(state.G())
 		for _, pole := range state.Poles {
 			v.cross(pole.At)
 		}

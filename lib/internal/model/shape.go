@@ -160,7 +160,7 @@ func (p *Posed) inner(f Func) Func {
 func (s *State) Present(m cmat.Matrix) cmat.Matrix {
 	p := s.Posed
 	given, _ := p.AtInfinity.Dims()
-	phi := block(m, p.order, p.order)
+	phi := s.rescaled(block(m, p.order, p.order))
 	if given > 0 {
 		phi = p.atInfinity().Mul(phi)
 	}

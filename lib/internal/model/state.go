@@ -61,6 +61,7 @@ type State struct {
 	expansions  []Expansion // what was taken out of Φ at infinity before the parametrix, in order
 	parametrix  Word        // the product of the conjugations, which also holds near infinity
 	reach       float64     // the parametrix is analytic for |z| ≥ reach
+	g           *GFunction
 	substitute  *Substitution
 	fingerprint []sample
 }
@@ -121,7 +122,7 @@ func (s *State) Undo(phi cmat.Matrix, z, side complex128) cmat.Matrix {
 	if err := s.Fresh(); err != nil {
 		panic(err)
 	}
-	return phi.Mul(s.substitute.Apply(total.Inverse()).At(z))
+	return phi.Mul(s.substitute.Apply(Product(s.g.level(), total).Inverse()).At(z))
 }
 
 // gaugeAt returns the product of all the gauges at z.

@@ -1,0 +1,109 @@
+package colloc
+
+import (
+	"errors"
+	"math"
+
+	"rhp/lib/cmat"
+	"rhp/lib/geom"
+)
+
+// A g-function leaves a problem whose entries are all of about one size, though the user's may differ
+// by more than float64 can hold. Refinement is then held to that balanced problem, which gives each
+// entry of the user's residue a relative error near the tolerance.
+
+// LogResidue returns the principal logarithm of each entry of Residue, up to a multiple of 2πi.
+// After a g-function it is finite also where Residue overflows or underflows.
+func (s *Solution) LogResidue() cmat.Matrix {
+	if s.mesh.state.G() == nil {
+		return entrywise(s.Residue(), s.Residue(), func(v, _ complex128) complex128 { return log(v) })
+	}
+	return s.mesh.state.PresentLog(s.balancedMoment(0))
+}
+
+// LogResidueErrors bounds the absolute error of each entry of LogResidue, in its real part.
+// That is the relative error of the entry of Residue, and the errors of a product add up.
+func (s *Solution) LogResidueErrors() cmat.Matrix {
+	state := s.mesh.state
+	var logs cmat.Matrix
+	if given, _ := state.Posed.AtInfinity.Dims(); state.G() != nil && given == 0 {
+		logs = state.PresentLog(s.balancedErrors())
+	} else {
+		logs = entrywise(s.ResidueErrors(), s.Residue(), func(v, _ complex128) complex128 { return log(v) })
+	}
+	return entrywise(logs, s.LogResidue(), func(bound, value complex128) complex128 {
+		if relative := math.Exp(real(bound) - real(value)); relative < 1 {
+			return complex(-math.Log1p(-relative)+2*epsilon*geom.Abs(value), 0)
+		}
+		return complex(math.Inf(1), 0)
+	})
+}
+
+func log(v complex128) complex128 {
+	return complex(math.Log(geom.Abs(v)), math.Atan2(imag(v), real(v)))
+}
+
+func entrywise(a, b cmat.Matrix, f func(a, b complex128) complex128) cmat.Matrix {
+	rows, cols := a.Dims()
+	entries := a.AppendEntries(nil)
+	for e, other := range b.AppendEntries(nil) {
+		entries[e] = f(entries[e], other)
+	}
+	return cmat.New(rows, cols, entries)
+}
+
+// balancedErrors bounds each entry of balancedMoment(0), after a g-function.
+func (s *Solution) balancedErrors() cmat.Matrix {
+	state := s.mesh.state
+	series := cmat.Identity(state.Size).Scale(complex(state.SeriesError(), 0))
+	return entrywise(s.innerResidueErrors().Add(series), s.balancedMoment(0), func(bound, value complex128) complex128 {
+		return bound + complex((2*state.G().Noise+epsilon)*geom.Abs(value), 0)
+	})
+}
+
+// scaledErrors is ResidueErrors after a g-function.
+func (s *Solution) scaledErrors() cmat.Matrix {
+	rows, cols := s.Residue().Dims()
+	sums := make([]float64, rows*cols)
+	for e, bound := range s.balancedErrors().AppendEntries(nil) {
+		one := unit(s.mesh.state.Size, e).Scale(complex(min(real(bound), math.MaxFloat64), 0))
+		addTo(sums, 1, magnitudes(s.mesh.present(one), 1))
+	}
+	entries := make([]complex128, len(sums))
+	for e, sum := range sums {
+		if entries[e] = complex(sum, 0); math.IsNaN(sum) || !s.check.trusted() {
+			entries[e] = complex(math.Inf(1), 0)
+		}
+	}
+	return cmat.New(rows, cols, entries)
+}
+
+// measure returns the size that the tolerance is relative to: max(1, ‖Residue‖), or its like for a balanced problem.
+func (s *Solution) measure() (size, floor float64) {
+	g := s.mesh.state.G()
+	if g == nil {
+		return s.Residue().Norm(), 1
+	}
+	inner, shrink := s.density.moment(0), math.Exp(-2*math.Abs(real(g.Level)))
+	grown := inner.At(0, 1)
+	if real(g.Level) > 0 {
+		grown = inner.At(1, 0)
+	}
+	// The entry that the level magnifies sets the user's estimate, unless it is negligible to begin with.
+	if needed := max(geom.Abs(grown), shrink); needed > 1e-3 && needed < max(1, inner.Norm()) {
+		return needed, needed
+	}
+	return inner.Norm(), 1
+}
+
+// presentable returns an error if a balanced problem has met the tolerance and the user's has not.
+func (s *Solution) presentable() error {
+	if s.mesh.state.G() == nil || s.mesh.set.Points > 0 {
+		return nil
+	}
+	estimate, tolerance := s.ErrorEstimate(), s.mesh.set.Tol*max(1, s.Residue().Norm())
+	if estimate <= tolerance {
+		return nil
+	}
+	return &ToleranceError{estimate, tolerance, errors.New("rounding in the g-function, whose values are large, sets a floor; ask for a looser tolerance")}
+}

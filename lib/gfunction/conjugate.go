@@ -1,0 +1,246 @@
+package gfunction
+
+import (
+	"math"
+	"math/cmplx"
+
+	"rhp/lib/cmat"
+	"rhp/lib/geom"
+	"rhp/lib/internal/model"
+)
+
+// A disc around an end of a band is left without the band's square root, so that all jumps are analytic.
+type disc struct {
+	interval
+	band, end int
+	power     float64 // the constant that stands for the power of the pivot at the end
+}
+
+// discRise is how far g may depart from its mean on the rim of a disc. A larger disc saves points along
+// the band, and costs some on its rim.
+const discRise = 1.2
+
+func (e *equilibrium) discs(g *potential) (discs []disc) {
+	bands := make([]band, len(g.terms))
+	for i := range bands {
+		bands[i] = g.terms[i].band
+	}
+	for i := range g.terms {
+		for k, x := range [2]float64{bands[i].from, bands[i].to} {
+			t, radius := &g.terms[i], 0.3*bands[i].length()
+			for _, b := range bands { // a wall within the disc does no harm, but another end does
+				for _, other := range [2]float64{b.from, b.to} {
+					if d := e.distance(x, other); b != bands[i] || other != x {
+						radius = min(radius, 0.3*d)
+					}
+				}
+			}
+			if e.round() {
+				radius = min(radius, 0.3)
+			}
+			rise := func(x float64) float64 { return geom.Abs(t.rise(e.point(x), 1, k)) }
+			for max(rise(x-radius), rise(x+radius)) > discRise && radius > 1e-13*math.Abs(x) {
+				radius *= 0.85
+			}
+			u, _ := t.chart(e.point(x+float64(2*k-1)*radius), 1)
+			discs = append(discs, disc{interval{x - radius, x + radius}, i, k, -t.powers[k] * math.Log(geom.Abs(1+geom.Scale(float64(1-2*k), u)))})
+		}
+	}
+	return discs
+}
+
+// A conjugation is a potential with its discs.
+type conjugation struct {
+	*potential
+	discs []disc
+}
+
+// inside returns g within a disc.
+func (c *conjugation) inside(d disc, z complex128, side float64) complex128 {
+	return c.without(d.band, z, side) + c.terms[d.band].mean(c.onSide(z, side), side, d.end) + complex(d.power, 0)
+}
+
+// value returns the exponent of the gauge at z, in the region and on the side of a point close by.
+func (c *conjugation) value(near complex128) func(z complex128) complex128 {
+	side := c.side(near)
+	for _, d := range c.discs {
+		if a, b := c.point(d.from), c.point(d.to); geom.Abs(near-(a+b)/2) < geom.Abs(b-a)/2 {
+			return func(z complex128) complex128 { return c.inside(d, z, side) }
+		}
+	}
+	return func(z complex128) complex128 { return c.at(z, side) }
+}
+
+// A region of the track is a band, a gap, or the diameter of a disc, with g beside it.
+type region struct {
+	interval
+	g   func(z complex128, side float64) complex128
+	cut bool // exp(g) jumps across it
+}
+
+// regions divides the track. A circle is covered once, from the given angle if it has no bands.
+func (c *conjugation) regions(seam float64) (regions []region) {
+	from, to := math.Inf(-1), math.Inf(1)
+	if c.round() {
+		if len(c.discs) > 0 {
+			seam = c.discs[0].from
+		}
+		from, to = seam, seam+2*math.Pi
+	}
+	for _, d := range c.discs {
+		regions = append(regions, region{interval{from, d.from}, c.at, d.end == 1 || c.cutBefore(d.band)},
+			region{d.interval, func(z complex128, side float64) complex128 { return c.inside(d, z, side) }, c.cutBefore(d.band + d.end)})
+		from = d.to
+	}
+	return append(regions, region{interval{from, to}, c.at, c.ring != nil})
+}
+
+// conjugated returns the word for exp(g₋σ₃)·G·exp(−g₊σ₃) on a region.
+func (c *conjugation) conjugated(r region, jump model.Word) model.Word {
+	return model.DerivedExp("g["+jump.String()+"]", 2, func(args []model.Word) model.ExpFunc {
+		return func(z complex128) (a, s cmat.Matrix) {
+			var plus, minus complex128
+			if r.cut {
+				plus, minus = r.g(z, 1), r.g(z, -1)
+			} else {
+				plus = r.g(z, c.side(z))
+				minus = plus
+			}
+			added := exponents(plus, minus)
+			a, s = args[0].Exp(z)
+			return a, s.Add(cmat.M2(added[0], added[1], added[2], added[3]))
+		}
+	}, jump)
+}
+
+// edges returns the conjugated contour.
+func (c *conjugation) edges(p *posing) (edges []model.Edge, err error) {
+	ends := map[float64]complex128{} // the posed ends keep their exact places
+	point := func(x float64) complex128 {
+		for at, z := range ends {
+			if math.Abs(at-x) < 1e-14*c.radius || c.round() && math.Abs(math.Remainder(at-x, 2*math.Pi)) < 4e-15 || at == x {
+				return z
+			}
+		}
+		ends[x] = c.point(x)
+		return ends[x]
+	}
+	for _, e := range p.edges {
+		for _, z := range e.Ends() {
+			if x := c.coordinate(z); !c.round() {
+				ends[x] = z
+			} else if known := point(x); known == ends[x] {
+				ends[x] = z
+			}
+		}
+	}
+	for _, r := range c.regions(p.edges[0].from) {
+		words := map[model.Letter]model.Word{} // so that pieces with one jump can be joined again
+		for _, e := range p.within(r.interval) {
+			word := words[e.Jump[0]]
+			if word == nil || len(e.Jump) > 1 {
+				if word = c.conjugated(r, e.Jump); len(e.Jump) == 1 {
+					words[e.Jump[0]] = word
+				}
+			}
+			next := model.Edge{Piece: c.piece(e.from, e.to), Jump: word, Part: e.Part}
+			if !next.Ray {
+				next.A, next.B = point(e.from), point(e.to)
+				edges = append(edges, next)
+				continue
+			}
+			if next.A = point(e.finiteEnd()); math.IsInf(e.from, -1) {
+				next.Jump = word.Inverse()
+			}
+			cut, err := model.CutRay(next)
+			if err != nil {
+				return nil, err
+			}
+			edges = append(edges, cut...)
+		}
+	}
+	for _, d := range c.discs {
+		for _, side := range [2]float64{1, -1} {
+			// The rim runs anticlockwise, so its + side is inside.
+			rim := geom.Piece{A: point(d.to), B: point(d.from), Bulge: -1}
+			if side < 0 {
+				rim.A, rim.B = rim.B, rim.A
+			}
+			t := &c.terms[d.band]
+			jump := model.Exponential("exp(h)", func(z complex128) complex128 {
+				z = c.onSide(z, side)
+				rise := t.rise(z, side, d.end)
+				if power := t.powers[d.end]; power != 0 {
+					u, _ := t.chart(z, side)
+					rise -= geom.Scale(power, cmplx.Log(1+geom.Scale(float64(1-2*d.end), u))) + complex(d.power, 0)
+				}
+				return rise
+			})
+			for _, quarter := range [2]geom.Piece{rim.Sub(-1, 0), rim.Sub(0, 1)} {
+				edges = append(edges, model.Edge{Piece: quarter, Jump: jump, Part: -1, Moved: true, Pinned: true})
+			}
+		}
+	}
+	return edges, nil
+}
+
+func (i interval) finiteEnd() float64 {
+	if math.IsInf(i.from, -1) {
+		return i.to
+	}
+	return i.from
+}
+
+// conjugate returns the state that a trial's g-function leads to.
+func (e *equilibrium) conjugate(state *model.State, p *posing, t *trial) (*model.State, error) {
+	c := &conjugation{potential: t.whole()}
+	c.discs = e.discs(c.potential)
+	edges, err := c.edges(p)
+	if err != nil {
+		return nil, err
+	}
+	g := expand(c.far, c.reach())
+	exact := expand(t.far, t.reach()).Level
+	g.At = func(z complex128) complex128 { return t.at(z, t.side(z)) - exact }
+	for _, b := range t.terms {
+		g.Bands = append(g.Bands, e.path(b.interval))
+	}
+	if len(t.terms) == 0 && offDiagonal(t.closing) {
+		g.Bands = [][]geom.Piece{e.path(interval{0, 2 * math.Pi})}
+	}
+	next := state.Derive(edges, func(near complex128) model.Word {
+		return model.Exponential("exp(g)", c.value(near)).Inverse()
+	})
+	next.Idle = nil
+	return next.WithG(g).Noted("conjugated by a g-function with " + describeAll(g.Bands)), nil
+}
+
+// expand returns the series at infinity of a function that is analytic beyond a radius, by the trapezoidal rule.
+func expand(f func(z complex128) complex128, reach float64) *model.GFunction {
+	const points = 128
+	radius, largest := 2.1*max(reach, 1e-300), 0.0
+	var values [points]complex128
+	for j := range values {
+		values[j] = f(cmplx.Rect(radius, 2*math.Pi*(float64(j)+0.5)/points))
+		largest = max(largest, geom.Abs(values[j]))
+	}
+	coefficient := func(k int) (sum complex128) {
+		for j, v := range values {
+			if k > 0 {
+				v -= values[0]
+			}
+			sum += v * cmplx.Rect(1.0/points, math.Pi*float64(k*(2*j+1)%(2*points))/points)
+		}
+		return geom.Scale(math.Pow(radius, float64(k)), sum)
+	}
+	noise := 2 * epsilon * largest
+	return &model.GFunction{Level: coefficient(0), Noise: noise, Error: noise * radius, Series: func(n int) []complex128 {
+		series := make([]complex128, n)
+		for k := range series {
+			series[k] = coefficient(k + 1)
+		}
+		return series
+	}}
+}
+
+const epsilon = 0x1p-52

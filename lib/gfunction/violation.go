@@ -1,0 +1,232 @@
+package gfunction
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A g-function is right if, on each stretch, the two entries beside the pivot are small, or are of
+// size one and oscillate the way that lets a lens take them. These are the landmarks of that test.
+const (
+	tolerable = 1.3  // a level, or half as much as a phase, that does no harm
+	sunken    = -3.0 // below this level an entry is too small to be a pivot, and its oscillation is no matter
+	level0    = -0.7 // above this level an entry counts as of size one
+)
+
+// A stretch is a band, or the part of a gap that lies on one run.
+type stretch struct {
+	interval
+	index   int // of the band, or of the band after the gap
+	banded  bool
+	samples []sample
+}
+
+// A sample is the conjugated jump at a point, seen from the pivots of its stretch.
+type sample struct {
+	x        float64
+	height   float64 // the level of the larger entry beside the pivots
+	entry    int     // which that is
+	rate     float64 // how fast it turns the wrong way; not positive if a lens can take it
+	speed    float64 // how fast it turns at all, unless it is small
+	lack     float64 // how far the pivot that its turning asks for is too small
+	overhang float64 // the level of the larger pivot
+}
+
+// pairs returns the pivots of a stretch, and the other two entries. If the first of those turns
+// anticlockwise, or the second clockwise, a lens needs the first pivot.
+func pairs(banded bool) (pivots, others [2]int) {
+	if banded {
+		return [2]int{upper, lower}, [2]int{first, second}
+	}
+	return [2]int{first, second}, [2]int{upper, lower}
+}
+
+func (l *layout) sample(g *potential, s *stretch, x, size float64) sample {
+	step := stepAt(x, s.interval, size)
+	r := l.read(x, step)
+	here, ahead := l.point(x), l.point(x+step)
+	added, later := exponents(g.at(here, 1), g.at(here, -1)), exponents(g.at(ahead, 1), g.at(ahead, -1))
+	for e := range added {
+		if r.level[e] += real(added[e]); math.IsNaN(r.level[e]) { // far out, a decayed jump is often 0·∞
+			r.level[e] = math.Inf(-1)
+		}
+		r.rate[e] += math.Remainder(imag(later[e]-added[e]), 2*math.Pi) / step
+	}
+	pivots, others := pairs(s.banded)
+	out := sample{x: x, entry: others[0], overhang: max(r.level[pivots[0]], r.level[pivots[1]])}
+	turning := r.rate[others[0]]
+	if r.level[others[1]] > r.level[others[0]]+slight {
+		out.entry, turning = others[1], -r.rate[others[1]]
+	}
+	if out.height = r.level[out.entry]; out.height < sunken {
+		return out
+	}
+	needed := pivots[0]
+	if turning < 0 {
+		needed = pivots[1]
+	}
+	out.speed, out.lack = math.Abs(turning), -r.level[needed]
+	if out.rate = -out.speed; r.level[needed] < sunken {
+		out.rate = out.speed
+	}
+	return out
+}
+
+// Samples lie evenly in the middle of a stretch, and crowd towards its ends.
+const (
+	evenSamples = 48
+	closest     = 1e-7 // to an end, as a share of the length
+	crowding    = 1.8
+	outward     = 1.06 // the ratio of distances along a ray
+	farthest    = 1e4  // along a ray, in sizes of the bands
+)
+
+// survey samples a stretch. Size is the length on which the jump on a ray is expected to change.
+func (l *layout) survey(g *potential, s *stretch, size float64) {
+	var xs []float64
+	if !math.IsInf(s.length(), 1) {
+		size = s.length()
+		for k := range evenSamples {
+			xs = append(xs, s.from+size*(float64(k)+0.47)/evenSamples)
+		}
+	}
+	add := func(end, sense float64) {
+		for d := max(closest*size, 1e-12*math.Abs(end)); d < size/evenSamples*3; d *= crowding {
+			xs = append(xs, end+sense*d)
+		}
+		for d := size / evenSamples * 3; math.IsInf(s.length(), 1) && d < farthest*size; d *= outward {
+			xs = append(xs, end+sense*d)
+		}
+	}
+	switch {
+	case math.IsInf(s.from, -1) && math.IsInf(s.to, 1):
+		add(0, 1)
+		add(0, -1)
+	case math.IsInf(s.from, -1):
+		add(s.to, -1)
+	case math.IsInf(s.to, 1):
+		add(s.from, 1)
+	default:
+		add(s.from, 1)
+		add(s.to, -1)
+	}
+	slices.Sort(xs)
+	s.samples = make([]sample, 0, len(xs)+16)
+	for _, x := range xs {
+		if x > s.from && x < s.to {
+			s.samples = append(s.samples, l.sample(g, s, x, size))
+		}
+	}
+	// A band or a gap is born narrow, at a peak between two samples.
+	for range 3 {
+		l.sharpen(g, s, size, func(x sample) float64 { return x.height })
+		l.sharpen(g, s, size, func(x sample) float64 { return x.rate * size })
+	}
+}
+
+// sharpen adds samples around each peak of a score that may reach zero.
+func (l *layout) sharpen(g *potential, s *stretch, size float64, score func(sample) float64) {
+	for k := len(s.samples) - 2; k > 0; k-- {
+		a, b, c := s.samples[k-1], s.samples[k], s.samples[k+1]
+		drop := score(b) - min(score(a), score(c))
+		if score(b) >= max(score(a), score(c)) && drop > tolerable && score(b)+drop > 0 && math.Min(score(a), score(c)) < 0 {
+			s.samples = slices.Insert(s.samples, k+1, l.sample(g, s, (b.x+c.x)/2, size))
+			s.samples = slices.Insert(s.samples, k, l.sample(g, s, (a.x+b.x)/2, size))
+		}
+	}
+}
+
+// width returns the length that sample k stands for.
+func (s *stretch) width(k int) float64 {
+	return (s.samples[min(k+1, len(s.samples)-1)].x - s.samples[max(k-1, 0)].x) / 2
+}
+
+// depth tells how much a stretch is needed: how far the entries beside its pivots sink or turn.
+func (s *stretch) depth() float64 {
+	sink, phase := 0.0, 0.0
+	for k, x := range s.samples {
+		sink, phase = max(sink, -x.height), phase+x.speed*s.width(k)
+	}
+	return max(sink, phase)
+}
+
+// A violation is an interval on which another entry should be the pivot.
+type violation struct {
+	interval
+	in      *stretch
+	peak    float64
+	entry   int
+	size    float64 // a level, or half a phase
+	turning bool    // an entry turns the wrong way; otherwise it is too large
+}
+
+func (s *stretch) violations() []violation {
+	found := s.runsOf(func(x sample) float64 { return x.height }, false)
+	found = append(found, s.runsOf(func(x sample) float64 { return x.rate }, true)...)
+	found = slices.DeleteFunc(found, func(v violation) bool { return v.size <= tolerable })
+	slices.SortFunc(found, func(a, b violation) int { return cmp.Compare(a.from, b.from) })
+	return found
+}
+
+// runsOf returns the intervals on which a score is positive.
+func (s *stretch) runsOf(score func(sample) float64, turning bool) (found []violation) {
+	n := len(s.samples)
+	crossing := func(in, out int) float64 {
+		a, b := s.samples[in], s.samples[out]
+		if share := score(a) / (score(a) - score(b)); share > 0 && share < 1 {
+			return a.x + share*(b.x-a.x)
+		}
+		return (a.x + b.x) / 2
+	}
+	// A run reaches an end of the stretch if nothing decisive lies between.
+	reaches := func(from, to int) bool {
+		phase := 0.0
+		for k := from; k < to; k++ {
+			if phase += s.samples[k].speed * s.width(k); s.samples[k].height < level0 || turning && phase > -level0 {
+				return false
+			}
+		}
+		return true
+	}
+	for k := 0; k < n; k++ {
+		from, top := k, k
+		for ; k < n && score(s.samples[k]) > 0; k++ {
+			if score(s.samples[k]) > score(s.samples[top]) {
+				top = k
+			}
+		}
+		if k == from {
+			continue
+		}
+		v := violation{interval: s.interval, in: s, peak: s.samples[top].x, entry: s.samples[top].entry, size: s.samples[top].height, turning: turning}
+		if !reaches(0, from) {
+			v.from = crossing(from, from-1)
+		}
+		if !reaches(k, n) {
+			v.to = crossing(k-1, k)
+		}
+		if turning {
+			v.size = s.wrongTurn(from, k) / 2
+		}
+		found = append(found, v)
+	}
+	return found
+}
+
+// wrongTurn returns the phase that some samples turn the wrong way, as far as the pivot that they
+// ask for is missing: conditioning suffers by the exponential of the smaller of the two.
+func (s *stretch) wrongTurn(from, to int) (harm float64) {
+	for lack := -sunken; lack < 1e9; lack *= 1.4 {
+		phase := 0.0
+		for k := from; k < to; k++ {
+			if s.samples[k].lack >= lack {
+				phase += s.samples[k].rate * s.width(k)
+			}
+		}
+		if harm = max(harm, min(lack, phase)); phase < lack {
+			break
+		}
+	}
+	return harm
+}
