@@ -50,7 +50,7 @@ func idle() bool {
 
 var blocked = regexp.MustCompile(`^goroutine [^\[]*\[(chan |select|sync\.|coroutine)`)
 
-// allBlocked reports whether every other goroutine that runs this module's code waits on a channel or a lock.
+// allBlocked reports whether every other goroutine that runs the script or the numerics waits on a channel or a lock.
 func allBlocked() bool {
 	dump := make([]byte, 1<<16)
 	n := runtime.Stack(dump, true)
@@ -58,7 +58,7 @@ func allBlocked() bool {
 		dump = make([]byte, 4*len(dump))
 	}
 	return !slices.ContainsFunc(strings.Split(string(dump[:n]), "\n\n")[1:], func(stack string) bool {
-		ours := strings.Contains(stack, "rhp/interp/internal/") || strings.Contains(stack, "rhp/lib/")
+		ours := strings.Contains(stack, "rhp/interp/internal/rt.") || strings.Contains(stack, "rhp/lib/")
 		return ours && !blocked.MatchString(stack)
 	})
 }
