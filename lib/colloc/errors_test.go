@@ -53,7 +53,7 @@ func TestBadInput(t *testing.T) {
 		"det G along the contour, is -1":                                 on(contour.Line(0, 0), func(z complex128) complex128 { return (z + 1i) / (z - 1i) }),
 		"negative eigenvalue":                                            fixture.Single(segment, constant(cmat.Scalar(-1))),
 		"pole 1, at z = 0.5: it lies on part 1":                          poleOnContour,
-		"its matrix must have rank one":                                  fullPole,
+		"its matrix must have square zero":                               fullPole,
 		"needs more than 40000 points":                                   on(segment, func(z complex128) complex128 { return 2 + cmplx.Sin(1e5*z) }),
 	} {
 		if sol, err := Collocate(p); sol != nil || err == nil || !strings.Contains(err.Error(), message) {

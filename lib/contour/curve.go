@@ -29,7 +29,7 @@ func Polyline(points ...complex128) Curve {
 }
 
 // Ray returns the half-line that runs outward from a point, at an angle in radians.
-// Its jump must tend to I, like 1/z or faster.
+// Its jump must tend to I, unless BehaveLike says how Φ behaves.
 func Ray(from complex128, angle float64) Curve {
 	return model.NewCurve(fmt.Sprintf("ray from %s at angle %s", geom.Show(from), showAngle(angle)),
 		geom.Piece{A: from, B: geom.Direction(angle), Ray: true})
@@ -53,6 +53,13 @@ func Circle(centre complex128, radius float64) Curve {
 func Arc(centre complex128, radius, from, to float64) Curve {
 	name := fmt.Sprintf("arc about %s of radius %.6g from angle %s to %s", geom.Show(centre), radius, showAngle(from), showAngle(to))
 	return arc(name, centre, radius, from, to)
+}
+
+// Path returns the curve z(t) from one parameter to another. It may be closed, cross itself and
+// have corners, which are found. Where the curve and its jump are smooth in t, the accuracy is
+// spectral, even if the jump is not analytic in z.
+func Path(z func(t float64) complex128, from, to float64) Curve {
+	return model.PathOf(fmt.Sprintf("path from t = %.6g to %.6g", from, to), z, from, to)
 }
 
 func arc(name string, centre complex128, radius, from, to float64) Curve {

@@ -21,6 +21,7 @@ func init() {
 				"Cuts":           reflect.ValueOf(p.Cuts),
 				"Line":           reflect.ValueOf(p.Line),
 				"NewProblem":     reflect.ValueOf(p.NewProblem),
+				"Path":           reflect.ValueOf(p.Path),
 				"Pinned":         reflect.ValueOf(p.Pinned),
 				"Poles":          reflect.ValueOf(p.Poles),
 				"Polyline":       reflect.ValueOf(p.Polyline),

@@ -36,6 +36,7 @@ func init() {
 				"Mat":                reflect.ValueOf(p.Mat),
 				"MoveJunction":       reflect.ValueOf(p.MoveJunction),
 				"NewProblem":         reflect.ValueOf(p.NewProblem),
+				"Path":               reflect.ValueOf(p.Path),
 				"Pinned":             reflect.ValueOf(p.Pinned),
 				"PlotContour":        reflect.ValueOf(p.PlotContour),
 				"PlotLines":          reflect.ValueOf(p.PlotLines),

@@ -151,3 +151,69 @@ func TestSymmetryIsChecked(t *testing.T) {
 	p.Symmetric(2, rh.Identity(2))
 	refused(t, p, "must be a root of unity")
 }
+
+// multipleSoliton has poles of the given order for focusing NLS. With a split, each is instead so many
+// simple poles on a circle of that radius, whose constants are a divided difference.
+func multipleSoliton(order int, x float64, split complex128) *rh.Problem {
+	p := rh.NewProblem()
+	for _, sign := range []complex128{1, -1} {
+		at, corner := 0.3+1i*sign, rh.M2(0, (sign-1)/2, (sign+1)/2, 0)
+		rate := 2i * sign * complex(x, 0)
+		if split == 0 {
+			n, term := make([]rh.Matrix, order), complex(1, 0)
+			for k := range n {
+				n[order-1-k], term = corner.Scale(term), term*rate/complex(float64(k+1), 0)
+			}
+			p.AddMultiplePole(at, rate*at, n...)
+			continue
+		}
+		for k := range order {
+			offset := split * cmplx.Rect(1, 2*math.Pi*float64(k)/float64(order))
+			p.AddPoleExp(at+offset, corner.Scale(cmplx.Pow(offset, complex(float64(1-order), 0))/complex(float64(order), 0)), rate*(at+offset))
+		}
+	}
+	return p
+}
+
+// The solution is analytic in the split, so its mean over a circle of splits is the one for a multiple pole.
+func TestMultiplePoles(t *testing.T) {
+	for _, order := range []int{2, 4} {
+		for _, x := range []float64{-400, -6, -1, 0.8} {
+			t.Run(fmt.Sprint(order, "@", x), func(t *testing.T) {
+				const turns = 12
+				var mean [2]complex128
+				for k := range turns {
+					split := cmplx.Rect(min(0.2, 0.6/math.Abs(x)), 2*math.Pi*float64(k)/float64(turns*order))
+					near, _ := rh.Solve(multipleSoliton(order, x, split))
+					mean[0], mean[1] = mean[0]+near.Residue().At(0, 1)/turns, mean[1]+near.Residue().At(0, 0)/turns
+				}
+				sol := solved(t, multipleSoliton(order, x, 0))
+				within(t, "the wave", sol.Residue().At(0, 1), mean[0], 1e-9)
+				within(t, "its mass", sol.Residue().At(0, 0), mean[1], 1e-9)
+			})
+		}
+	}
+}
+
+// Two solitons at one point make a residue of rank two, in any basis.
+func TestResidueOfRankTwo(t *testing.T) {
+	mix := rh.M2(0.6, 0.8i, 0.8i, 0.6)
+	family := func(x float64) *rh.Problem {
+		c := mix.Mul(rh.Diag(2, 2*math.E*math.E)).Mul(mix.Inv())
+		a, b, d := c.At(0, 0), c.At(0, 1), c.At(1, 1)
+		zero, p := []complex128{0, 0, 0, 0}, rh.NewProblem()
+		p.AddPoleExp(1i, rh.Mat(zero, zero, []complex128{a, b, 0, 0}, []complex128{-b, d, 0, 0}), complex(-2*x, 0))
+		p.AddPoleExp(-1i, rh.Mat([]complex128{0, 0, -a, -b}, []complex128{0, 0, b, -d}, zero, zero), complex(-2*x, 0))
+		return p
+	}
+	for _, x := range []float64{-500, -9, 0.5, 4} {
+		sol := solved(t, family(x))
+		first, second := 1/math.Cosh(2*x), 1/math.Cosh(2*x-2)
+		within(t, "the wave", sol.Residue().At(0, 2), complex(0.36*first+0.64*second, 0), sol.ErrorEstimate())
+		slope, err := sol.Derivative(family, x)
+		if err != nil {
+			t.Fatal(err)
+		}
+		within(t, "its slope", slope.Residue().At(0, 2), complex(-0.72*first*math.Tanh(2*x)-1.28*second*math.Tanh(2*x-2), 0), slope.ErrorEstimate())
+	}
+}

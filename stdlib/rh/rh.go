@@ -63,6 +63,9 @@ func Arc(centre complex128, radius, from, to float64) Curve {
 	return contour.Arc(centre, radius, from, to)
 }
 
+// Path returns the curve z(t) from one parameter to another. Its jump need only be smooth along it.
+func Path(z func(t float64) complex128, from, to float64) Curve { return contour.Path(z, from, to) }
+
 // NewProblem returns a problem with no parts. Add them with its Add method.
 func NewProblem() *Problem { return contour.NewProblem() }
 

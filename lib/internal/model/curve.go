@@ -62,11 +62,7 @@ func (c Curve) Reverse() Curve {
 	c.name, c.legs = "reversed "+c.name, slices.Clone(c.legs)
 	slices.Reverse(c.legs)
 	for i, leg := range c.legs {
-		if leg.Ray {
-			c.legs[i].Backward = !leg.Backward
-		} else {
-			c.legs[i].Piece = leg.Reversed()
-		}
+		c.legs[i] = leg.reversed()
 	}
 	return c
 }
@@ -112,7 +108,9 @@ func PiecesOf(curves []Curve) ([]geom.Piece, error) {
 			return nil, fmt.Errorf("%v: %w", c, err)
 		}
 		for _, leg := range c.legs {
-			all = append(all, leg.Piece)
+			if all = append(all, leg.Piece); leg.trace != nil {
+				return nil, fmt.Errorf("%v: a cut must be made of segments, rays and arcs", c)
+			}
 		}
 	}
 	return all, nil

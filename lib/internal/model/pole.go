@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -29,13 +30,18 @@ func (p Pole) padded(size int) Pole {
 	return p
 }
 
+const (
+	// rankRounding is the relative size of what counts as rounding in a residue matrix.
+	rankRounding = 1e-14
+	// highestOrder bounds the order of a pole. Each order loses about a digit on the circle around it.
+	highestOrder = 16
+)
+
+// poles checks all residue conditions, and returns the simple ones.
 func (p *Posed) poles() ([]Pole, error) {
 	var poles []Pole
 	for i, r := range p.Residues {
-		if p.Left {
-			r.N = r.N.Transpose()
-		}
-		pole, err := newPole(r, p.order)
+		err := r.check(p.order)
 		for j := range i {
 			if err == nil && p.Residues[j].At == r.At {
 				err = fmt.Errorf("pole %d is at the same point", j+1)
@@ -51,40 +57,80 @@ func (p *Posed) poles() ([]Pole, error) {
 		if err != nil {
 			return nil, fmt.Errorf("pole %d, at z = %s: %w", i+1, geom.Show(r.At), err)
 		}
-		poles = append(poles, pole.padded(p.size()))
+		if r.simple() {
+			r.N = p.turned(r.N)
+			pole, _ := r.factored()
+			poles = append(poles, pole.padded(p.size()))
+		}
 	}
 	return poles, nil
 }
 
-func newPole(r Residue, size int) (Pole, error) {
-	if rows, cols := r.N.Dims(); rows != size || cols != size {
-		return Pole{}, fmt.Errorf("its matrix is %d×%d, but the problem is %d×%d", rows, cols, size, size)
+func (r Residue) check(size int) error {
+	if len(r.Higher) >= highestOrder {
+		return fmt.Errorf("its order is %d, past the limit of %d", len(r.Higher)+1, highestOrder)
 	}
-	if !geom.Finite(r.At) || !geom.Finite(r.LogScale) || !r.N.IsFinite() {
-		return Pole{}, fmt.Errorf("its data are not finite (AddPoleExp takes the logarithm of a huge constant)")
+	var terms []cmat.Matrix
+	for _, n := range r.terms() {
+		if rows, cols := n.Dims(); rows != size || cols != size {
+			return fmt.Errorf("its matrix is %d×%d, but the problem is %d×%d", rows, cols, size, size)
+		}
+		if !geom.Finite(r.At) || !geom.Finite(r.LogScale) || !n.IsFinite() {
+			return errors.New("its data are not finite (AddPoleExp takes the logarithm of a huge constant)")
+		}
+		unit, _ := pivoted(n)
+		terms = append(terms, unit)
 	}
-	entries, pivot := r.N.AppendEntries(nil), 0
+	for _, a := range terms {
+		for _, b := range terms {
+			if a.Mul(b).Norm() <= rankRounding*a.Norm()*b.Norm() {
+				continue
+			} else if len(terms) > 1 {
+				return errors.New("any two of its matrices must have product zero, as those with entries in one corner have")
+			}
+			return errors.New("its matrix must have square zero, such as one with a single entry off the diagonal")
+		}
+	}
+	return nil
+}
+
+// pivoted returns a matrix divided by its largest entry, and the position of that entry.
+func pivoted(m cmat.Matrix) (unit cmat.Matrix, pivot int) {
+	entries := m.AppendEntries(nil)
 	for k, e := range entries {
 		if cmplx.Abs(e) > cmplx.Abs(entries[pivot]) {
 			pivot = k
 		}
 	}
-	c := entries[pivot]
-	u, v := make([]complex128, size), make([]complex128, size)
-	if c == 0 { // a constant that has underflowed: no pole at all
-		return Pole{At: r.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v)}, nil
-	}
-	for k := range entries {
+	for k, c := 0, entries[pivot]; k < len(entries) && c != 0; k++ {
 		entries[k] /= c
 	}
+	rows, cols := m.Dims()
+	return cmat.New(rows, cols, entries), pivot
+}
+
+// simple reports whether the pole has order one and rank at most one.
+func (r Residue) simple() bool {
+	if rows, cols := r.N.Dims(); len(r.Higher) > 0 || rows != cols || rows == 0 {
+		return false
+	}
+	_, exact := r.factored()
+	return exact
+}
+
+// factored returns the pole with the row and the column of the largest entry of N, and whether that is all of N.
+func (r Residue) factored() (pole Pole, exact bool) {
+	n, pivot := pivoted(r.N)
+	size, _ := n.Dims()
+	u, v := make([]complex128, size), make([]complex128, size)
 	for k := range size {
-		u[k], v[k] = entries[k*size+pivot%size], entries[pivot/size*size+k]
+		u[k], v[k] = n.At(k, pivot%size), n.At(pivot/size, k)
 	}
-	pole := Pole{At: r.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v), LogC: r.LogScale + cmplx.Log(c)}
-	if pole.U.Mul(pole.V).Sub(cmat.New(size, size, entries)).Norm() > 1e-14 || pole.V.Mul(pole.U).Norm() > 1e-14 {
-		return Pole{}, fmt.Errorf("its matrix must have rank one and square zero, such as one with a single entry off the diagonal")
+	pole = Pole{At: r.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v)}
+	if c := r.N.At(pivot/size, pivot%size); c != 0 { // a constant that has underflowed leaves no pole at all
+		pole.LogC = r.LogScale + cmplx.Log(c)
 	}
-	return pole, nil
+	return pole, pole.U.Mul(pole.V).Sub(n).Norm() <= rankRounding
 }
 
 // Resolved returns the condition that Φ·Q meets, for the product Q of the gauges at the pole:

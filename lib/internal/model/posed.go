@@ -4,14 +4,7 @@ import (
 	"fmt"
 
 	"rhp/lib/cmat"
-	"rhp/lib/geom"
 )
-
-// A Leg is a piece of a curve. Backward is set for a ray that runs inward.
-type Leg struct {
-	geom.Piece
-	Backward bool
-}
 
 // A PosedPart is a curve with its jump, as the user gave it.
 type PosedPart struct {
@@ -25,12 +18,16 @@ type PosedPart struct {
 	Forced func(z complex128) (jump, forcing cmat.Matrix)
 }
 
-// A Residue is the condition Res Φ = lim Φ·exp(LogScale)·N at a simple pole.
+// A Residue is the condition that Φ·(I − exp(LogScale)·(N/(z − At) + Higher[0]/(z − At)² + …)) is
+// analytic at a pole. For a simple one, that is Res Φ = lim Φ·exp(LogScale)·N.
 type Residue struct {
 	At       complex128
 	N        cmat.Matrix
+	Higher   []cmat.Matrix
 	LogScale complex128
 }
+
+func (r Residue) terms() []cmat.Matrix { return append([]cmat.Matrix{r.N}, r.Higher...) }
 
 // Posed is a problem as the user wrote it.
 type Posed struct {

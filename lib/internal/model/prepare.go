@@ -14,18 +14,20 @@ const MaxPieces = 2000
 // prepare checks a posed problem, arranges its parts and cuts off its rays.
 func prepare(p *Posed) (*State, error) {
 	s := &State{Posed: p, Size: p.size()}
+	for i := range p.Parts {
+		s.leaves = append(s.leaves, p.leaf(i))
+	}
 	var err error
-	var edges []Edge
-	for i, part := range p.Parts {
-		leaf := p.leaf(i)
-		s.leaves = append(s.leaves, leaf)
-		for _, leg := range part.Legs {
-			e := Edge{Piece: leg.Piece, Jump: leaf, Part: i}
-			if leg.Backward {
-				e.Jump = leaf.Inverse()
-			}
-			edges = append(edges, e)
-		}
+	if s.Poles, err = p.poles(); err != nil {
+		return nil, err
+	}
+	if s.Lost, err = p.asymmetry(); err != nil {
+		return nil, err
+	}
+	ctx := interrupt.Context()
+	edges, err := s.carried(ctx)
+	if err != nil {
+		return nil, err
 	}
 	if len(edges) > MaxPieces {
 		return nil, fmt.Errorf("the contour has %d pieces, past the limit of %d", len(edges), MaxPieces)
@@ -34,14 +36,9 @@ func prepare(p *Posed) (*State, error) {
 	for _, e := range s.Edges {
 		s.addCorners(e.Piece)
 	}
-	if s.Poles, err = p.poles(); err != nil {
-		return nil, err
-	}
-	if s.Lost, err = p.asymmetry(); err != nil {
-		return nil, err
-	}
+	s = s.withCircles()
 	if p.Far != nil {
-		if s, err = s.behaving(interrupt.Context()); err != nil {
+		if s, err = s.behaving(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -70,7 +67,7 @@ func (p *Posed) merge(edges []Edge) []Edge {
 			slices.Reverse(words)
 		}
 		if jump := Product(words...); len(jump) > 0 {
-			merged = append(merged, Edge{Piece: cell.Piece, Jump: jump, Part: first.Part})
+			merged = append(merged, Edge{Piece: cell.Piece, Jump: jump, Part: first.Part, Pinned: first.Pinned})
 		}
 	}
 	for i, e := range merged {

@@ -96,14 +96,25 @@ func (p *Problem) add(curve Curve, part PosedPart, hints []Hint) {
 }
 
 // AddPole gives Φ a simple pole at a point off the contour, with Res Φ = lim Φ(z)·n.
-// The matrix n must have rank one and square zero; for a soliton it has one entry,
+// The matrix n must have square zero, and may have any rank. For a soliton it has one entry,
 // the norming constant, off the diagonal. The constant may be of any size.
 func (p *Problem) AddPole(at complex128, n cmat.Matrix) { p.AddPoleExp(at, n, 0) }
 
 // AddPoleExp is AddPole for the matrix exp(exponent)·n, which may overflow or underflow.
 func (p *Problem) AddPoleExp(at complex128, n cmat.Matrix, exponent complex128) {
+	p.AddMultiplePole(at, exponent, n)
+}
+
+// AddMultiplePole gives Φ a pole whose order is the number of matrices. Its principal part is that
+// of Φ(z)·exp(exponent)·(n₁/(z − at) + n₂/(z − at)² + …). For a double pole, the coefficient of
+// 1/(z − at)² is then lim Φ·n₂, and the residue is lim (Φ·n₁ + Φ′·n₂), both times exp(exponent).
+// Any two of the matrices must have product zero.
+func (p *Problem) AddMultiplePole(at, exponent complex128, n ...cmat.Matrix) {
 	p.edit(func(posed *Posed) error {
-		posed.Residues = append(posed.Residues, Residue{At: at, N: n, LogScale: exponent})
+		if len(n) == 0 {
+			return errors.New("a pole needs at least one matrix")
+		}
+		posed.Residues = append(posed.Residues, Residue{At: at, N: n[0], Higher: slices.Clone(n[1:]), LogScale: exponent})
 		return nil
 	})
 }

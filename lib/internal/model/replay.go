@@ -28,6 +28,10 @@ func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
 	if !s.Posed.alike(other) {
 		return nil, nil, errors.New("the problems do not have the same curves and poles in the same order")
 	}
+	poles, err := other.poles()
+	if err != nil {
+		return nil, nil, err
+	}
 	sub := &Substitution{atoms: map[*Atom]*Atom{}}
 	for i, leaf := range s.leaves {
 		sub.atoms[leaf[0].Atom] = other.leaf(i)[0].Atom
@@ -42,14 +46,11 @@ func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
 	for i := range next.Edges {
 		next.Edges[i].Jump = sub.Apply(next.Edges[i].Jump)
 	}
-	next.Poles, err = other.poles()
+	next.Poles = poles
 	for _, step := range s.repole {
-		if err == nil {
-			next.Poles, err = step(next.Poles, sub)
+		if next.Poles, err = step(next.Poles, sub); err != nil {
+			return nil, nil, err
 		}
-	}
-	if err != nil {
-		return nil, nil, err
 	}
 	for i := range next.Poles {
 		next.Poles[i].gauge = sub.Apply(s.Poles[i].gauge)
@@ -59,8 +60,8 @@ func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
 
 // alike reports whether two problems differ only in the values of their data.
 func (p *Posed) alike(other *Posed) bool {
-	samePart := func(a, b PosedPart) bool { return slices.Equal(a.Legs, b.Legs) }
-	samePole := func(a, b Residue) bool { return a.At == b.At }
+	samePart := func(a, b PosedPart) bool { return slices.EqualFunc(a.Legs, b.Legs, Leg.same) }
+	samePole := func(a, b Residue) bool { return a.At == b.At && a.simple() == b.simple() }
 	return slices.EqualFunc(p.Parts, other.Parts, samePart) && slices.EqualFunc(p.Residues, other.Residues, samePole) &&
 		p.Left == other.Left && p.shape == other.shape && (p.Far == nil) == (other.Far == nil) && slices.Equal(p.Powers, other.Powers)
 }

@@ -42,7 +42,7 @@ func (p *Problem) Save(file string) error {
 		Poles   []point      `json:"poles"`
 		Pieces  []savedPiece `json:"pieces"`
 	}{"rhp-contour", contourVersion, []point{}, []savedPiece{}}
-	for _, pole := range state.Poles {
+	for _, pole := range state.Posed.Residues {
 		saved.Poles = append(saved.Poles, pointOf(pole.At))
 	}
 	for _, e := range state.Edges {

@@ -87,11 +87,18 @@ func (p *Posed) poleAsymmetry(r Residue, s cmat.Matrix) float64 {
 		return math.Inf(1)
 	}
 	image := p.Residues[k]
-	want := s.Inv().Mul(p.turned(r.N)).Mul(s).Scale(omega)
-	if want.Norm() == 0 && image.N.Norm() == 0 {
-		return 0
+	if len(image.Higher) != len(r.Higher) {
+		return math.Inf(1)
 	}
-	return p.turned(image.N).Scale(cmplx.Exp(image.LogScale-r.LogScale)).Sub(want).Norm() / want.Norm()
+	worst, power := 0.0, omega
+	for k, n := range r.terms() {
+		want := s.Inv().Mul(p.turned(n)).Mul(s).Scale(power)
+		if got := p.turned(image.terms()[k]); want.Norm() > 0 || got.Norm() > 0 {
+			worst = max(worst, got.Scale(cmplx.Exp(image.LogScale-r.LogScale)).Sub(want).Norm()/want.Norm())
+		}
+		power *= omega
+	}
+	return worst
 }
 
 func (p *Posed) legAsymmetry(leg Leg, s cmat.Matrix) (float64, error) {
