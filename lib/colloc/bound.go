@@ -18,7 +18,9 @@ type source struct {
 	width float64   // the mass is spread over at least this length
 	mass  []float64 // for each entry
 
-	valuesOnly bool // the mass is misplaced and not lost, so the residue is right
+	valuesOnly bool    // the mass is misplaced and not lost, so the residue is right
+	sampled    bool    // the jump there is the true one, so a quadrature with fresh values has no such error
+	distant    float64 // if above 1, the factor by which the mass counts less for the residue, on an open tail
 
 	// reach, if not nil, replaces 1/|ζ − z| as the weight for the value at z.
 	reach func(z complex128) float64
@@ -28,7 +30,7 @@ func (x *source) forResidue() float64 {
 	if x.valuesOnly {
 		return 0
 	}
-	return 1
+	return 1 / max(1, x.distant)
 }
 
 // spread is how many times closer than its width a mass may seem. It makes the bound on
@@ -185,7 +187,7 @@ func (s *Solution) goalAt(z complex128) goal {
 		g.fixed = math.Inf(1)
 	}
 	for _, pole := range s.mesh.poles {
-		g.fixed += s.check.rounding * (1 + 1/geom.Abs(z-pole.At)) * 2 * largestEntry(phi)
+		g.fixed += s.check.poles * (1 + 1/geom.Abs(z-pole.At)) * 2 * largestEntry(phi)
 	}
 	return g
 }
@@ -221,7 +223,7 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 		}
 	}
 	sum += 4 * epsilon * largestEntry(value)
-	if !state.Deformed() {
+	if !state.Deformed() && !s.mesh.normalised().Deformed() {
 		return sum
 	}
 	// Third differences over a few hundred units of rounding show the noise of the gauge, as in a large phase.
@@ -229,12 +231,13 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 	step = z + step - z
 	var values [6]cmat.Matrix
 	for k := range values {
-		values[k] = state.Undo(inner, z+geom.Scale(float64(k*7), step), side)
+		w := z + geom.Scale(float64(k*7), step)
+		values[k] = s.mesh.presentValue(state.Undo(inner, w, side), w, side)
 	}
 	noise := 0.0
 	for k := range len(values) - 3 {
 		third := values[k+3].Sub(values[k]).Sub(values[k+2].Sub(values[k+1]).Scale(3))
-		noise = max(noise, largestEntry(s.presentChange(third, value)))
+		noise = max(noise, largestEntry(third))
 	}
 	return sum + 2*noise
 }
@@ -243,14 +246,14 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 // the series of a parametrix. Each bound scales with its entry under a constant diagonal conjugation.
 func (s *Solution) innerResidueErrors() cmat.Matrix {
 	size := s.mesh.state.Size
-	bounds := total(s.weighted(func(*panel, int) float64 { return 1 }, (*source).forResidue))
-	entries := s.density.moment(0).AppendEntries(nil)
+	bounds := total(s.weighted(func(p *panel, k int) float64 { return p.far.at(p.At(p.grid.Mid[k])) }, (*source).forResidue))
+	entries := s.innerResidue().AppendEntries(nil)
 	for e, v := range entries {
-		bound := bounds[e] + s.check.poles + 2*epsilon*geom.Abs(v)
+		bound := bounds[e] + s.check.poles + s.check.tails + 2*epsilon*geom.Abs(v)
 		for i, p := range s.mesh.panels {
-			bound += 2 * epsilon * s.check.panels[i].heights[e] * p.span()
+			bound += 2*epsilon*s.check.panels[i].heights[e]*p.span()*p.far.at(p.B) + s.check.panels[i].beyond
 		}
-		if !s.check.trusted() {
+		if !s.check.trusted() || math.IsNaN(bound) {
 			bound = math.Inf(1)
 		}
 		entries[e] = complex(bound, 0)
@@ -274,7 +277,7 @@ func (s *Solution) ResidueErrors() cmat.Matrix {
 	entries := make([]complex128, len(sums))
 	for e, sum := range sums {
 		entries[e] = complex(s.ErrorEstimate(), 0)
-		if sum += s.check.rounding - s.check.poles; sum < s.ErrorEstimate() {
+		if sum += s.check.rounding - s.check.poles - s.check.tails; sum < s.ErrorEstimate() {
 			entries[e] = complex(sum, 0)
 		}
 	}

@@ -79,7 +79,13 @@ func collocate(state *model.State, set settings.Settings) (*Solution, error) {
 }
 
 func refine(state *model.State, set settings.Settings, level float64) (*Solution, error) {
-	m, err := newMesh(state, set, level)
+	var scalar *model.State
+	if set.Points == 0 {
+		if log := state.Logarithm(); log != nil {
+			state, scalar = log, state
+		}
+	}
+	m, err := newMesh(state, scalar, set, level)
 	if err != nil {
 		return nil, err
 	}
@@ -165,8 +171,9 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if sol.check.poles, err = sys.poleRounding(rhs); err != nil {
 		return nil, false, err
 	}
-	if sol.check.rounding = sol.check.poles; m.state.G() == nil {
-		sol.check.rounding += m.state.SeriesError()
+	sol.addOpenTails()
+	if sol.check.rounding = sol.check.poles + sol.check.tails; m.state.G() == nil {
+		sol.check.rounding += m.normalised().SeriesError()
 	}
 	if size, _ := sol.measure(); math.IsInf(size, 1) || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())

@@ -136,16 +136,10 @@ func (d *density) plus(h float64, other *density) *density {
 // moment returns ∫ z^k·U dz/2πi, less the residues of z^k·Φ. With a ray, k must be 0.
 func (d *density) moment(k int) cmat.Matrix {
 	weights := make([]complex128, d.nodes)
-	power := func(z complex128) complex128 {
-		product := complex(1, 0)
-		for range k {
-			product *= z
-		}
-		return product
-	}
 	for i, p := range d.panels {
 		row := weights[d.starts[i]:d.starts[i+1]]
 		switch {
+		case p.far != nil: // a ladder takes its place
 		case p.Ray:
 			p.rayWeights(row)
 		case p.Bulge == 0 && k == 0:
@@ -156,12 +150,12 @@ func (d *density) moment(k int) cmat.Matrix {
 			fine, basis := cheb.Of(p.points()+2*k+32), make([]complex128, p.points())
 			for j, t := range fine.T {
 				p.grid.Basis(basis, t)
-				zla.Axpy(geom.Scale(fine.Weights[j], p.Velocity(t))*power(p.At(t)), basis, row)
+				zla.Axpy(geom.Scale(fine.Weights[j], p.Velocity(t))*intPower(p.At(t), k), basis, row)
 			}
 		}
 	}
 	for j, pole := range d.poles {
-		weights[d.count+j] = -2i * math.Pi * power(pole.At)
+		weights[d.count+j] = -2i * math.Pi * intPower(pole.At, k)
 	}
 	return d.dot(weights, 0, overTwoPiI)
 }

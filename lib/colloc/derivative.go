@@ -204,6 +204,10 @@ func (s *Solution) factored() (*system, error) {
 
 // linearised returns the derivative from the factored system, or nil if that cannot give it.
 func (v *variation) linearised() (*Derivative, error) {
+	// Neither the ladders on open tails nor the gauges of a scalar problem are made again for the neighbours.
+	if v.mesh.open != nil || v.mesh.scalar != nil && v.mesh.scalar.Deformed() {
+		return nil, nil
+	}
 	sys, err := v.factored()
 	if err != nil {
 		return nil, err

@@ -43,6 +43,8 @@ func (s *Solution) missed(stopped error) error {
 	cause := stopped
 	switch {
 	case stopped != nil:
+	case s.mesh.open != nil && (s.check.tails+s.check.dropped) > s.check.total()/2:
+		cause = errors.New("a jump decays so slowly along a ray that float64 cannot follow it far enough; ask for a looser tolerance")
 	case worst < 0 || s.check.rounding > s.check.total()/2:
 		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
 	case jump > 1e3:
@@ -61,6 +63,10 @@ func (s *Solution) missed(stopped error) error {
 	default:
 		cause = fmt.Errorf("rounding in the jumps, most near z = %s, sets a floor (Φ reaches %.2g); ask for a looser tolerance",
 			geom.Show(s.mesh.panels[worst].At(0)), size)
+	}
+	if s.mesh.limit == diverges {
+		size, _ := s.measure()
+		return &ToleranceError{s.bound() / size, s.mesh.set.Tol, fmt.Errorf("it is for Φ, since there is no residue: %w", cause)}
 	}
 	return &ToleranceError{Estimate: s.bound(), Tolerance: s.tolerance(), Cause: cause}
 }

@@ -20,6 +20,7 @@ type panelCheck struct {
 	signed   float64   // its share without absolute values
 	peaks    []float64 // the largest value of each entry of R·Φ₊⁻¹
 	masses   []float64 // of each entry of R·Φ₊⁻¹, probe after probe
+	beyond   float64   // on an open tail, the part of error that the masses do not show
 	margin   float64   // the factor on the masses for what the probes miss
 	heights  []float64 // the largest value of each entry of U
 }
@@ -29,8 +30,9 @@ type check struct {
 	panels   []panelCheck
 	sources  []source
 	dropped  float64 // the share of the sources: what was left out as negligible
+	tails    float64 // the share of the ladders on open tails
 	poles    float64 // the share of the residue conditions
-	rounding float64 // the share of the residue conditions and the parametrix
+	rounding float64 // the share of the residue conditions, the parametrix and those ladders
 	relative float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
 	largest  float64
 }
@@ -178,7 +180,14 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
 		relative, constant := r.Mul(inverse), q.u.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
-		c.error += q.weight * (d.effect(relative) + 4*epsilon*d.effect(constant))
+		share := q.weight * (d.effect(relative) + 4*epsilon*d.effect(constant))
+		if p.far != nil {
+			share *= p.far.at(p.At(q.t))
+			if d.limit != diverges { // the residue takes Φ₋·(G − I) there, and not U
+				c.beyond += q.weight * d.effect(relative.Sub(r))
+			}
+		}
+		c.error += share
 		signed = signed.Add(relative.Scale(geom.Scale(q.weight, geom.Unit(p.Velocity(q.t)))))
 		entries = q.u.AppendEntries(constant.AppendEntries(relative.AppendEntries(entries[:0])))
 		for e := range count {
@@ -187,8 +196,9 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 			c.masses[k*count+e] = q.weight * (size + 4*epsilon*geom.Abs(entries[count+e]))
 		}
 		residual = max(residual, r.Norm())
-		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(2*epsilon+3*p.noise)*q.minus.Norm())
+		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())
 	}
+	c.error += c.beyond
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
 		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B)))
 		c.error *= c.margin
@@ -225,7 +235,7 @@ func (m *mesh) omit(s model.Stretch) {
 	if weight, x := s.Weight(), s.Heaviest(); weight > 0 {
 		identity, width := cmat.Identity(m.state.Size), weight/x.Strength
 		change := x.G.Sub(identity).Scale(complex(2*width, 0))
-		m.omissions = append(m.omissions, omission{source{Piece: s.Piece, width: width}, x.Z, change})
+		m.omissions = append(m.omissions, omission{source{Piece: s.Piece, width: width, sampled: true}, x.Z, change})
 	}
 }
 
@@ -237,6 +247,11 @@ func (d *density) addOmissions(c *check) {
 		anywhere := func(complex128) float64 { return 1e3 / d.scale }
 		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: anywhere})
 		c.dropped += lost
+	}
+	if d.unpaired > 0 {
+		reach := func(complex128) float64 { return 10 / d.open.reach }
+		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{d.unpaired * d.open.reach / 10}, len(d.entries)), reach: reach})
+		c.dropped += d.unpaired * d.open.reach / 10
 	}
 	for _, b := range d.blurs {
 		lost := b.misfit * b.radius * c.largest * c.largest / (2 * math.Pi)

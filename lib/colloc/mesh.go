@@ -21,6 +21,7 @@ type mesh struct {
 	set       settings.Settings
 	given     *model.State // before singular junctions were removed
 	state     *model.State
+	scalar    *model.State // if not nil, the problem whose logarithm is given
 	panels    []*panel
 	faint     []model.Stretch // what is left out as negligible
 	omissions []omission
@@ -31,6 +32,12 @@ type mesh struct {
 	scale     float64      // the size of the contour
 	count     int          // of points
 
+	tails      []*tail
+	smoothFrom float64    // the radius beyond which they have no features
+	open       *openTails // nil unless they are open
+	limit      verdict    // on the residue
+	unpaired   float64    // the error of Φ from taking the far ends of open tails to first order
+
 	hunting bool // resolve looks for singular points, and puts them in breaks in place of their panels
 	breaks  []complex128
 
@@ -38,8 +45,8 @@ type mesh struct {
 	delicate    bool // loose compression has failed once, so it is not tried again
 }
 
-func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, error) {
-	m := &mesh{set: set, given: state, state: state, scale: state.Bounds().Size()}
+func newMesh(state, scalar *model.State, set settings.Settings, level float64) (*mesh, error) {
+	m := &mesh{set: set, scalar: scalar, given: state, state: state, scale: state.Bounds().Size()}
 	live, err := m.trim(level)
 	if err != nil {
 		return nil, err
@@ -68,8 +75,11 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	if err := m.resolvePoles(live); err != nil {
 		return nil, err
 	}
-	for _, s := range live {
-		p := panel{Edge: s.Edge, witnesses: s.Samples}
+	wholes, err := m.wholePanels(live)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range wholes {
 		if set.Points > 0 {
 			err = m.add(p, set.Points)
 		} else {
@@ -81,7 +91,7 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	}
 	if m.hunting = false; len(m.breaks) > 0 {
 		next, _ := state.WithCorners(m.breaks)
-		return newMesh(next, set, level)
+		return newMesh(next, scalar, set, level)
 	} else if err != nil {
 		return nil, err
 	}
@@ -97,6 +107,21 @@ func newMesh(state *model.State, set settings.Settings, level float64) (*mesh, e
 	return m.graded(singular)
 }
 
+// wholePanels returns the panels that are yet to be resolved.
+func (m *mesh) wholePanels(live []model.Stretch) ([]panel, error) {
+	var panels []panel
+	var rays []model.Edge
+	for _, s := range live {
+		if s.Ray && m.set.Points == 0 {
+			rays = append(rays, s.Edge)
+		} else {
+			panels = append(panels, panel{Edge: s.Edge, witnesses: s.Samples})
+		}
+	}
+	tails, err := m.meshTails(rays)
+	return append(panels, tails...), err
+}
+
 // trim returns the stretches of the contour that are not negligible.
 func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 	var live []model.Stretch
@@ -108,9 +133,16 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 		switch {
 		case e.Void && e.Ray: // it starts where the jump has just become negligible
 			tail := model.Stretch{Edge: e}
-			for _, t := range [2]float64{-1, -0.8} {
-				if g := e.Jump.At(e.At(t)); g.IsFinite() {
-					tail.Samples = append(tail.Samples, model.Sample{Z: e.At(t), G: g, Strength: model.Strength(g)})
+			for r := 1.0; r < 1e18; r *= 1.22 {
+				z := e.A + geom.Scale(r-1, e.B)
+				x := model.Sample{Z: z, G: e.Jump.At(z)}
+				if x.Strength = model.Strength(x.G); math.IsInf(x.Strength, 1) {
+					break
+				}
+				// It is followed while it decays like a power, but not into rounding, which does not decay.
+				n := len(tail.Samples)
+				if tail.Samples = append(tail.Samples, x); n > 0 && !(x.Strength*r > 1e-2*tail.Samples[0].Strength && x.Strength < 0.85*tail.Samples[n-1].Strength) {
+					break
 				}
 			}
 			if len(tail.Samples) > 0 {
@@ -168,6 +200,9 @@ func (m *mesh) add(p panel, n int) error {
 		limit = settings.MaxPoints
 	}
 	if m.count += n; m.count > limit {
+		if p.tail && p.far == nil && m.smoothFrom > 100*m.scale {
+			return m.blame(&p, m.endless())
+		}
 		advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
 		if m.set.Points > 0 {
 			advice = "give WithPoints a smaller number"
@@ -192,6 +227,9 @@ func (m *mesh) blame(p *panel, err error) error {
 // panel could have a large one, but Φ is to be right next to it as well.
 func (m *mesh) allowance(p *panel) float64 {
 	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/2/p.span())
+	if p.far != nil { // there are many of them
+		forResidue = m.set.Tol / 30 * max(1, p.far.reach/p.span()/10)
+	}
 	if p.span() < 1e-10*m.scale {
 		return forResidue
 	}
@@ -217,7 +255,10 @@ func (m *mesh) resolve(whole panel, least int) error {
 		}
 		s = p.spectrum()
 		level := max(m.allowance(p), 5e-16*s.tail[0])
-		if last := s.tail[n-4]; last > level && last < 1e-6*s.tail[0] {
+		if p.exact {
+			level = max(m.allowance(p), 5e-16*p.strength())
+		}
+		if last := s.tail[n-4]; last > level && last < 1e-6*s.tail[0] && (!p.exact || last < 1e-3*p.strength()) {
 			p.noise = p.measureNoise()
 			level = max(level, p.noise)
 		}
@@ -225,7 +266,7 @@ func (m *mesh) resolve(whole panel, least int) error {
 			return m.add(*p, max(least, p.needed+1))
 		}
 	}
-	if m.hunting && !p.Ray && !p.Moved && p.span() < huntBelow*m.scale {
+	if m.hunting && !p.tail && !p.Moved && p.span() < huntBelow*m.scale {
 		z, found := p.hunt()
 		if geom.Abs(z) < 1e-15*p.span() {
 			z = 0
@@ -289,7 +330,7 @@ func (p *panel) cut(leaning float64) []panel {
 }
 
 func (p *panel) cutAt(t float64) []panel {
-	halves := []panel{{Edge: p.Edge}, {Edge: p.Edge}}
+	halves := []panel{{Edge: p.Edge, traits: p.traits}, {Edge: p.Edge, traits: p.traits}}
 	halves[0].Piece, halves[1].Piece = p.Sub(-1, t), p.Sub(t, 1)
 	k, _ := slices.BinarySearchFunc(p.witnesses, t, func(w model.Sample, t float64) int {
 		if fromStart, _ := p.Param(w.Z, 0); real(fromStart)-1 < t {

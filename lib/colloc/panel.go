@@ -13,6 +13,7 @@ import (
 // A panel is a piece of an edge with its collocation points. It is never changed once sampled.
 type panel struct {
 	model.Edge
+	traits
 	grid      *cheb.Grid
 	jumps     []cmat.Matrix  // G at the points
 	witnesses []model.Sample // other known values of G, which the points must account for
@@ -21,6 +22,21 @@ type panel struct {
 	leaning   int            // how many cuts in a row, towards one end, made this panel
 	unbounded bool           // G is not finite at an end, and large next to it
 	infinity  []complex128   // for an arc or a ray, the Cauchy integrals at the preimage of ∞
+}
+
+// traits are what the pieces of a panel inherit from it.
+type traits struct {
+	tail  bool   // it lies on a live ray
+	exact bool   // G − I keeps its relative accuracy however small it is
+	far   *lever // it lies on an open tail, and is left out of the residue
+}
+
+// roundingOfI returns the rounding in G that does not shrink with G − I.
+func (p *panel) roundingOfI() float64 {
+	if p.exact {
+		return 0
+	}
+	return 2 * epsilon
 }
 
 func (p *panel) points() int { return len(p.grid.T) }

@@ -18,7 +18,7 @@ func (s *Solution) LogResidue() cmat.Matrix {
 	if s.mesh.state.G() == nil {
 		return entrywise(s.Residue(), s.Residue(), func(v, _ complex128) complex128 { return log(v) })
 	}
-	return s.mesh.state.PresentLog(s.balancedMoment(0))
+	return s.mesh.state.PresentLog(s.balancedResidue())
 }
 
 // LogResidueErrors bounds the absolute error of each entry of LogResidue, in its real part.
@@ -52,11 +52,11 @@ func entrywise(a, b cmat.Matrix, f func(a, b complex128) complex128) cmat.Matrix
 	return cmat.New(rows, cols, entries)
 }
 
-// balancedErrors bounds each entry of balancedMoment(0), after a g-function.
+// balancedErrors bounds each entry of balancedResidue(), after a g-function.
 func (s *Solution) balancedErrors() cmat.Matrix {
 	state := s.mesh.state
 	series := cmat.Identity(state.Size).Scale(complex(state.SeriesError(), 0))
-	return entrywise(s.innerResidueErrors().Add(series), s.balancedMoment(0), func(bound, value complex128) complex128 {
+	return entrywise(s.innerResidueErrors().Add(series), s.balancedResidue(), func(bound, value complex128) complex128 {
 		return bound + complex((2*state.G().Noise+epsilon)*geom.Abs(value), 0)
 	})
 }
@@ -81,10 +81,12 @@ func (s *Solution) scaledErrors() cmat.Matrix {
 // measure returns the size that the tolerance is relative to: max(1, ‖Residue‖), or its like for a balanced problem.
 func (s *Solution) measure() (size, floor float64) {
 	g := s.mesh.state.G()
-	if g == nil {
+	if s.mesh.limit == diverges { // the bound is on Φ near the main part of the contour, times a length
+		return s.check.largest * s.mesh.open.reach / 10, 0
+	} else if g == nil {
 		return s.Residue().Norm(), 1
 	}
-	inner, shrink := s.density.moment(0), math.Exp(-2*math.Abs(real(g.Level)))
+	inner, shrink := s.innerResidue(), math.Exp(-2*math.Abs(real(g.Level)))
 	grown := inner.At(0, 1)
 	if real(g.Level) > 0 {
 		grown = inner.At(1, 0)

@@ -1,7 +1,6 @@
 package colloc
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -28,11 +27,14 @@ type Solution struct {
 	system weak.Pointer[system]
 	points []goal // for the points of WithTolAt
 
+	onTails bounded // the part of the residue on open tails
+
 	residueOnce sync.Once
 	residue     cmat.Matrix
 
-	mu   sync.Mutex
-	cond float64
+	mu             sync.Mutex
+	refinedFurther *Solution // for moments
+	cond           float64
 }
 
 // At returns Φ(z), also right next to the contour and inside regions that a deformation swept.
@@ -122,14 +124,15 @@ func (s *Solution) step(z complex128) float64 {
 // from returns the limit of Φ at z from the given direction.
 func (s *Solution) from(z, direction complex128) cmat.Matrix {
 	state := s.mesh.state
-	identity := cmat.Identity(state.Size)
+	identity := cmat.Identity(s.mesh.normalised().Size)
 	switch {
 	case cmplx.IsInf(z) && state.Posed.HasLimit():
 		return state.Present(identity)
 	case !geom.Finite(z) || slices.ContainsFunc(s.mesh.poles, func(p model.Pole) bool { return p.At == z }):
 		return state.Present(identity).Scale(cmplx.NaN())
 	}
-	return state.Present(state.Undo(s.inner(z, direction), z, z+geom.Scale(s.step(z), direction)))
+	side := z + geom.Scale(s.step(z), direction)
+	return s.mesh.presentValue(state.Undo(s.inner(z, direction), z, side), z, side)
 }
 
 // inner is from for the problem that was collocated.
@@ -140,51 +143,34 @@ func (s *Solution) inner(z, direction complex128) cmat.Matrix {
 	return cmat.Identity(s.mesh.state.Size).Add(s.density.transform(row, &x))
 }
 
-// present turns a residue of the problem that was collocated, or a change in it, into the user's.
-func (m *mesh) present(residue cmat.Matrix) cmat.Matrix { return m.state.Present(residue) }
-
-// presentChange turns a small change in Φ, after Undo, into the change in the value that the user gets.
-func (s *Solution) presentChange(change, _ cmat.Matrix) cmat.Matrix { return s.mesh.present(change) }
-
 // Residue returns lim z(I − Φ(z)) as z → ∞. If a jump on a line decays only like 1/z,
-// the limit depends on the half-plane, and Residue is the mean of the two.
+// the limit depends on the half-plane, and Residue is the mean of the two. If it decays more
+// slowly, z(I − Φ) diverges and the entries are NaN. Report says so in both cases.
 func (s *Solution) Residue() cmat.Matrix {
-	s.residueOnce.Do(func() { s.residue = s.moment(0) })
+	s.residueOnce.Do(func() { s.residue = s.mesh.state.Present(s.balancedResidue()) })
 	return s.residue
 }
 
-// Moment returns M_k in the expansion Φ(z) = I − M₀/z − M₁/z² − …, so Moment(0) is Residue.
-// Without deformation by a parametrix, M_k = ∫ z^k (Φ₊ − Φ₋) dz/2πi. Its error is about
-// ErrorEstimate times the k-th power of the largest |z| on the contour.
-func (s *Solution) Moment(k int) (cmat.Matrix, error) {
-	switch {
-	case k < 0 || k > 100:
-		return cmat.Matrix{}, fmt.Errorf("there is no moment %d: the order must be from 0 to 100", k)
-	case k > 0 && slices.ContainsFunc(s.mesh.panels, func(p *panel) bool { return p.Ray }):
-		return cmat.Matrix{}, errors.New("higher moments need jumps that decay faster than any power of z")
+// balancedResidue returns the residue of the inner problem, with what gauges have taken out at infinity put back.
+func (s *Solution) balancedResidue() cmat.Matrix {
+	residue := s.innerResidue()
+	if s.mesh.scalar != nil {
+		residue = corner(residue)
 	}
-	return s.moment(k), nil
-}
-
-func (s *Solution) moment(k int) cmat.Matrix { return s.mesh.state.Present(s.balancedMoment(k)) }
-
-// balancedMoment returns a moment of the inner problem, with what gauges have taken out at infinity put back.
-func (s *Solution) balancedMoment(k int) cmat.Matrix {
-	m := s.density.moment(k)
-	if series := s.mesh.state.Series(k + 2); series != nil {
-		m = m.Sub(series[k+1])
-		for j := range k {
-			m = m.Add(s.density.moment(j).Mul(series[k-j]))
-		}
+	if series := s.mesh.normalised().Series(2); series != nil {
+		residue = residue.Sub(series[1])
 	}
-	return m
+	return residue
 }
 
 // ErrorEstimate bounds the absolute error of the entries of Residue. It covers truncation,
 // parts left out as negligible, and rounding in the jumps as the problem amplifies it.
-// It is +Inf if no digit can be trusted.
+// It is +Inf if no digit can be trusted, or if there is no residue; the tolerance then applies to Φ.
 func (s *Solution) ErrorEstimate() float64 {
-	if s.mesh.state.G() != nil {
+	switch {
+	case s.mesh.limit == diverges:
+		return math.Inf(1)
+	case s.mesh.state.G() != nil:
 		return largestEntry(s.scaledErrors())
 	}
 	return s.bound()
@@ -216,12 +202,18 @@ func (s *Solution) target() float64 {
 func (s *Solution) Points() int { return s.mesh.count }
 
 // Problem returns the problem as it was collocated, on its deformed contour. Draw or save it to see that contour.
-func (s *Solution) Problem() *contour.Problem { return s.mesh.given.Problem() }
+func (s *Solution) Problem() *contour.Problem { return s.mesh.normalised().Problem() }
 
 // Report tells what was done to get the solution, one step on each line.
 func (s *Solution) Report() string {
 	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %.2g",
 		s.Points(), len(s.mesh.panels), s.rounds, s.ErrorEstimate())
+	switch s.mesh.limit {
+	case twoLimits:
+		last += "\na jump decays only like 1/z, so z(I − Φ) has a limit in each half-plane or sector, and Residue is their mean"
+	case diverges:
+		last += "\nthere is no residue, since a jump decays so slowly that z(I − Φ) diverges; the tolerance applies to Φ"
+	}
 	if s.mesh.oversampled {
 		last += "\nthe square system was unstable, so equations were taken between the points too"
 	}

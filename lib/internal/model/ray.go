@@ -26,57 +26,180 @@ var rayRadii = func() []float64 {
 	return radii
 }()
 
+// rayFloor is the strength below which a jump that does not decay further is I with rounding.
+const rayFloor = 1e-13
+
+// A rayView is the strength of a jump along a ray.
+type rayView struct {
+	Edge
+	strengths []float64 // at rayRadii
+	finite    int       // how many of them come before the formula overflows for good
+}
+
+func (v *rayView) point(r float64) complex128 { return v.A + geom.Scale(r, geom.Unit(v.B)) + 0 }
+
+func (v *rayView) sample(r float64) Sample {
+	g := v.Jump.At(v.point(r))
+	return Sample{r, v.point(r), g, Strength(g)}
+}
+
+// highest returns the largest strength between two radii.
+func (v *rayView) highest(from, to float64) float64 {
+	i, _ := slices.BinarySearch(rayRadii, from)
+	j, _ := slices.BinarySearch(rayRadii, to)
+	return slices.Max(v.strengths[i:max(j, i+1)])
+}
+
+// beyond returns the index from which all strengths are at most the level.
+func (v *rayView) beyond(level float64) int {
+	k := v.finite
+	for k > 0 && v.strengths[k-1] <= level {
+		k--
+	}
+	return k
+}
+
 // CutRay returns the edges that stand for a ray: none if its jump is exactly I. See State.
+// The ray stays live if the jump decays like any power, or oscillates for ever without growing.
 func CutRay(e Edge) ([]Edge, error) {
-	direction := geom.Unit(e.B)
-	point := func(r float64) complex128 { return e.A + geom.Scale(r, direction) + 0 }
-	// Far out, a decayed jump is often 0·∞. Only what follows a live value counts as overflow.
-	strengths, last := make([]float64, len(rayRadii)), 1.0
+	v := &rayView{Edge: e, strengths: make([]float64, len(rayRadii))}
 	for k, r := range rayRadii {
-		strength := Strength(e.Jump.At(point(r)))
-		if math.IsInf(strength, 1) && last < 1e-13 {
-			strength = 0
+		if v.strengths[k] = v.sample(r).Strength; !math.IsInf(v.strengths[k], 1) {
+			v.finite = k + 1
 		}
-		strengths[k], last = strength, strength
 	}
+	// Far out, a decayed jump is often 0·∞. Only what follows a live value counts as overflow.
+	for k := 1; k < len(rayRadii); k++ {
+		if math.IsInf(v.strengths[k], 1) && v.strengths[k-1] < rayFloor {
+			v.strengths[k] = 0
+		}
+	}
+	if v.finite > 0 && v.finite < len(rayRadii) && v.strengths[v.finite-1] > 1e-16 && v.overflowsInItsTail() {
+		return v.live(), nil
+	}
+	v.finite = len(rayRadii)
 	// Rounding in the jump may leave a floor above machine precision.
-	floor := slices.Max(strengths[len(strengths)-6:])
-	if floor > 1e-13 {
-		return nil, notTendingToI(e.Jump, point, strengths)
-	}
-	beyond := func(level float64) int {
-		k := len(strengths)
-		for k > 0 && strengths[k-1] <= level {
-			k--
-		}
-		return k
-	}
-	level := max(1e-16, 4*floor)
-	end, middle := beyond(level), beyond(math.Sqrt(level*min(1, slices.Max(strengths))))
-	if slices.Max(strengths) == 0 {
+	floor := slices.Max(v.strengths[len(rayRadii)-6:])
+	switch {
+	case floor > rayFloor && (v.decays() || v.oscillates()):
+		return v.live(), nil
+	case floor > rayFloor:
+		return nil, notTendingToI(e.Jump, v.point, v.strengths)
+	case slices.Max(v.strengths) == 0:
 		return nil, nil
 	}
-	tail := e
-	if tail.Void = true; end == 0 {
-		return []Edge{tail}, nil
+	level := max(1e-16, 4*floor)
+	end, middle := v.beyond(level), v.beyond(math.Sqrt(level*min(1, slices.Max(v.strengths))))
+	if end > 0 && rayRadii[end] > 12*rayRadii[middle] && rayRadii[end] > 30*min(1, rayRadii[v.beyond(0.1*slices.Max(v.strengths))]) &&
+		v.strengths[end-1] < 1e4*level { // the decay is a power law
+		return v.live(), nil
 	}
-	cut := rayRadii[end]
-	if cut > max(30, 12*rayRadii[middle]) && strengths[end-1] < 1e4*level { // the decay is a power law
-		cut = rayRadii[beyond(0.1*min(1, slices.Max(strengths)))]
-		tail.Void = false
-	} else {
-		for low := rayRadii[end-1]; cut > 1.021*low && cut > 1e-300; {
-			if r := (low + cut) / 2; Strength(e.Jump.At(point(r))) <= level {
-				cut = r
-			} else {
-				low = r
+	if ridge := v.lastRidge(end, level); ridge > 0 {
+		end, _ = slices.BinarySearch(rayRadii, ridge)
+		return v.cutAt(v.edgeOf(level, ridge, rayRadii[min(end+1, len(rayRadii)-1)]), true), nil
+	} else if end == 0 {
+		e.Void = true
+		return []Edge{e}, nil
+	}
+	return v.cutAt(v.edgeOf(level, rayRadii[end-1], rayRadii[end]), true), nil
+}
+
+// edgeOf returns, to 2%, the radius between low and high beyond which the strength is at most the level.
+func (v *rayView) edgeOf(level, low, high float64) float64 {
+	for high > 1.021*low && high > 1e-300 {
+		if r := (low + high) / 2; v.sample(r).Strength <= level {
+			high = r
+		} else {
+			low = r
+		}
+	}
+	return high
+}
+
+// lastRidge returns the radius of the last narrow feature above the level that lies between the samples past end, or 0.
+func (v *rayView) lastRidge(end int, level float64) float64 {
+	for k := len(rayRadii) - 2; k > end; k-- {
+		if s := v.strengths; s[k] > 0 && s[k] > s[k-1] && s[k] >= s[k+1] && s[k] < level {
+			r := rayRadii[k]
+			relative := func(t float64) Sample {
+				x := v.sample(t * r)
+				x.T = t
+				return x
+			}
+			if top := climb(relative(rayRadii[k-1]/r), relative(1), relative(rayRadii[k+1]/r), level, relative)[1]; top.Strength > 1e3*level && top.G.IsFinite() {
+				return top.T * r
 			}
 		}
 	}
-	cut = max(cut, 1e-9*geom.Abs(e.A))
-	tail.Piece = geom.Piece{A: point(cut), B: geom.Scale(cut, direction), Ray: true}
-	e.Piece = geom.Segment(e.A, tail.A)
-	return []Edge{e.Forward(), tail}, nil
+	return 0
+}
+
+// live cuts the ray where its main part ends, and keeps the tail.
+func (v *rayView) live() []Edge {
+	peak := slices.Max(v.strengths[min(1, v.finite-1):v.finite])
+	last := v.strengths[v.finite-1]
+	if k := v.beyond(0.1 * min(1, peak)); k < v.finite && (last < 1e-3*min(1, peak) || v.finite < len(rayRadii)) {
+		return v.cutAt(min(rayRadii[k], slowTail*v.firstChange()), false)
+	}
+	return v.cutAt(3*v.firstChange(), false)
+}
+
+// slowTail bounds the main part of a ray, as a multiple of the distance over which its jump first changes.
+const slowTail = 30
+
+// firstChange returns the radius at which the jump first differs by a good part from its value near the start,
+// or about the distance of the start from 0 if the jump is singular there.
+func (v *rayView) firstChange() float64 {
+	first := v.sample(rayRadii[1])
+	for _, r := range rayRadii[2:v.finite] {
+		if x := v.sample(r); x.G.Sub(first.G).Norm() > 0.02*min(1, max(x.Strength, v.highest(r, 100*r))) {
+			if r < 1e-8 {
+				break
+			}
+			return max(10*r, 1e-3*geom.Abs(v.A))
+		}
+	}
+	return max(1, 1e-3*geom.Abs(v.A))
+}
+
+func (v *rayView) cutAt(cut float64, void bool) []Edge {
+	cut = max(cut, 1e-9*geom.Abs(v.A))
+	near, tail := v.Edge, v.Edge
+	tail.Piece, tail.Void = geom.Piece{A: v.point(cut), B: geom.Scale(cut, geom.Unit(v.B)), Ray: true}, void
+	near.Piece = geom.Segment(v.A, tail.A)
+	return []Edge{near.Forward(), tail}
+}
+
+// decays reports whether the strength still falls, far out, about as steadily as a power does.
+func (v *rayView) decays() bool {
+	near, middle, far := v.highest(1e6, 1e8), v.highest(1e11, 1e13), v.highest(1e16, 1e18)
+	return far < 0.98*middle && middle < math.Inf(1) && (math.Log(middle/far) > 0.2*math.Log(near/middle) || far < 1e-3*middle)
+}
+
+// oscillates reports whether the jump, far out, stays bounded and turns many times within a small step.
+func (v *rayView) oscillates() bool {
+	if far := v.highest(1e12, 1e18); !(far < 2*v.highest(1e3, 1e12) && far < 1e12) {
+		return false
+	}
+	changes := 0
+	for r := 1.3e15; r < 1e17; r *= 1.7 {
+		if x := v.sample(r); x.G.Sub(v.sample(1.001*r).G).Norm() > 0.1*x.Strength && x.Strength > 1e-8 {
+			changes++
+		}
+	}
+	return changes > 3
+}
+
+// overflowsInItsTail reports whether the formula of a jump fails where the jump itself decays like a power,
+// as that of z/tanh(πz) does. The solver continues such a tail from the part before.
+func (v *rayView) overflowsInItsTail() bool {
+	last := rayRadii[v.finite-1]
+	if v.Jump.Broken(v.point(rayRadii[v.finite])) != nil || last < 1e-6 {
+		return false
+	}
+	near, middle, far := v.highest(last/9, last/6), v.highest(last/3, last/2), v.strengths[v.finite-1]
+	return far < 0.9*middle && middle < 0.9*near && far < 0.1*min(1, slices.Max(v.strengths[1:v.finite])) &&
+		math.Log(middle/far) < 2*math.Log(near/middle)
 }
 
 func notTendingToI(jump Word, point func(float64) complex128, strengths []float64) error {
@@ -88,9 +211,9 @@ func notTendingToI(jump Word, point func(float64) complex128, strengths []float6
 		}
 		k = min(k, first-1)
 	}
-	for k < len(strengths)-1 && strengths[k] <= 1e-13 {
+	for k < len(strengths)-1 && strengths[k] <= rayFloor {
 		k++
 	}
-	return fmt.Errorf("the jump does not tend to I along the ray (like 1/z or faster): ‖G − I‖ = %.3g at z = %s",
+	return fmt.Errorf("the jump does not tend to I along the ray: ‖G − I‖ = %.3g at z = %s",
 		strengths[k], geom.Show(point(rayRadii[k])))
 }

@@ -1,0 +1,458 @@
+package colloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"rhp/lib/cmat"
+	"rhp/lib/geom"
+	"rhp/lib/internal/ladder"
+	"rhp/lib/internal/model"
+)
+
+// A power of z magnifies whatever was neglected far out. So a moment is first taken from the panels, and
+// if its bound is too wide, from ∫ z^k·Φ₋·(G − I) dz/2πi with fresh values of G on the whole contour.
+// That leaves only the error of Φ₋, in proportion to the integrand. If this is too large, the problem is solved again.
+
+// A bounded matrix has a bound on the error of each entry.
+type bounded struct {
+	value  cmat.Matrix
+	errors cmat.Matrix // real
+}
+
+func realMatrix(size int, values []float64) cmat.Matrix {
+	entries := make([]complex128, len(values))
+	for e, v := range values {
+		entries[e] = complex(min(v, 1e300), 0)
+	}
+	return cmat.New(size, size, entries)
+}
+
+func absolute(m cmat.Matrix) cmat.Matrix {
+	size, _ := m.Dims()
+	return realMatrix(size, magnitudes(m, 1))
+}
+
+func (a bounded) plus(scale float64, b bounded) bounded {
+	return bounded{a.value.Add(b.value.Scale(complex(scale, 0))), a.errors.Add(b.errors.Add(absolute(b.value).Scale(epsilon)).Scale(complex(math.Abs(scale), 0)))}
+}
+
+func (a bounded) times(b bounded) bounded {
+	return bounded{a.value.Mul(b.value), a.errors.Mul(absolute(b.value)).Add(absolute(a.value).Mul(b.errors.Add(absolute(b.value).Scale(epsilon))))}
+}
+
+// maxMoment is the highest order of a moment.
+const maxMoment = 100
+
+// Moment returns M_k in the expansion Φ(z) = I − M₀/z − M₁/z² − …, so Moment(0) is Residue.
+// Without deformation by a parametrix, M_k = ∫ z^k (Φ₊ − Φ₋) dz/2πi. Where the limit depends on
+// the half-plane, it is the mean of the two.
+//
+// Its entries are within the tolerance times max(1, ‖M_k‖), or it comes with a *ToleranceError.
+// For that it may call the jumps, and solve again more closely. A moment that does not exist, since
+// a jump decays too slowly, is an error. With WithPoints there is no tolerance.
+func (s *Solution) Moment(k int) (cmat.Matrix, error) {
+	if k < 0 || k > maxMoment {
+		return cmat.Matrix{}, fmt.Errorf("there is no moment %d: the order must be from 0 to %d", k, maxMoment)
+	}
+	set := s.mesh.set
+	if k == 0 && s.mesh.limit != diverges && (set.Points > 0 || s.ErrorEstimate() <= set.Tol*max(1, s.Residue().Norm())) {
+		return s.Residue(), nil
+	}
+	value, bound, err := s.boundedMoment(k)
+	tolerance := func() float64 { return set.Tol * max(1, value.Norm()) }
+	if err != nil || set.Points > 0 {
+		return value, err
+	}
+	if closer := s.closer(bound > tolerance()); closer != nil {
+		if other, otherBound, err := closer.boundedMoment(k); err == nil && otherBound < bound {
+			value, bound = other, otherBound
+		}
+	}
+	if bound <= tolerance() && value.IsFinite() {
+		return value, nil
+	}
+	cause := s.mesh.state.Fresh()
+	if cause == nil {
+		cause = fmt.Errorf("in moment %d, z^%d magnifies the rounding of the jumps; ask for a looser tolerance", k, k)
+	}
+	return value, &ToleranceError{bound, tolerance(), cause}
+}
+
+// closerTol is the tolerance of the second solve for a moment: about the best that rounding allows.
+const closerTol = 1e-14
+
+// closer returns the solution of the same problem to nearly full precision, if it is wanted and can be had.
+func (s *Solution) closer(wanted bool) *Solution {
+	if !wanted || s.mesh.set.Tol <= closerTol || !s.check.trusted() || s.mesh.state.Fresh() != nil {
+		return nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.refinedFurther == nil {
+		set := s.mesh.detached().set
+		set.Tol, set.At = max(closerTol, 1e-4*set.Tol), nil
+		s.refinedFurther, _ = refine(s.mesh.normalised(), set, 1e-16) // a missed tolerance shows in the moment's bound
+	}
+	return s.refinedFurther
+}
+
+// boundedMoment returns the user's moment and a bound on its error.
+func (s *Solution) boundedMoment(k int) (value cmat.Matrix, bound float64, err error) {
+	m, fresh := s.mesh, s.mesh.state.Fresh() == nil
+	live := m.open != nil || slices.ContainsFunc(m.panels, func(p *panel) bool { return p.Ray })
+	bound = math.Inf(1)
+	if !live {
+		value, bound = s.presentMoment(k, s.panelMoment)
+	} else if !fresh {
+		return value, bound, model.ErrStale
+	}
+	if !fresh {
+		return value, bound, nil
+	}
+	q, err := s.newQuadrature(k)
+	if err != nil {
+		return cmat.Matrix{}, math.Inf(1), err
+	}
+	if !live && bound+q.beyondTheCut(k) <= m.set.Tol*max(1, value.Norm()) {
+		return value, bound, nil
+	}
+	value, bound = s.presentMoment(k, q.moment)
+	return value, bound, nil
+}
+
+// presentMoment forms the user's moment k from those of the problem that was collocated.
+func (s *Solution) presentMoment(k int, inner func(j int) bounded) (cmat.Matrix, float64) {
+	state := s.mesh.normalised()
+	series := state.Series(k + 2)
+	moments := make([]bounded, k+1)
+	for j := range moments {
+		if j == k || series != nil || s.mesh.scalar != nil {
+			moments[j] = inner(j)
+		}
+	}
+	if s.mesh.scalar != nil {
+		moments = exponentiate(moments)
+	}
+	m := moments[k]
+	if series != nil {
+		errors := state.SeriesErrors(k + 2)
+		term := func(j int) bounded {
+			return bounded{series[j], realMatrix(state.Size, slices.Repeat([]float64{errors[j]}, state.Size*state.Size))}
+		}
+		m = m.plus(-1, term(k+1))
+		for j := range k {
+			m = m.plus(1, moments[j].times(term(k-j)))
+		}
+	}
+	if g := state.G(); g != nil {
+		m.errors = m.errors.Add(absolute(m.value).Scale(complex(2*g.Noise, 0)))
+	}
+	value := state.Present(m.value)
+	sums := magnitudes(value, epsilon)
+	for e, bound := range m.errors.AppendEntries(nil) {
+		addTo(sums, 1, magnitudes(state.Present(unit(state.Size, e).Scale(bound)), 1))
+	}
+	if bound := slices.Max(sums); s.check.trusted() && !math.IsNaN(bound) {
+		return value, bound
+	}
+	return value, math.Inf(1)
+}
+
+// farthestFrom0 returns about the largest |z| of a source.
+func (x *source) farthestFrom0(m *mesh) float64 {
+	switch {
+	case x.Ray:
+		return geom.Abs(x.A + x.B/4)
+	case x.width == 0 && x.A == 0: // it may be anywhere
+		return geom.Abs(m.state.Bounds().Centre()) + m.scale/2
+	}
+	return max(geom.Abs(x.A), geom.Abs(x.B), geom.Abs(x.At(0)))
+}
+
+// panelMoment returns moment k of the polynomials. The error of Φ is E·Φ, so its bound has a term for each lower moment.
+func (s *Solution) panelMoment(k int) bounded {
+	m, size := s.mesh, s.mesh.state.Size
+	masses := func(j int) cmat.Matrix {
+		power := func(r float64) float64 { return math.Pow(r, float64(j)) }
+		sums := total(s.weighted(func(p *panel, k int) float64 { return power(geom.Abs(p.At(p.grid.Mid[k]))) },
+			func(x *source) float64 { return x.forResidue() * power(x.farthestFrom0(m)) }))
+		for i, p := range m.panels {
+			addTo(sums, 2*epsilon*p.span()*power(max(geom.Abs(p.A), geom.Abs(p.B))), s.check.panels[i].heights)
+		}
+		for e := range sums {
+			sums[e] += s.poleRounding(j)
+		}
+		return realMatrix(size, sums)
+	}
+	b := bounded{s.density.moment(k), masses(k)}
+	for j := range k {
+		b.errors = b.errors.Add(masses(k - 1 - j).Mul(absolute(s.density.moment(j))))
+	}
+	return b
+}
+
+// poleRounding returns the effect on moment k of rounding in the residue conditions.
+func (s *Solution) poleRounding(k int) float64 {
+	farthest := 0.0
+	for _, pole := range s.mesh.poles {
+		farthest = max(farthest, geom.Abs(pole.At))
+	}
+	return s.check.poles * math.Pow(farthest, float64(k))
+}
+
+// A quadrature integrates z^k·Φ₋·(G − I) over the contour, with what the panels leave out.
+type quadrature struct {
+	*Solution
+	edges []model.Edge
+	tails []*tail
+	from  float64 // the radius from which the tails are taken on ladders
+	rungs [][]rung
+	known map[[2]complex128]cmat.Matrix
+}
+
+// errNoMoment is wrapped by the error for a moment that does not exist.
+var errNoMoment = errors.New("a jump decays too slowly along a ray")
+
+// newQuadrature returns an error if moment k does not exist.
+func (s *Solution) newQuadrature(k int) (*quadrature, error) {
+	m := s.mesh
+	q := &quadrature{Solution: s, from: m.smoothFrom, tails: slices.Clone(m.tails), known: map[[2]complex128]cmat.Matrix{}}
+	for _, p := range m.panels {
+		if !p.tail && !p.Ray {
+			q.edges = append(q.edges, p.Edge)
+		}
+	}
+	for _, stretch := range m.faint {
+		if !stretch.Ray {
+			q.edges = append(q.edges, stretch.Edge)
+		}
+	}
+	for _, e := range m.given.Edges {
+		if e.Ray && (e.Void || m.set.Points > 0) {
+			q.tails = append(q.tails, newTail(e))
+		}
+	}
+	for _, t := range q.tails {
+		q.from = max(q.from, t.start)
+	}
+	for _, t := range q.tails {
+		rungs := sampleRungs(q.from, tailRungs, t.decayed)
+		if t.floors == nil {
+			m.measureFloors(t, sampleRungs(t.start/64, 16, t.decayed))
+		}
+		q.rungs = append(q.rungs, rungs)
+	}
+	for j := max(0, k-1); j <= k && len(q.tails) > 0; j++ {
+		if v := judge(q.tails, q.rungs, j); v == diverges || v == twoLimits && j < k {
+			return nil, fmt.Errorf("there is no moment %d: %w, so that the expansion of Φ in 1/z ends before it", k, errNoMoment)
+		}
+	}
+	return q, nil
+}
+
+// decayed is excess for a tail on which a formula may be 0·∞ once the jump has reached I.
+func (t *tail) decayed(r float64) cmat.Matrix {
+	if h := t.excess(r); h.IsFinite() || !t.Void {
+		return h
+	}
+	return cmat.Identity(t.Jump[0].Atom.Size).Scale(0)
+}
+
+// beyondTheCut bounds ∫|z^k·(G − I)||dz| over the tails, from where the first rungs begin.
+func (q *quadrature) beyondTheCut(k int) float64 {
+	sum := 0.0
+	for _, t := range q.tails {
+		for _, g := range sampleRungs(t.start, tailRungs, t.decayed) {
+			for e, values := range g.entries {
+				for n, v := range values {
+					if size := geom.Abs(v); size > 2*t.floors[e] || g.near == t.start && n == len(values)-1 {
+						sum += max(size, t.floors[e]) * g.near / 10 * math.Pow(geom.Abs(t.point(g.radius(n))), float64(k))
+					}
+				}
+			}
+		}
+	}
+	return sum * q.check.largest * q.check.largest
+}
+
+// minus returns Φ₋ at a point of the contour, where that runs in the given direction and has features of the given size.
+func (s *Solution) minus(z, along complex128, size float64) cmat.Matrix {
+	row, release := s.density.scratch()
+	defer release()
+	side := -1i * geom.Unit(along)
+	x := target{end: z, towards: geom.Scale(max(1e-9*size, 16*epsilon*geom.Abs(z)), side), direction: side}
+	return cmat.Identity(s.mesh.state.Size).Add(s.density.transform(row, &x))
+}
+
+// onTail returns Φ₋·(G − I) on the rungs of a tail, given G − I there.
+func (s *Solution) onTail(t *tail, rungs []rung) []rung {
+	size, entries := s.mesh.state.Size, make([]complex128, len(t.floors))
+	products := make([]rung, len(rungs))
+	for k, g := range rungs {
+		products[k] = rung{g.near, vectors(len(entries), len(ladder.Grid.T))}
+		for n := range ladder.Grid.T {
+			for e := range entries {
+				entries[e] = g.entries[e][n]
+			}
+			if highest(entries) == 0 {
+				continue
+			}
+			r := g.radius(n)
+			for e, v := range s.minus(t.point(r), t.direction, r).Mul(cmat.New(size, size, entries)).AppendEntries(entries[:0]) {
+				products[k].entries[e][n] = v
+			}
+		}
+	}
+	return products
+}
+
+// tailMoment returns Σ ∫ z^k·f dz/2πi over the tails, for f on their rungs.
+func tailMoment(tails []*tail, rungs [][]rung, k int) bounded {
+	size := tails[0].Jump[0].Atom.Size
+	sums, doubts := make([]complex128, size*size), make([]float64, size*size)
+	for e := range sums {
+		l := summed(tails, rungs, e, k)
+		for i := range l.Rungs {
+			l.Rungs[i].Error += 2 * ladder.Roughness(l.Rungs[i].Values)
+		}
+		limit := l.Sum()
+		sums[e], doubts[e] = limit.Sum*overTwoPiI, limit.Doubt/(2*math.Pi)
+	}
+	return bounded{cmat.New(size, size, sums), realMatrix(size, doubts)}
+}
+
+// addOpenTails finds the part of the residue that lies on open tails.
+func (s *Solution) addOpenTails() {
+	open := s.mesh.open
+	if open == nil || s.mesh.limit == diverges {
+		return
+	}
+	var rungs [][]rung
+	for _, t := range open.tails {
+		rungs = append(rungs, s.onTail(t, sampleRungs(open.from, tailRungs, t.excess)))
+	}
+	s.onTails = tailMoment(open.tails, rungs, 0)
+	s.check.tails = largestEntry(s.onTails.errors)
+}
+
+// moment returns moment k of the problem that was collocated.
+func (q *quadrature) moment(k int) bounded {
+	m, size := q.mesh, q.mesh.state.Size
+	zero := cmat.Identity(size).Scale(0)
+	sum := bounded{zero, zero}
+	for i, pole := range m.poles {
+		entries := make([]complex128, size*size)
+		for e := range entries {
+			entries[e] = q.density.entries[e][m.count+i] * intPower(pole.At, k)
+		}
+		x := cmat.New(size, size, entries)
+		sum = sum.plus(-1, bounded{x, q.errorOfPhi(pole.At).Mul(absolute(x))})
+	}
+	edges := slices.Clone(q.edges)
+	if len(q.tails) > 0 {
+		var rungs [][]rung
+		for i, t := range q.tails {
+			for _, p := range t.panels(nil, t.start, q.from) {
+				edges = append(edges, p.Edge)
+			}
+			rungs = append(rungs, q.onTail(t, q.rungs[i]))
+		}
+		far := tailMoment(q.tails, rungs, k)
+		for i, t := range q.tails {
+			for _, g := range rungs[i][:min(len(rungs[i]), 3)] {
+				masses := make([]float64, size*size)
+				for e := range masses {
+					masses[e] = highest(g.entries[e]) * g.near * math.Pow(geom.Abs(t.point(1.3*g.near)), float64(k)) / (2 * math.Pi)
+				}
+				far.errors = far.errors.Add(q.errorOfPhi(t.point(1.5 * g.near)).Mul(realMatrix(size, masses).Add(absolute(far.value))))
+			}
+		}
+		sum = sum.plus(1, far)
+	}
+	for _, e := range edges {
+		sum = sum.plus(1, q.over(e, k, 0))
+	}
+	direct := total(q.weighted(func(*panel, int) float64 { return 0 }, func(x *source) float64 {
+		if x.sampled {
+			return 0
+		}
+		return x.forResidue() * math.Pow(x.farthestFrom0(m), float64(k))
+	}))
+	for e := range direct {
+		direct[e] += q.poleRounding(k)
+	}
+	sum.errors = sum.errors.Add(realMatrix(size, direct))
+	return sum
+}
+
+// errorOfPhi bounds the entries of E(z).
+func (s *Solution) errorOfPhi(z complex128) cmat.Matrix {
+	return realMatrix(s.mesh.state.Size, total(s.disturbance(z)))
+}
+
+// maxBisections bounds the depth of the quadrature on an edge.
+const maxBisections = 9
+
+// over returns the integral over a finite edge, which is halved until the integrand is resolved.
+func (q *quadrature) over(e model.Edge, k, depth int) bounded {
+	size, grid := q.mesh.state.Size, ladder.Grid
+	identity, p := cmat.Identity(size), panel{Edge: e}
+	values, masses, noise := vectors(size*size, len(grid.T)), make([]float64, size*size), make([]float64, size*size)
+	for n, t := range grid.T {
+		z, along := e.At(t), e.Velocity(t)
+		g, err := p.jumpAt(e.Jump, t)
+		if err != nil {
+			return bounded{identity.Scale(0), identity.Scale(1e300)}
+		}
+		h, weight := g.Sub(identity), intPower(z, k)*along*overTwoPiI
+		if h.Norm() == 0 {
+			continue
+		}
+		// Just inside an end, Φ₋ is clear of the logarithms at the joint and of other edges.
+		inside := e.At(t * (1 - 1e-13))
+		key := [2]complex128{inside, along}
+		if _, known := q.known[key]; !known {
+			q.known[key] = q.minus(inside, along+geom.Scale(-t*1e3*math.Trunc(math.Abs(t)), 1i*along), e.Length())
+		}
+		for i, v := range q.known[key].Mul(h).AppendEntries(nil) {
+			values[i][n] = v * weight
+			masses[i] += grid.Weights[n] * geom.Abs(values[i][n])
+			if h.At(i%size, i%size) != 0 { // an entry on the diagonal has the rounding of 1
+				noise[i] += grid.Weights[n] * epsilon / 2 * geom.Abs(q.known[key].At(i/size, i%size)*weight)
+			}
+		}
+	}
+	b, rough := bounded{errors: q.errorOfPhi(e.At(0.1)).Add(q.errorOfPhi(e.At(-0.7))).Mul(realMatrix(size, masses))}, false
+	sums := make([]complex128, len(values))
+	for i, v := range values {
+		for n, w := range grid.Weights {
+			sums[i] += geom.Scale(w, v[n])
+		}
+		noise[i] += float64(4+k) * epsilon * masses[i]
+		miss := ladder.Roughness(v)
+		rough = rough || miss > max(noise[i], real(b.errors.At(i/size, i%size))/4, 1e-4*q.mesh.set.Tol*min(1, e.Length()/q.mesh.scale))
+		noise[i] += miss
+	}
+	if rough && depth < maxBisections && !q.mesh.tiny(&p) {
+		left, right := e, e
+		left.Piece, right.Piece = e.Sub(-1, 0), e.Sub(0, 1)
+		return q.over(left, k, depth+1).plus(1, q.over(right, k, depth+1))
+	}
+	return bounded{cmat.New(size, size, sums), b.errors.Add(realMatrix(size, noise))}
+}
+
+// innerResidue returns the residue of the problem that was collocated.
+func (s *Solution) innerResidue() cmat.Matrix {
+	residue := s.density.moment(0)
+	switch {
+	case s.mesh.limit == diverges:
+		return residue.Scale(cmplx.NaN())
+	case s.mesh.open != nil:
+		return residue.Add(s.onTails.value)
+	}
+	return residue
+}
