@@ -18,6 +18,9 @@ import (
 // If Φ·P⁻¹ tends to I, then that product replaces Φ outside a circle. The circle gets the jump P,
 // and the curves outside it get P₋·G·P₊⁻¹. An entire P needs no circle.
 
+// behaviourName tells a behaviour at infinity from a parametrix, which the moves treat in their own way.
+const behaviourName = "P∞"
+
 // An exterior is the outside of a circle, where a behaviour at infinity is taken out of Φ.
 type exterior struct {
 	p      Word
@@ -40,7 +43,7 @@ const (
 
 // behaving takes the behaviour that BehaveLike declared out of a state whose rays are not cut off yet.
 func (s *State) behaving(ctx context.Context) (*State, error) {
-	p := Leaf("P", s.Size, s.Posed.inner(s.Posed.Far), Rules{})
+	p := Leaf(behaviourName, s.Size, s.Posed.inner(s.Posed.Far), Rules{})
 	s.sources = append(s.sources, source{p[0].Atom, func(other *Posed) Func { return other.inner(other.Far) }})
 	x := &exterior{p: p}
 	if err := x.place(ctx, s); err != nil {
@@ -58,7 +61,7 @@ func (s *State) behaving(ctx context.Context) (*State, error) {
 
 // withoutGrowth takes the powers that GrowLike declared out of Φ.
 func (s *State) withoutGrowth() (*State, error) {
-	x := &exterior{p: Leaf("P", s.Size, s.growth(1), Rules{Poles: []complex128{0}})}
+	x := &exterior{p: Leaf(behaviourName, s.Size, s.growth(1), Rules{Poles: []complex128{0}})}
 	x.centreOn(0, s)
 	x.radius, _ = x.bestRadius(s, 0)
 	if x.radius == 0 {
@@ -378,7 +381,7 @@ func (x *exterior) along(piece geom.Piece) Word {
 	if !x.touchesCut(piece) {
 		return x.p
 	}
-	return Derived("P", x.p[0].Atom.Size, func(args []Word) Func {
+	return Derived(behaviourName, x.p[0].Atom.Size, func(args []Word) Func {
 		return func(z complex128) cmat.Matrix {
 			cut, near := x.cutNear(z)
 			if !near {
@@ -417,7 +420,7 @@ func (x *exterior) gauge(z complex128) Word {
 		return x.p.Inverse()
 	}
 	side := sideOf(cut, z)
-	return Derived("P", x.p[0].Atom.Size, func(args []Word) Func {
+	return Derived(behaviourName, x.p[0].Atom.Size, func(args []Word) Func {
 		return func(z complex128) cmat.Matrix {
 			limit, _ := limitOn(args[0], cut, z, side)
 			return limit
