@@ -3,6 +3,7 @@ package cmat
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Add returns m + b.
@@ -149,11 +150,7 @@ func (m Matrix) Exp() Matrix {
 	_, squarings := math.Frexp(size)
 	squarings = max(squarings, 0)
 	x := m.Scale(complex(math.Ldexp(1, -squarings), 0))
-	identity := Identity(m.order())
-	sum := identity
-	for k := 19; k > 0; k-- {
-		sum = identity.Add(x.Mul(sum).Scale(complex(1/float64(k), 0)))
-	}
+	sum := x.polynomial(expSeries[:])
 	for range squarings {
 		sum = sum.Mul(sum)
 	}
@@ -174,11 +171,37 @@ func (m Matrix) Log() Matrix {
 	}
 	// log m = 2 artanh x, with x = (m − I)/(m + I) of norm at most 1/3.
 	x := m.Sub(identity).Mul(m.Add(identity).Inv())
-	square, sum := x.Mul(x), identity.Scale(0)
-	for k := 35.0; k > 0; k -= 2 {
-		sum = identity.Scale(complex(1/k, 0)).Add(square.Mul(sum))
+	return x.Mul(x.Mul(x).polynomial(artanhSeries[:])).Scale(complex(factor, 0))
+}
+
+// The series of exp x, and of artanh(x)/x in x², as far as they matter for ‖x‖ ≤ 1 and ‖x‖ ≤ 1/3.
+var expSeries, artanhSeries = func() (exp [20]float64, artanh [18]float64) {
+	exp[0] = 1
+	for k := 1; k < len(exp); k++ {
+		exp[k] = exp[k-1] / float64(k)
 	}
-	return x.Mul(sum).Scale(complex(factor, 0))
+	for k := range artanh {
+		artanh[k] = 1 / float64(2*k+1)
+	}
+	return exp, artanh
+}()
+
+// polynomial returns Σ coefficients[k]·m^k, by Horner's rule.
+func (m Matrix) polynomial(coefficients []float64) Matrix {
+	identity := Identity(m.order())
+	if m.is2() { // by Cayley–Hamilton, the sum is a·I + b·m
+		var a, b complex128
+		trace, det := m.small[0]+m.small[3], m.Det()
+		for _, c := range slices.Backward(coefficients) {
+			a, b = complex(c, 0)-b*det, a+b*trace
+		}
+		return M2(a+b*m.small[0], b*m.small[1], b*m.small[2], a+b*m.small[3])
+	}
+	sum := identity.Scale(0)
+	for _, c := range slices.Backward(coefficients) {
+		sum = identity.Scale(complex(c, 0)).Add(m.Mul(sum))
+	}
+	return sum
 }
 
 // sqrt is the Denman–Beavers iteration. It gives up on an eigenvalue within

@@ -216,7 +216,11 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 		terms := own
 		for i, p := range s.mesh.panels {
 			_, distance := p.Nearest(z)
-			terms = max(terms, s.check.panels[i].heights[e]*min(1, p.span()/distance))
+			height := s.check.panels[i].heights[e]
+			if p.points() > 2*mostPoints { // At may take it on fewer
+				height *= 2 * leanSlack / sumRounding
+			}
+			terms = max(terms, height*min(1, p.span()/distance))
 		}
 		if terms != 0 {
 			sum += sumRounding * terms * largestEntry(s.presentChange(unit(size, e).Mul(gauge), value))

@@ -95,8 +95,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	for round := 1; ; round++ {
 		status.Say("collocating at %d points, round %d", m.count, round)
 		sol, unstable, err := solve(m)
-		unstable = unstable && !sol.closingIn(best)
-		// The normal equations square the condition number, so they are of no use with huge jumps.
+		// With huge jumps, every system is ill-conditioned, and more equations do not help.
 		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && tallFailures < 2 && m.strongest() < 1e7 {
 			tall := *m
 			tall.oversampled = true
@@ -144,15 +143,9 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 	return best, best.missed(stopped)
 }
 
-// closingIn reports whether a large system narrowly misses the tolerance, and is well ahead of the
-// best before it. Another round then costs much less than least squares would.
-func (s *Solution) closingIn(best *Solution) bool {
-	return s.Points() > 600 && !s.converged() && s.shortfall() < 10 && (best == nil || s.shortfall() < progress*best.shortfall())
-}
-
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
 func solve(m *mesh) (sol *Solution, unstable bool, err error) {
-	sys, err := newSystem(m, false)
+	sys, err := factoredSystem(m)
 	if err != nil {
 		return nil, false, err
 	}

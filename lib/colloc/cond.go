@@ -2,7 +2,10 @@ package colloc
 
 import (
 	"math"
+	"math/cmplx"
+	"slices"
 
+	"rhp/lib/internal/zla"
 	"rhp/lib/interrupt"
 )
 
@@ -37,7 +40,7 @@ func (m *mesh) cond() float64 {
 	for tol := sys.firstTolerance(); ; {
 		cond, err := math.Inf(1), sys.factor(tol, true)
 		if f := sys.factors; err == nil {
-			cond = largestSingularValue(sys.unknowns, f.Multiply, f.MultiplyTrans) * largestSingularValue(sys.unknowns, f.SolveTrans, f.Solve)
+			cond = largestSingularValue(sys.unknowns, f.Multiply, f.MultiplyTrans) * sys.inverseNorm()
 		} else if !isNotUnique(err) {
 			return math.NaN()
 		}
@@ -50,6 +53,51 @@ func (m *mesh) cond() float64 {
 		}
 		tol = tighter
 	}
+}
+
+// inverseNorm returns the reciprocal of the least singular value, from factors that can multiply.
+func (s *system) inverseNorm() float64 {
+	f := s.factors
+	if !s.oversampled {
+		return largestSingularValue(s.unknowns, f.SolveTrans, f.Solve)
+	}
+	// The factors invert only the equations that they chose. So they precondition a descent on ‖Ax‖/‖x‖,
+	// whose steps go to the least of that on the plane through x and a conjugate direction.
+	adjoint := func(transpose func([]complex128) []complex128, x []complex128) []complex128 {
+		return conjugate(transpose(conjugate(x)))
+	}
+	inner := func(x, y []complex128) complex128 { return zla.Dot(conjugate(x), y) }
+	x := slices.Clone(s.probe())
+	normalise(x)
+	ax, direction := f.Multiply(x), make([]complex128, len(x))
+	var least []float64
+	for before := math.Inf(1); len(least) < 200 && s.set.Context.Err() == nil; {
+		a := zla.SquaredNorm(ax)
+		if least = append(least, a); len(least) > 12 && !(a < 0.995*least[len(least)-9]) {
+			break
+		}
+		gradient := adjoint(f.MultiplyTrans, ax)
+		zla.Axpy(complex(-a, 0), x, gradient)
+		half := adjoint(f.SolveTrans, gradient)
+		steepness := zla.SquaredNorm(half)
+		zla.ScaleTo(direction, complex(steepness/before, 0), direction)
+		zla.Axpy(-1, f.Solve(half), direction)
+		zla.Axpy(-inner(x, direction), x, direction)
+		before = steepness
+		y := slices.Clone(direction)
+		if !(normalise(y) > 0) {
+			break
+		}
+		ay := f.Multiply(y)
+		b := inner(ay, ax)
+		angle := math.Atan2(2*cmplx.Abs(b), zla.SquaredNorm(ay)-a) / 2
+		along, across := complex(math.Cos(angle), 0), -cmplx.Rect(math.Sin(angle), cmplx.Phase(b))
+		for _, pair := range [][2][]complex128{{x, y}, {ax, ay}} {
+			zla.ScaleTo(pair[0], along, pair[0])
+			zla.Axpy(across, pair[1], pair[0])
+		}
+	}
+	return 1 / length(ax)
 }
 
 func largestSingularValue(n int, apply, applyTranspose func([]complex128) []complex128) float64 {

@@ -93,9 +93,10 @@ func newDensity(l layout, entries [][]complex128) *density { return &density{l, 
 
 func (d *density) dot(row []complex128, from int, scale complex128) cmat.Matrix {
 	var buffer [9]complex128
-	sums := buffer[:0]
-	for _, values := range d.entries {
-		sums = append(sums, scale*zla.Dot(row, values[from:]))
+	sums := append(buffer[:0], make([]complex128, len(d.entries))...)
+	zla.AddDots(sums, row, d.entries, from)
+	for e := range sums {
+		sums[e] *= scale
 	}
 	return cmat.New(d.state.Size, d.state.Size, sums)
 }
@@ -134,10 +135,13 @@ func (d *density) plus(h float64, other *density) *density {
 }
 
 // moment returns ∫ z^k·U dz/2πi, less the residues of z^k·Φ. With a ray, k must be 0.
-func (d *density) moment(k int) cmat.Matrix {
-	weights := make([]complex128, d.nodes)
-	for i, p := range d.panels {
-		row := weights[d.starts[i]:d.starts[i+1]]
+func (d *density) moment(k int) cmat.Matrix { return d.dot(d.momentWeights(k), 0, overTwoPiI) }
+
+// momentWeights returns the row whose product with U/2πi is the moment.
+func (l *layout) momentWeights(k int) []complex128 {
+	weights := make([]complex128, l.nodes)
+	for i, p := range l.panels {
+		row := weights[l.starts[i]:l.starts[i+1]]
 		switch {
 		case p.far != nil: // a ladder takes its place
 		case p.Ray:
@@ -154,10 +158,10 @@ func (d *density) moment(k int) cmat.Matrix {
 			}
 		}
 	}
-	for j, pole := range d.poles {
-		weights[d.count+j] = -2i * math.Pi * intPower(pole.At, k)
+	for j, pole := range l.poles {
+		weights[l.count+j] = -2i * math.Pi * intPower(pole.At, k)
 	}
-	return d.dot(weights, 0, overTwoPiI)
+	return weights
 }
 
 // rayWeights sets the weights for ∫ U dz along a ray. With U = (t−1)·v(t) that is 2B·∫ v/(t−1) dt.

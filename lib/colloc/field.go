@@ -23,6 +23,8 @@ const (
 	laurentNodes = 56
 	// fieldNodes is the number of nodes in all from which the series repay their making.
 	fieldNodes = 300
+	// leanSlack is about the rounding in a density on a long panel, relative to its largest value.
+	leanSlack = 64 * epsilon
 )
 
 // A branch is a carrier, or two branches.
@@ -94,8 +96,6 @@ type entrySet uint64
 
 const allEntries = ^entrySet(0)
 
-func (s entrySet) has(e int) bool { return s>>min(e, 63)&1 != 0 }
-
 func (s entrySet) with(e int) entrySet { return s | 1<<min(e, 63) }
 
 // A field is what a density works out, once, for its transform.
@@ -103,9 +103,42 @@ type field struct {
 	once    sync.Once
 	nonzero []entrySet     // by carrier
 	series  [][]complex128 // by branch: for each entry, the coefficients of (ring/(z − centre))^k from k = 1
+
+	leanOnce sync.Once
+	lean     *density
 }
 
-// sum sets sums to the wanted entries of the transform at the target. row is scratch space for all nodes.
+// lean returns the density on as few points as give it to rounding, for the many transforms of a
+// picture. Only a panel with more points than refinement would give it may have some to spare.
+func (d *density) lean() *density {
+	d.field.leanOnce.Do(func() {
+		if d.field.lean = d; !slices.ContainsFunc(d.panels, func(p *panel) bool { return p.points() > 2*mostPoints }) {
+			return
+		}
+		m, entries := d.emptied(), make([][]complex128, len(d.entries))
+		for i := range len(d.panels) + len(d.poles) {
+			from, to := d.nodesOf(i)
+			values := make([][]complex128, len(entries))
+			for e := range values {
+				values[e] = d.entries[e][from:to]
+			}
+			if i < len(d.panels) {
+				p := &panel{Edge: d.panels[i].Edge}
+				p.grid, values = d.panels[i].grid.Coarsen(values, leanSlack)
+				p.setInfinity()
+				m.panels, m.count = append(m.panels, p), m.count+p.points()
+			}
+			for e := range values {
+				entries[e] = append(entries[e], values[e]...)
+			}
+		}
+		d.field.lean = newDensity(newLayout(m), entries)
+	})
+	return d.field.lean
+}
+
+// sum sets sums to the transform at the target; the entries that are not wanted are arbitrary.
+// row is scratch space for all nodes.
 func (d *density) sum(sums, row []complex128, x *target, wanted entrySet) {
 	d.field.once.Do(d.expand)
 	if clear(sums); d.tree != nil {
@@ -121,17 +154,13 @@ func (d *density) add(sums, row []complex128, b *branch, x *target, wanted entry
 	if square := real(gap)*real(gap) + imag(gap)*imag(gap); square > b.ring*b.ring && square < math.MaxFloat64 {
 		// With |w| < 2^(e/2), each term is smaller than the last by that over ringRatio.
 		w, e := geom.Scale(b.ring/square, cmplx.Conj(gap)), math.Ilogb(max(b.ring*b.ring/square, 1e-300))+1
-		var powers [laurentTerms]complex128
+		powers := row[:laurentTerms]
 		terms := min(laurentTerms, 2*laurentTerms/(2-e)+2) &^ 1
 		odd, even, step := w, w*w, w*w
 		for k := 0; k < terms; k += 2 {
 			powers[k], powers[k+1], odd, even = odd, even, odd*step, even*step
 		}
-		for e := range sums {
-			if wanted.has(e) {
-				sums[e] += zla.Dot(powers[:terms], d.field.series[b.series][e*laurentTerms:])
-			}
-		}
+		zla.Gemv(sums, 1, d.field.series[b.series], laurentTerms, powers[:terms])
 	} else {
 		d.addInside(sums, row, b, x, wanted)
 	}
@@ -144,14 +173,10 @@ func (d *density) addInside(sums, row []complex128, b *branch, x *target, wanted
 	if b.children != nil {
 		return
 	}
-	if wanted &= d.field.nonzero[b.carrier]; wanted != 0 {
+	if wanted&d.field.nonzero[b.carrier] != 0 {
 		from, to := d.nodesOf(b.carrier)
 		d.kernelOf(row[:to-from], b.carrier, x)
-		for e, values := range d.entries {
-			if wanted.has(e) {
-				sums[e] += zla.Dot(row[:to-from], values[from:])
-			}
-		}
+		zla.AddDots(sums, row[:to-from], d.entries, from)
 	}
 }
 

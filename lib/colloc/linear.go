@@ -85,6 +85,7 @@ func (s *system) describe() *skeleton.System {
 			d.Equations[i] = skeleton.Equation{Node: e.node, Panel: index[s.targets[e.node].own], First: e.first, Own: e.basis, Column: column}
 		}
 	}
+	const longGap = 150 // entries cost about as much as a fresh start
 	d.Kernel = func(block []complex128, targets []int, beside []skeleton.Point, sources []int) {
 		row, release := s.scratch()
 		defer release()
@@ -98,9 +99,14 @@ func (s *system) describe() *skeleton.System {
 					s.kernelOf(entries, carrier, x)
 					return
 				}
-				s.kernelOf(row[from:to], carrier, x)
-				for k := range entries {
-					entries[k] = row[sources[done+k]]
+				// One thinned list may have long gaps, which are not worth computing.
+				for k, run := 0, 0; k < n; k = run {
+					for run = k + 1; run < n && sources[done+run]-sources[done+run-1] < longGap; run++ {
+					}
+					s.panels[carrier].cauchyPart(row[from:to], sources[done+k]-from, sources[done+run-1]-from+1, x)
+					for j := k; j < run; j++ {
+						entries[j] = row[sources[done+j]]
+					}
 				}
 			}
 			for i, node := range targets {
@@ -116,7 +122,7 @@ func (s *system) describe() *skeleton.System {
 
 // factor sets the factors, compressed to a tolerance. If products is set, they can multiply too.
 func (s *system) factor(tol float64, products bool) (err error) {
-	s.factors, s.tol = nil, tol
+	s.factors, s.tol, s.probed = nil, tol, nil
 	s.factors, err = skeleton.Factor(s.set.Context, s.describe(), skeleton.Options{Tol: tol, Entries: settings.MaxMemory / 16, Products: products})
 	switch {
 	case errors.Is(err, zla.ErrSingular):
@@ -125,6 +131,29 @@ func (s *system) factor(tol float64, products bool) (err error) {
 		return fmt.Errorf("the linear system with %d unknowns is %w of %d GiB", s.unknowns, ErrLimit, settings.MaxMemory>>30)
 	}
 	return err
+}
+
+// factoredSystem returns the system of a mesh, with its first factors if they are loose. A square system
+// that is too ill-conditioned for those may only suffer from a sawtooth. If oversampling cures that,
+// it is much cheaper than tighter factors, and the mesh is marked as oversampled.
+func factoredSystem(m *mesh) (*system, error) {
+	s, err := newSystem(m, false)
+	if err != nil || s.unknowns == 0 || s.firstTolerance() != looseTol {
+		return s, err
+	}
+	if err := s.factor(looseTol, false); isNotUnique(err) {
+		m.delicate = true
+		return s, nil
+	} else if err != nil || m.set.Points > 0 || s.faithful() || !s.unstable() {
+		return s, err
+	}
+	m.oversampled = true
+	tall, err := newSystem(m, false)
+	if err == nil && tall.factor(looseTol, false) == nil && tall.faithful() {
+		return tall, nil
+	}
+	m.oversampled = false
+	return s, err
 }
 
 // solve replaces each right-hand side by its solution.
@@ -150,11 +179,19 @@ func (s *system) solve(rhs [][]complex128) (err error) {
 	}
 }
 
+// probe returns the solution for a random right-hand side of length one.
+func (s *system) probe() []complex128 {
+	if s.probed == nil {
+		s.probed = s.factors.Solve(randomVector(len(s.equations)))
+	}
+	return s.probed
+}
+
 // faithful reports whether the compression is small against the least singular value, so that the
 // factors tell the truth about every right-hand side, and hide no null vector.
 func (s *system) faithful() bool {
 	// A random vector holds about 1/√n of the worst one.
-	return length(s.factors.Solve(randomVector(len(s.equations))))*math.Sqrt(float64(s.unknowns))*s.tol < 0.3
+	return length(s.probe())*math.Sqrt(float64(s.unknowns))*s.tol < 0.3
 }
 
 // iterate solves with the factors and refines the result. It reports whether the residual has come down to rounding.
@@ -172,36 +209,22 @@ func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) 
 		}
 		if step > 0 {
 			// The next correction would be smaller than this one by as much as this is than the last.
-			change, overall := s.relativeSize(corrections, x)
-			if change*change <= last*epsilon {
+			change := 0.0
+			for r := range x {
+				if size := length(corrections[r]); size != 0 {
+					change = max(change, size/length(x[r]))
+				}
+			}
+			if change*change <= last*max(2*epsilon, min(1e-14, s.set.Tol/1e3)) {
 				return x, true
 			} else if !(change*slowestGain < last) {
-				return x, overall < 1e3*epsilon || s.tol == tightTol && s.backwardStable(residuals, x)
+				return x, change < 1e3*epsilon || s.tol == tightTol && s.backwardStable(residuals, x)
 			}
 			last = change
 		}
 		residuals = s.residuals(rhs, x)
 	}
 	return x, true
-}
-
-// relativeSize compares corrections with solutions: in the entry of U where they are the largest part, and overall.
-func (s *system) relativeSize(corrections, x [][]complex128) (worst, overall float64) {
-	var all [2]float64
-	for r := range x {
-		sums := make([][2]float64, s.state.Size)
-		for _, b := range s.blocks {
-			sum := &sums[slices.IndexFunc(b.spread, func(v complex128) bool { return v != 0 })]
-			sum[0] += zla.SquaredNorm(corrections[r][b.unknown:][:b.length])
-			sum[1] += zla.SquaredNorm(x[r][b.unknown:][:b.length])
-		}
-		for _, sum := range sums {
-			if all[0], all[1] = all[0]+sum[0], all[1]+sum[1]; sum[0] != 0 {
-				worst = max(worst, sum[0]/sum[1])
-			}
-		}
-	}
-	return math.Sqrt(worst), math.Sqrt(all[0] / all[1])
 }
 
 // backwardStable reports whether the residuals are no larger than those of plain elimination.

@@ -8,6 +8,7 @@ import (
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/zla"
 )
 
 // A panel is a piece of an edge with its collocation points. It is never changed once sampled.
@@ -88,6 +89,12 @@ func (p panel) sample(n int) (*panel, error) {
 			p.jumps[end[0]], p.unbounded = p.jumps[end[1]], true
 		}
 	}
+	p.setInfinity()
+	return &p, nil
+}
+
+func (p *panel) setInfinity() {
+	n := p.points()
 	if p.infinity = nil; p.Ray {
 		p.infinity = make([]complex128, n)
 		p.grid.Near(p.infinity, 1, 0)
@@ -97,7 +104,6 @@ func (p panel) sample(n int) (*panel, error) {
 			p.grid.Near(p.infinity, w, cmplx.Log((w-1)/(w+1)))
 		}
 	}
-	return &p, nil
 }
 
 // jumpAt evaluates a word on the panel. At an end, or at a removable singularity, it takes the limit.
@@ -148,22 +154,25 @@ func (p *panel) target(t float64) target {
 }
 
 // cauchy sets row[j] to ∫ l_j(ζ)/(ζ − z) dζ over the panel, for each basis polynomial.
-func (p *panel) cauchy(row []complex128, x *target) {
+func (p *panel) cauchy(row []complex128, x *target) { p.cauchyPart(row, 0, p.points(), x) }
+
+// cauchyPart is cauchy for the entries from lo up to hi. It may change the others.
+func (p *panel) cauchyPart(row []complex128, lo, hi int, x *target) {
 	fromStart, fromEnd := complex(x.t+1, 0), complex(x.t-1, 0)
 	if x.own != p {
 		fromStart, fromEnd = p.Param(x.end, x.offset)
 	}
-	if !p.grid.Far(row, fromStart, fromEnd) {
+	if !p.grid.FarPart(row, lo, hi, fromStart, fromEnd) {
 		w := fromStart - 1
 		if x.own == p {
 			w = complex(x.t, 0)
 		} else if real(w) > 0 {
 			w = fromEnd + 1
 		}
-		p.grid.Near(row, w, p.log(x, fromStart, fromEnd))
+		p.grid.NearPart(row, lo, hi, w, p.log(x, fromStart, fromEnd))
 	}
-	for j, v := range p.infinity {
-		row[j] -= v
+	if p.infinity != nil {
+		zla.Axpy(-1, p.infinity[lo:hi], row[lo:])
 	}
 }
 

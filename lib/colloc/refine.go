@@ -9,6 +9,9 @@ import (
 	"rhp/lib/internal/model"
 )
 
+// featureReach is the distance, in lengths of a panel, past which a feature asks for no more than its fewest points.
+const featureReach = 60
+
 // A feature is a point where Φ changes on a short scale. From afar it looks like a singularity.
 type feature struct {
 	at    complex128
@@ -50,7 +53,11 @@ func (m *mesh) graded(singular []complex128) (*mesh, error) {
 	var grade func(p *panel, depth int) error
 	grade = func(p *panel, depth int) error {
 		rho, nearest := math.Inf(1), complex(0, 0)
+		horizon := featureReach * p.Length()
 		for _, f := range features {
+			if gap := f.at - p.A; math.Abs(real(gap))+math.Abs(imag(gap)) > horizon {
+				continue
+			}
 			fromStart, _ := p.Param(f.at, 0)
 			w := complex(real(fromStart)-1, math.Hypot(imag(fromStart), f.width/geom.Abs(p.Velocity(0))))
 			if r := cheb.Bernstein(w); r < rho {

@@ -41,8 +41,7 @@ func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []com
 		}
 	}
 	for _, at := range slices.Clone(singular) {
-		junctions := model.Junctions(model.Edges(live))
-		j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
+		j := junctionAt(at, live)
 		d, err := m.newDisc(j, live)
 		if err != nil {
 			return nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, err)
@@ -56,6 +55,23 @@ func (m *mesh) removeSingularities(live []model.Stretch) ([]model.Stretch, []com
 		}
 	}
 	return live, singular, nil
+}
+
+// junctionAt returns the junction at a point where some of the stretches end.
+func junctionAt(at complex128, live []model.Stretch) model.Junction {
+	var edges []model.Edge
+	var indices []int
+	for i := range live {
+		if s := &live[i]; s.A == at || s.B == at && !s.Ray {
+			edges, indices = append(edges, s.Edge), append(indices, i)
+		}
+	}
+	junctions := model.Junctions(edges)
+	j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
+	for k := range j.Spokes {
+		j.Spokes[k].Index = indices[j.Spokes[k].Index]
+	}
+	return j
 }
 
 // smallDefect is the distance from I below which a product of jumps does no harm.
@@ -98,7 +114,11 @@ type disc struct {
 // room returns the distance from a junction to all else.
 func (m *mesh) room(j model.Junction, live []model.Stretch) float64 {
 	room := math.Inf(1)
-	for i, s := range live {
+	for i := range live {
+		s := &live[i]
+		if s.Bulge != 0 && geom.Abs(s.A-j.At) > room+2*geom.Abs(s.B-s.A)*max(1, math.Abs(s.Bulge)) {
+			continue // a far arc, whose nearest point is dear to find
+		}
 		_, distance := s.Nearest(j.At)
 		if slices.ContainsFunc(j.Spokes, func(spoke model.Spoke) bool { return spoke.Index == i }) {
 			distance = geom.Abs(s.At(0)-j.At) * 2
@@ -179,9 +199,10 @@ func polynomial(piece geom.Piece, jump model.Word, noise float64) (f model.Func,
 	degree := max(1, s.below(max(noise/2, 3e-16*s.tail[0])))
 	return func(z complex128) cmat.Matrix {
 		fromStart, _ := piece.Param(z, 0)
-		entries := make([]complex128, len(s.entries))
-		for e, coefficients := range s.entries {
-			entries[e] = cheb.Evaluate(coefficients[:min(degree, len(coefficients))], fromStart-1)
+		var buffer [9]complex128
+		entries := buffer[:0]
+		for _, coefficients := range s.entries {
+			entries = append(entries, cheb.Evaluate(coefficients[:min(degree, len(coefficients))], fromStart-1))
 		}
 		return cmat.New(size, size, entries)
 	}, s.tail[fitPoints-2] / s.tail[0]
@@ -258,12 +279,19 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 func (d *disc) power(monodromy model.Word, heading, argument float64) model.Word {
 	middle := cmplx.Rect(d.radius, heading)
 	return model.Derived("E", monodromy[0].Atom.Size, func(args []model.Word) model.Func {
+		// The logarithm is dear, and with constant jumps it is the same throughout.
+		centre := args[0].At(d.At)
+		exponent := centre.Log()
 		return func(z complex128) cmat.Matrix {
 			log := cmplx.Log((z-d.At)/middle) + complex(0, argument)
 			if z == d.At { // near enough for whatever has a limit
 				log = -40
 			}
-			return args[0].At(z).Log().Scale(-log / (2i * math.Pi)).Exp()
+			exponent := exponent
+			if m := args[0].At(z); m.Sub(centre).Norm() != 0 {
+				exponent = m.Log()
+			}
+			return exponent.Scale(-log / (2i * math.Pi)).Exp()
 		}
 	}, monodromy)
 }

@@ -138,9 +138,10 @@ func (s *Solution) from(z, direction complex128) cmat.Matrix {
 // inner is from for the problem that was collocated.
 func (s *Solution) inner(z, direction complex128) cmat.Matrix {
 	x := target{end: z, towards: geom.Scale(s.step(z), direction), direction: geom.Unit(direction)}
-	row, release := s.density.scratch()
+	d := s.density.lean()
+	row, release := d.scratch()
 	defer release()
-	return cmat.Identity(s.mesh.state.Size).Add(s.density.transform(row, &x))
+	return cmat.Identity(s.mesh.state.Size).Add(d.transform(row, &x))
 }
 
 // Residue returns lim z(I − Φ(z)) as z → ∞. If a jump on a line decays only like 1/z,

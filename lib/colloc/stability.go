@@ -47,8 +47,7 @@ func (s *system) unstable() bool {
 	if s.factors == nil || s.oversampled {
 		return false
 	}
-	x := s.factors.Solve(randomVector(s.unknowns)) // inverse iteration turns it into the worst one
-	x = s.factors.SolveTrans(conjugate(x))
+	x := s.factors.SolveTrans(conjugate(s.probe())) // inverse iteration turns a random vector into the worst one
 	normalise(x)
 	if x = s.factors.Solve(conjugate(x)); normalise(x) < 16 {
 		return false

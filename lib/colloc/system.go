@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/skeleton"
 	"rhp/lib/internal/zla"
@@ -41,12 +42,16 @@ type system struct {
 
 	factors *skeleton.Factors
 	tol     float64 // of their compression; 0 if there is none
+	probed  []complex128
 }
 
 // newSystem sets up the equations: all of them unscaled, or only those that are needed.
 func newSystem(m *mesh, full bool) (*system, error) {
 	s := &system{layout: newLayout(m), full: full}
 	s.byNode = make([][]int, s.nodes)
+	for node, room := 0, make([]int, s.nodes*m.state.Size); node < s.nodes; node++ {
+		s.byNode[node] = room[node*m.state.Size:][:0:m.state.Size]
+	}
 	s.targets, s.equations = make([]target, 0, s.nodes), make([]equation, 0, m.state.Size*s.nodes)
 	var columns []column
 	for i, p := range m.panels {
@@ -155,9 +160,9 @@ func (s *system) rightHandSides() [][]complex128 {
 }
 
 func vectors(count, length int) [][]complex128 {
-	all := make([][]complex128, count)
+	all, room := make([][]complex128, count), make([]complex128, count*length)
 	for i := range all {
-		all[i] = make([]complex128, length)
+		all[i] = room[i*length:][:length:length]
 	}
 	return all
 }
@@ -179,31 +184,38 @@ func (s *system) density(unknowns [][]complex128) *density {
 }
 
 // poleRounding estimates the effect on the residue of rounding in the residue conditions, which no
-// residual on the contour shows: it disturbs each by the rounding of its terms and solves again.
+// residual on the contour shows. Each is disturbed by the rounding of its terms. The transposed
+// system tells how much each column of the residue depends on each equation.
 func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
 	if len(s.poles) == 0 {
 		return 0, nil
 	}
+	size, weights := s.state.Size, s.momentWeights(0)
+	influence := vectors(size, s.unknowns)
+	for c := range influence {
+		for _, b := range s.blocks {
+			zla.Axpy(b.spread[c]*overTwoPiI, weights[b.node:][:b.length], influence[c][b.unknown:])
+		}
+		influence[c] = s.factors.SolveTrans(influence[c])
+	}
 	u, row, worst := s.density(unknowns), make([]complex128, s.nodes), 0.0
+	change := make([]complex128, size*size)
 	for k, pole := range s.poles {
 		i := s.unknowns - len(s.poles) + k
 		e := s.equations[i]
 		s.kernel(row, &s.targets[e.node])
-		rhs := vectors(len(unknowns), len(s.equations))
-		for r := range rhs {
+		for r := range unknowns {
 			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+pole.LogSize())
 			for c, v := range e.column {
-				for node, x := range u.entries[r*len(e.column)+c] {
+				for node, x := range u.entries[r*size+c] {
 					terms += geom.Abs(v * row[node] * x * overTwoPiI)
 				}
 			}
-			rhs[r][i] = complex(1e-15*terms, 0)
+			for c := range size {
+				change[r*size+c] = geom.Scale(1e-15*terms, influence[c][i])
+			}
 		}
-		for r := range rhs {
-			rhs[r] = s.factors.Solve(rhs[r])
-		}
-		change := s.density(rhs)
-		worst += change.effect(change.moment(0))
+		worst += u.effect(cmat.New(size, size, change))
 	}
-	return worst, nil
+	return worst, s.set.Context.Err()
 }

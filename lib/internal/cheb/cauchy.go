@@ -49,10 +49,14 @@ func Bernstein(w complex128) float64 {
 // Far sets row[j] to ∫ l_j(t)/(t − w) dt, given w+1 and w−1, and reports true.
 // If w is close to the interval it does nothing and reports false: then use Near.
 func (g *Grid) Far(row []complex128, fromStart, fromEnd complex128) bool {
-	row = row[:len(g.T)]
+	return g.FarPart(row, 0, len(g.T), fromStart, fromEnd)
+}
+
+// FarPart is Far for the entries from lo up to hi.
+func (g *Grid) FarPart(row []complex128, lo, hi int, fromStart, fromEnd complex128) bool {
 	w := fromStart - 1
 	if !(math.Abs(real(w))+math.Abs(imag(w)) < 1e70) {
-		clear(row)
+		clear(row[lo:hi])
 		return true
 	}
 	u, s := inverseJoukowski(fromStart, fromEnd)
@@ -71,38 +75,36 @@ func (g *Grid) Far(row []complex128, fromStart, fromEnd complex128) bool {
 			break
 		}
 	}
-	r := -2 * sum * reciprocal(s)
+	r := geom.Scale(-2, sum) * reciprocal(s)
 	nodes, x := g.fromStart, real(fromStart) // measured from the nearer end, where they cluster
 	if real(w) > 0 {
 		nodes, x = g.fromEnd, real(fromEnd)
 	}
-	zla.Fractions(row, nodes, g.Weights, g.lambda, complex(x, imag(w)), r)
+	zla.Fractions(row[lo:hi], nodes[lo:], g.Weights[lo:], g.lambda[lo:], complex(x, imag(w)), r)
 	return true
 }
 
 // Near is Far for w close to the interval or on it. The caller supplies log((w−1)/(w+1)),
 // on the branch that it wants, or its finite part at an end.
-func (g *Grid) Near(row []complex128, w, log complex128) {
+func (g *Grid) Near(row []complex128, w, log complex128) { g.NearPart(row, 0, len(g.T), w, log) }
+
+// NearPart is Near for the entries from lo up to hi. It may change the others.
+func (g *Grid) NearPart(row []complex128, lo, hi int, w, log complex128) {
 	// The nearest node is set apart, so that w may even coincide with it.
 	n := len(g.T)
 	nearest := min(sort.SearchFloat64s(g.T, real(w)), n-1)
 	if nearest > 0 && real(w)-g.T[nearest-1] < g.T[nearest]-real(w) {
 		nearest--
 	}
-	var barycentric, quadrature complex128
-	for j, t := range g.T {
-		if j != nearest {
-			row[j] = reciprocal(complex(t, 0) - w)
-			barycentric += geom.Scale(g.lambda[j], row[j])
-			quadrature += geom.Scale(g.Weights[j], row[j])
-		}
-	}
 	gap := complex(g.T[nearest], 0) - w
 	weight, lambda := complex(g.Weights[nearest], 0), complex(g.lambda[nearest], 0)
-	scale := reciprocal(lambda + gap*barycentric) // −ℓ(w)/gap
-	r := scale * (weight - gap*(log-quadrature))
-	for j := range n {
-		row[j] *= complex(g.Weights[j], 0) - geom.Scale(g.lambda[j], r)
+	var barycentric, quadrature complex128
+	if gap != 0 || lo <= nearest && nearest < hi {
+		zla.Fractions(row[:n], g.T, g.ones, g.ones, w, 0)
+		row[nearest] = 0
+		barycentric, quadrature = zla.Dot(g.complexLambda, row), zla.Dot(g.complexWeights, row)
 	}
+	scale := reciprocal(lambda + gap*barycentric) // −ℓ(w)/gap
+	zla.Fractions(row[lo:hi], g.T[lo:], g.Weights[lo:], g.lambda[lo:], w, scale*(weight-gap*(log-quadrature)))
 	row[nearest] = scale * (weight*barycentric + lambda*(log-quadrature))
 }

@@ -4,9 +4,11 @@ package cheb
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/zla"
 )
 
 // A Grid is the n Chebyshev–Lobatto points in ascending order, with what depends on n alone.
@@ -18,6 +20,9 @@ type Grid struct {
 	MidSpan []float64 // the length of the gap that each of them lies in
 
 	fromStart, fromEnd []float64 // T+1 and T−1, without the rounding of T
+
+	ones                          []float64
+	complexWeights, complexLambda []complex128 // for the vector kernels
 
 	lambda  []float64 // barycentric weights, 1/ℓ′ for the node polynomial ℓ = T_n − T_{n−2}
 	cosines []float64 // cos(kπ/(n−1)) for k < 2(n−1)
@@ -61,6 +66,8 @@ func newGrid(n int) *Grid {
 		g.fromEnd = append(g.fromEnd, -2*math.Pow(cos(float64(j)/2), 2))
 		g.Weights = append(g.Weights, weight*g.half(j)*2/float64(d))
 		g.lambda = append(g.lambda, g.half(j)*float64(1-(d-j)%2*2)/float64(2*d))
+		g.ones = append(g.ones, 1)
+		g.complexWeights, g.complexLambda = append(g.complexWeights, complex(g.Weights[j], 0)), append(g.complexLambda, complex(g.lambda[j], 0))
 	}
 	for j := range d {
 		g.Mid = append(g.Mid, -cos(float64(j)+0.5))
@@ -117,17 +124,50 @@ func Evaluate(coefficients []complex128, w complex128) complex128 {
 
 // Basis sets row[j] to the value at t of the polynomial that is 1 at node j and 0 at the others.
 func (g *Grid) Basis(row []complex128, t float64) {
+	row = row[:len(g.T)]
+	if j, found := slices.BinarySearch(g.T, t); found {
+		clear(row)
+		row[j] = 1
+		return
+	}
+	zla.Fractions(row, g.T, g.lambda, g.ones, complex(t, 0), 0)
 	sum := 0.0
-	for j, node := range g.T {
-		if node == t {
-			clear(row[:len(g.T)])
-			row[j] = 1
-			return
+	for _, term := range row {
+		sum += real(term)
+	}
+	zla.ScaleTo(row, complex(1/sum, 0), row)
+}
+
+// resample returns the values at the points of another grid of the polynomials with the given values.
+func (g *Grid) resample(values [][]complex128, other *Grid) [][]complex128 {
+	result, row, sums := make([][]complex128, len(values)), make([]complex128, len(g.T)), make([]complex128, len(values))
+	for _, t := range other.T {
+		g.Basis(row, t)
+		clear(sums)
+		zla.AddDots(sums, row, values, 0)
+		for e, v := range sums {
+			result[e] = append(result[e], v)
 		}
-		term := g.lambda[j] / (t - node)
-		row[j], sum = complex(term, 0), sum+term
 	}
-	for j := range g.T {
-		row[j] = complex(real(row[j])/sum, 0)
+	return result
+}
+
+// Coarsen returns a grid with fewer points, and values on it whose polynomials meet the given ones
+// to within slack times the largest value of each. If there is none, it returns what it was given.
+func (g *Grid) Coarsen(values [][]complex128, slack float64) (*Grid, [][]complex128) {
+search:
+	for n := 32; 2*n <= len(g.T); n += n / 2 {
+		coarse := g.resample(values, Of(n))
+		for e, back := range Of(n).resample(coarse, g) {
+			largest, miss := 0.0, 0.0
+			for j, v := range values[e] {
+				largest, miss = max(largest, geom.Abs(v)), max(miss, geom.Abs(v-back[j]))
+			}
+			if !(miss <= slack*largest) {
+				continue search
+			}
+		}
+		return Of(n), coarse
 	}
+	return g, values
 }

@@ -13,9 +13,8 @@ const (
 	// ringRatio is the radius of the ring of proxies over that of its cluster. A wider ring gives
 	// lower ranks, and holds more nodes.
 	ringRatio = 2.5
-	// thinning is the spacing, in the ring's radius over the distance, of the nodes that stand for the
-	// rest of a long panel outside the ring.
-	thinning = 0.12
+	// Of a long panel, the nodes past thinFrom radii are thinned to a spacing of thinning in radius/distance.
+	thinFrom, thinning = 1.5, 0.03
 )
 
 // A disc holds the nodes of a cluster.
@@ -46,7 +45,7 @@ type neighbourhood struct {
 	far     bool // there is more, for which the proxies stand
 }
 
-func (f *factoring) neighbours(c *cluster, frontier []*cluster) neighbourhood {
+func (f *factoring) neighbours(c, original *cluster, frontier []*cluster) neighbourhood {
 	var near neighbourhood
 	ring, centre := ringRatio*c.disc.radius, c.disc.centre
 	last, reaches := -1, false
@@ -66,9 +65,10 @@ func (f *factoring) neighbours(c *cluster, frontier []*cluster) neighbourhood {
 			return reaches
 		}
 		// The kernel of a panel alternates between two smooth functions, so its nodes are kept in pairs.
-		inverse := complex(ring, 0) / f.Nodes[node].minus(centre)
+		gap := f.Nodes[node].minus(centre)
+		inverse := geom.Scale(c.disc.radius/square(gap), gap)
 		switch {
-		case !(square(inverse) < 1):
+		case !(square(inverse)*thinFrom*thinFrom < 1):
 		case pair:
 			pair = false
 		case square(inverse-kept) > thinning*thinning:
@@ -79,8 +79,23 @@ func (f *factoring) neighbours(c *cluster, frontier []*cluster) neighbourhood {
 		}
 		return true
 	}
+	sensed, fed := make([]bool, len(f.largest)), make([]bool, len(f.largest))
+	for _, s := range c.sensors {
+		sensed[s.component] = true
+	}
+	matters := make([]bool, len(f.Spreads))
+	for _, s := range c.sources {
+		matters[f.channel(s)] = true
+	}
+	for channel, spread := range f.Spreads {
+		own := matters[channel]
+		matters[channel] = false
+		for component, v := range spread {
+			fed[component], matters[channel] = fed[component] || own && v != 0, matters[channel] || sensed[component] && v != 0
+		}
+	}
 	for _, other := range frontier {
-		if other == c || slices.Contains(c.children, other) {
+		if other == original || slices.Contains(c.children, other) {
 			continue
 		} else if geom.Abs(other.disc.centre.minus(centre)) > ring+other.reach {
 			near.far = true
@@ -88,12 +103,12 @@ func (f *factoring) neighbours(c *cluster, frontier []*cluster) neighbourhood {
 		}
 		sources, sensors := other.outward()
 		for _, s := range sources {
-			if isNear(f.Unknowns[s.unknown].Node) {
+			if matters[f.channel(s)] && isNear(f.Unknowns[s.unknown].Node) {
 				near.sources = append(near.sources, s)
 			}
 		}
 		for _, s := range sensors {
-			if isNear(s.node) {
+			if fed[s.component] && s.weight > f.tol/1e3 && isNear(s.node) {
 				near.sensors = append(near.sensors, s)
 			}
 		}
@@ -170,7 +185,7 @@ func (f *factoring) chooseSkeleton(c *cluster, near neighbourhood, room *arena) 
 		}
 		a, rows := room.take(len(weights)*n), 0
 		for i, weight := range weights {
-			if weight > f.tol/1e3 {
+			if weight > 0 {
 				from, to := b.row(i), a[rows*n:][:n]
 				for k, j := range columns {
 					to[k] = geom.Scale(weight*g.scales[k], from[j])

@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/zla"
@@ -74,7 +73,10 @@ type factoring struct {
 	products bool
 	panelOf  []int
 	largest  []float64 // the largest coefficient of each component of the field, up to 1
-	left     atomic.Int64
+
+	mu   sync.Mutex
+	left int          // entries that may yet be kept
+	slab []complex128 // zeros that are yet to be handed out
 }
 
 func (f *factoring) channel(s source) int { return f.Unknowns[s.unknown].Channel }
@@ -82,8 +84,7 @@ func (f *factoring) channel(s source) int { return f.Unknowns[s.unknown].Channel
 // Factor compresses and eliminates a system, on the cores that are free. The result does not depend
 // on their number. The errors are zla.ErrSingular, ErrMemory and that of the context.
 func Factor(ctx context.Context, s *System, o Options) (*Factors, error) {
-	f := &factoring{System: s, ctx: ctx, tol: o.Tol, products: o.Products, panelOf: make([]int, len(s.Nodes)), largest: make([]float64, len(s.Spreads[0]))}
-	f.left.Store(int64(o.Entries))
+	f := &factoring{System: s, ctx: ctx, tol: o.Tol, products: o.Products, left: o.Entries, panelOf: make([]int, len(s.Nodes)), largest: make([]float64, len(s.Spreads[0]))}
 	for i, p := range s.Panels {
 		for node := p.From; node < p.To; node++ {
 			f.panelOf[node] = i
@@ -180,10 +181,20 @@ func (f *factoring) measure(c *cluster, nodes []int) {
 
 // keep returns zeros that count against the limit on memory.
 func (f *factoring) keep(entries int) ([]complex128, error) {
-	if f.left.Add(-int64(entries)) < 0 {
+	// A large system takes its memory in slabs, which get huge pages.
+	const slabUnknowns, slabEntries = 1500, 1 << 19
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.left -= entries; f.left < 0 {
 		return nil, ErrMemory
+	} else if len(f.Unknowns) < slabUnknowns || entries > slabEntries/4 {
+		return zla.Alloc(entries), nil
+	} else if len(f.slab) < entries {
+		f.slab = zla.Alloc(slabEntries)
 	}
-	return zla.Alloc(entries), nil
+	room := f.slab[:entries:entries]
+	f.slab = f.slab[entries:]
+	return room, nil
 }
 
 // eliminate compresses the cluster c, a copy of one in or just above the frontier, and factors its front.
@@ -204,7 +215,7 @@ func (f *factoring) eliminate(c, original *cluster, frontier []*cluster) (err er
 	var masses []float64
 	var strength, spread []complex128
 	if len(frontier) > max(1, len(c.children)) {
-		near := f.neighbours(c, slices.DeleteFunc(slices.Clone(frontier), func(other *cluster) bool { return other == original }))
+		near := f.neighbours(c, original, frontier)
 		chosen, masses, strength = f.chooseSkeleton(c, near, room)
 		outer, spread = f.chooseSensors(c, near, room)
 	}

@@ -57,11 +57,7 @@ func give(own, child *complex128) { *child = *own }
 func get(own, child *complex128)  { *own = *child }
 
 // addProduct computes y += alpha·a·x for a matrix of len(y) rows and len(x) columns.
-func addProduct(y []complex128, alpha complex128, a, x []complex128) {
-	for i := range y {
-		y[i] += alpha * zla.Dot(x, a[i*len(x):])
-	}
-}
+func addProduct(y []complex128, alpha float64, a, x []complex128) { zla.Gemv(y, alpha, a, len(x), x) }
 
 // addTransposed computes x += alpha·aᵀ·y for the same matrix.
 func addTransposed(x []complex128, alpha complex128, a, y []complex128) {

@@ -13,7 +13,7 @@ const crossBatch = 8
 var crossPool = sync.Pool{New: func() any { return new([]complex128) }}
 
 // Interpolate computes an interpolative decomposition of the rows×cols matrix a, which it
-// overwrites. It returns some columns and the len(chosen)×cols matrix t, with
+// overwrites. It returns some columns and, in the memory of a, the len(chosen)×cols matrix t, with
 //
 //	a[:, j] ≈ Σ a[:, chosen[k]]·t[k, j]
 //
@@ -65,7 +65,7 @@ func Interpolate(a []complex128, rows, cols int, tol float64) (chosen []int, t [
 		}
 		Gemm(rows, cols, taken, -1, byRows, crossBatch, batch, cols, a, cols)
 	}
-	t = slices.Clone(basis[:len(chosen)*cols])
+	t = a[:copy(a, basis[:len(chosen)*cols])]
 	for k := len(chosen) - 2; k >= 0; k-- {
 		row := t[k*cols:][:cols]
 		for l := k + 1; l < len(chosen); l++ {

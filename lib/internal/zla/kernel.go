@@ -9,6 +9,10 @@ func dotGo(x, y []complex128) (sum complex128) {
 	return sum
 }
 
+func dot4Go(sums *[4]complex128, x, a, b, c, d []complex128) {
+	*sums = [4]complex128{dotGo(x, a), dotGo(x, b), dotGo(x, c), dotGo(x, d)}
+}
+
 func squaresGo(x []complex128) (sum float64) {
 	for _, v := range x {
 		sum += real(v)*real(v) + imag(v)*imag(v)

@@ -21,6 +21,15 @@ func dot(x, y []complex128) complex128 {
 	return dotAVX(x, y, active == avx512)
 }
 
+func dot4(sums *[4]complex128, x, a, b, c, d []complex128) {
+	if last := len(x) - 1; active == portable || last < 0 {
+		dot4Go(sums, x, a, b, c, d)
+	} else {
+		_, _, _, _ = a[last], b[last], c[last], d[last]
+		dot4AVX2(sums, len(x), &x[0], &a[0], &b[0], &c[0], &d[0])
+	}
+}
+
 func squares(x []complex128) float64 {
 	if active == portable {
 		return squaresGo(x)
@@ -78,6 +87,9 @@ func scaleAVX(alpha complex128, x, y []complex128, wide bool)
 func swapAVX(x, y []complex128, wide bool)
 
 //go:noescape
+func dot4AVX2(sums *[4]complex128, n int, x, a, b, c, d *complex128)
+
+//go:noescape
 func squaresAVX2(x []complex128) float64
 
 // The matrix kernels need rows, n and k to be positive.
@@ -88,10 +100,10 @@ func gemmRowsAVX512(rows, n, k int, a *complex128, lda int, b, c *complex128, ld
 //go:noescape
 func gemmRowsAVX2(rows, n, k int, a *complex128, lda int, b, c *complex128, ldc int, alpha complex128)
 
-// fractionsByFours does the first entries of Fractions, and returns their number.
+// fractionsByFours does the entries of Fractions that it can, and returns their number.
 func fractionsByFours(dst []complex128, nodes, weights, scales []float64, w, r complex128) int {
-	n := len(dst) &^ 3
-	if active == portable || n == 0 {
+	n := len(dst)
+	if active == portable || n < 4 {
 		return 0
 	}
 	fractionsAVX2(n, &dst[0], &nodes[0], &weights[0], &scales[0], w, r)

@@ -235,6 +235,9 @@ func (f *LU) SolveTrans(b []complex128) {
 	f.ForwardTrans(b)
 }
 
+// solveRows is the number of rows that substitution takes at once, as Gemv does.
+const solveRows = 4
+
 // Forward applies the elimination to a right-hand side b, which has an entry for each row.
 func (f *LU) Forward(b []complex128) {
 	b = prefix(b, f.rows)
@@ -243,8 +246,15 @@ func (f *LU) Forward(b []complex128) {
 		for i := p.lo; i < p.hi; i++ {
 			b[i], b[f.pivot[i]] = b[f.pivot[i]], b[i]
 		}
-		for i := p.lo + 1; i < f.rows; i++ {
-			b[i] -= dot(f.from(i, p.lo)[:min(i, p.hi)-p.lo], b[p.lo:])
+		for lo := p.lo; lo < p.hi; lo += solveRows {
+			hi := min(lo+solveRows, p.hi)
+			Gemv(b[lo:hi], -1, f.from(lo, p.lo), f.stride, b[p.lo:lo])
+			for i := lo + 1; i < hi; i++ {
+				b[i] -= dotGo(b[lo:i], f.from(i, lo))
+			}
+		}
+		if p.hi < f.rows {
+			Gemv(b[p.hi:], -1, f.from(p.hi, p.lo), f.stride, b[p.lo:p.hi])
 		}
 	}
 }
@@ -253,8 +263,12 @@ func (f *LU) Forward(b []complex128) {
 // the result of Forward, which is overwritten with the unknown, and for the others the unknown.
 func (f *LU) Backward(x []complex128) {
 	x = prefix(x, f.cols)
-	for i := f.steps - 1; i >= 0; i-- {
-		x[i] = f.divide(x[i]-dot(f.row(i)[i+1:], x[i+1:]), i)
+	for hi := f.steps; hi > 0; hi -= solveRows {
+		lo := max(0, hi-solveRows)
+		Gemv(x[lo:hi], -1, f.from(lo, hi), f.stride, x[hi:])
+		for i := hi - 1; i >= lo; i-- {
+			x[i] = f.divide(x[i]-dotGo(x[i+1:hi], f.from(i, i+1)), i)
+		}
 	}
 }
 

@@ -74,6 +74,81 @@ done:
 	VZEROUPPER
 	RET
 
+// ROW adds to same and cross as DOT does, given y and its exchanged parts, for a row at r.
+#define ROW(r, t, y, exchanged, same, cross) \
+	VMOVUPD     (r)(AX*1), t; \
+	VFMADD231PD t, y, same; \
+	VFMADD231PD t, exchanged, cross
+
+#define HALVE(y, x) \
+	VEXTRACTF128 $1, y, X8; \
+	VADDPD       X8, x, x
+
+// STORE writes (same₀ − same₁, cross₀ + cross₁).
+#define STORE(same, cross, off) \
+	VUNPCKLPD cross, same, X8; \
+	VUNPCKHPD cross, same, X9; \
+	VADDSUBPD X9, X8, X8; \
+	VMOVUPD   X8, off(DI)
+
+// func dot4AVX2(sums *[4]complex128, n int, x, a, b, c, d *complex128)
+TEXT ·dot4AVX2(SB), NOSPLIT, $0-56
+	MOVQ   sums+0(FP), DI
+	MOVQ   n+8(FP), CX
+	MOVQ   x+16(FP), SI
+	MOVQ   a+24(FP), R8
+	MOVQ   b+32(FP), R9
+	MOVQ   c+40(FP), R10
+	MOVQ   d+48(FP), R11
+	XORQ   AX, AX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+
+two:
+	CMPQ      CX, $2
+	JLT       fold
+	VMOVUPD   (SI)(AX*1), Y8
+	VPERMILPD $0x55, Y8, Y9
+	ROW(R8, Y10, Y8, Y9, Y0, Y1)
+	ROW(R9, Y11, Y8, Y9, Y2, Y3)
+	ROW(R10, Y12, Y8, Y9, Y4, Y5)
+	ROW(R11, Y13, Y8, Y9, Y6, Y7)
+	ADDQ      $32, AX
+	SUBQ      $2, CX
+	JMP       two
+
+fold:
+	HALVE(Y0, X0)
+	HALVE(Y1, X1)
+	HALVE(Y2, X2)
+	HALVE(Y3, X3)
+	HALVE(Y4, X4)
+	HALVE(Y5, X5)
+	HALVE(Y6, X6)
+	HALVE(Y7, X7)
+	TESTQ     CX, CX
+	JEQ       done
+	VMOVUPD   (SI)(AX*1), X8
+	VPERMILPD $0x55, X8, X9
+	ROW(R8, X10, X8, X9, X0, X1)
+	ROW(R9, X11, X8, X9, X2, X3)
+	ROW(R10, X12, X8, X9, X4, X5)
+	ROW(R11, X13, X8, X9, X6, X7)
+
+done:
+	STORE(X0, X1, 0)
+	STORE(X2, X3, 16)
+	STORE(X4, X5, 32)
+	STORE(X6, X7, 48)
+	VZEROUPPER
+	RET
+
 #define SQUARE(off, x, sum) \
 	VMOVUPD     off(SI), x; \
 	VFMADD231PD x, x, sum
@@ -233,7 +308,20 @@ four:
 	VMOVUPD      Y5, 32(DI)
 	ADDQ         $64, DI
 	ADDQ         $4, AX
-	CMPQ         AX, CX
-	JLT          four
+	MOVQ         CX, BX
+	SUBQ         AX, BX
+	CMPQ         BX, $4
+	JGE          four
+	TESTQ        BX, BX
+	JEQ          done
+
+	// The last four overlap those before.
+	SUBQ $4, BX
+	ADDQ BX, AX
+	SHLQ $4, BX
+	ADDQ BX, DI
+	JMP  four
+
+done:
 	VZEROUPPER
 	RET

@@ -39,6 +39,37 @@ func (s isa) tile() (rows, width int) {
 // Dot returns Σ x[i]·y[i] over the indices of x, with no conjugation.
 func Dot(x, y []complex128) complex128 { return dot(x, prefix(y, len(x))) }
 
+// AddDots computes y[i] += Dot(x, rows[i][from:]) over the indices of y.
+func AddDots(y, x []complex128, rows [][]complex128, from int) {
+	var sums [4]complex128
+	for ; len(y) >= 4; y, rows = y[4:], rows[4:] {
+		dot4(&sums, x, rows[0][from:], rows[1][from:], rows[2][from:], rows[3][from:])
+		y[0], y[1], y[2], y[3] = y[0]+sums[0], y[1]+sums[1], y[2]+sums[2], y[3]+sums[3]
+	}
+	for i := range y {
+		y[i] += Dot(x, rows[i][from:])
+	}
+}
+
+// Gemv computes y += alpha·A·x, where A has len(y) rows and len(x) columns.
+func Gemv(y []complex128, alpha float64, a []complex128, stride int, x []complex128) {
+	if checkShape(len(a), len(y), len(x), stride); len(x) == 0 {
+		return
+	}
+	var sums [4]complex128
+	i := 0
+	for ; i+4 <= len(y); i += 4 {
+		dot4(&sums, x, a[i*stride:], a[(i+1)*stride:], a[(i+2)*stride:], a[(i+3)*stride:])
+		for k, sum := range sums {
+			y[i+k] += complex(alpha*real(sum), alpha*imag(sum))
+		}
+	}
+	for ; i < len(y); i++ {
+		sum := dot(x, a[i*stride:])
+		y[i] += complex(alpha*real(sum), alpha*imag(sum))
+	}
+}
+
 // SquaredNorm returns Σ |x[i]|².
 func SquaredNorm(x []complex128) float64 { return squares(x) }
 
