@@ -42,6 +42,7 @@ func solve(nu, x, t float64) (float64, error) {
 	theta := func(k complex128) complex128 { return 8i*k*k*k*complex(t, 0) + 2i*k*complex(x, 0) }
 	p := rh.NewProblem()
 	p.Normalise(rh.Mat([]complex128{1, 1}))
+	p.Symmetric(-1, rh.M2(0, 1, 1, 0))
 	if nu != math.Round(nu) { // otherwise nothing is reflected
 		p.Add(rh.Line(0, 0), func(k complex128) rh.Matrix {
 			r, conj := reflection(complex(nu, 0), k), reflection(complex(nu, 0), -k)

@@ -24,7 +24,7 @@ type trial struct {
 
 func trials(t *testing.T) []trial {
 	// These repeat one solve for each point of a picture.
-	fewer := map[string]string{"kdv": "-n 8", "nls": "-n 20", "mkdv": "-n 20", "paper": "-n 2"}
+	fewer := map[string]string{"kdv": "-n 8", "nls": "-n 20", "mkdv": "-n 20", "paper": "-n 2", "painleve1": "-n 2", "painleve4": "-n 2"}
 	var all []trial
 	for _, example := range scripts.All() {
 		all = append(all, trial{example.Name, example.Name, example.Source, []string{fewer[example.Name]}})

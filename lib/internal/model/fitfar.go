@@ -74,9 +74,9 @@ func absolute(m cmat.Matrix) cmat.Matrix {
 // blind is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
 const blind = 1e-4
 
-// acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. Entries that are those of I
-// to within their noise are made exactly so: on most cuts P has the jump of Φ.
-func acrossAt(p, jump Word, cut geom.Piece, z complex128) (g cmat.Matrix, noise float64) {
+// acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. If flush is set, entries that
+// are those of I to within their noise are made exactly so: on most cuts P has the jump of Φ.
+func acrossAt(p, jump Word, cut geom.Piece, z complex128, flush bool) (g cmat.Matrix, noise float64) {
 	plus, plusNoise := limitOn(p, cut, z, 1)
 	minus, minusNoise := limitOn(p, cut, z, -1)
 	g, plus = jump.At(z), plus.Inv()
@@ -91,7 +91,7 @@ func acrossAt(p, jump Word, cut geom.Piece, z complex128) (g cmat.Matrix, noise 
 		}
 		if noise = max(noise, level); !(level < blind*max(1, geom.Abs(e))) {
 			entries[k] = cmplx.NaN()
-		} else if geom.Abs(e-unit) <= level {
+		} else if flush && geom.Abs(e-unit) <= level {
 			entries[k] = unit
 		}
 	}
@@ -100,9 +100,10 @@ func acrossAt(p, jump Word, cut geom.Piece, z complex128) (g cmat.Matrix, noise 
 
 // across returns the word for P₋·G·P₊⁻¹ on a cut that runs outward.
 func (x *exterior) across(cut geom.Piece, jump Word) Word {
+	flush := !x.slow[cut] // it would put a step into a tail that is followed far below the noise
 	return Derived("P₋·"+jump.String()+"·P₊⁻¹", jump[0].Atom.Size, func(args []Word) Func {
 		return func(z complex128) cmat.Matrix {
-			g, _ := acrossAt(args[1], args[0], cut, z)
+			g, _ := acrossAt(args[1], args[0], cut, z, flush)
 			return g
 		}
 	}, jump, x.p)
@@ -129,7 +130,7 @@ func (x *exterior) trend(e Edge) trend {
 	conjugated := conjugatedBy(x.along(e.Piece), e.Jump)
 	at := func(z complex128) (cmat.Matrix, float64) { return conjugated.At(z), 0 }
 	if cut, sense := x.cutAlong(e.Piece); sense != 0 {
-		at = func(z complex128) (cmat.Matrix, float64) { return acrossAt(x.p, e.Jump, cut, z) }
+		at = func(z complex128) (cmat.Matrix, float64) { return acrossAt(x.p, e.Jump, cut, z, true) }
 	}
 	start := geom.Abs(e.A - x.centre)
 	distance := func(k int) float64 { return start * (math.Pow(ratio, float64(k)) - 1) }
@@ -178,18 +179,19 @@ func (x *exterior) trend(e Edge) trend {
 
 // fit checks P against the jump on each ray, and opens a lens where that is needed.
 func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
+	x.slow = map[geom.Piece]bool{}
 	for i, e := range s.Edges {
 		if !e.Ray {
 			continue
 		}
 		tail := x.tail(e, 1.25*max(x.radius, x.scale()))
 		t := x.trend(tail)
-		if _, sense := x.cutAlong(e.Piece); !t.fits || t.oscillates && sense != 0 {
+		cut, sense := x.cutAlong(e.Piece)
+		if !t.fits || t.oscillates && sense != 0 {
 			lensed, err := x.lens(ctx, s, i, tail)
 			switch {
 			case lensed != nil:
-				s = lensed
-				continue
+				s, t = lensed, x.trend(lensed.Edges[len(lensed.Edges)-2])
 			case ctx.Err() != nil:
 				return nil, ctx.Err()
 			case t.fits:
@@ -203,6 +205,7 @@ func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 			}
 		}
 		s.Lost += t.lost
+		x.slow[cut] = math.IsInf(t.gone, 1) && t.lost == 0
 	}
 	return s, nil
 }
