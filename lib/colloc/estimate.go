@@ -180,7 +180,7 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
 		relative, constant := r.Mul(inverse), q.u.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
-		share := q.weight * (d.effect(relative) + 4*epsilon*d.effect(constant))
+		share := q.weight * (d.effect(relative) + (4*epsilon+d.state.Doubt)*d.effect(constant))
 		if p.far != nil {
 			share *= p.far.at(p.At(q.t))
 			if d.limit != diverges { // the residue takes Φ₋·(G − I) there, and not U
@@ -193,7 +193,7 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		for e := range count {
 			size := geom.Abs(entries[e])
 			c.peaks[e], c.heights[e] = max(c.peaks[e], size), max(c.heights[e], geom.Abs(entries[2*count+e]))
-			c.masses[k*count+e] = q.weight * (size + 4*epsilon*geom.Abs(entries[count+e]))
+			c.masses[k*count+e] = q.weight * (size + (4*epsilon+d.state.Doubt)*geom.Abs(entries[count+e]))
 		}
 		residual = max(residual, r.Norm())
 		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())

@@ -81,7 +81,13 @@ func failed(format string, args ...any) error { return &failure{fmt.Sprintf(form
 // find returns nil if the problem needs no g-function, or is of no kind that the searches know.
 func (j *job) find() (*model.State, error) {
 	status.Say("looking for a g-function")
-	return j.onContour()
+	next, err := j.onContour()
+	if next == nil {
+		if other, otherErr := j.curved(); other != nil || err == nil {
+			return other, otherErr
+		}
+	}
+	return next, err
 }
 
 // A guess is the bands that a user expects.

@@ -16,7 +16,7 @@ import (
 	"rhp/lib/gfunction"
 )
 
-var line = contour.Line(0, 0)
+var axis = contour.Line(0, 0)
 
 func table(t *testing.T, name string) [][]string {
 	file, err := os.ReadFile(name)
@@ -64,11 +64,11 @@ func TestReferenceTable(t *testing.T) {
 			var got complex128
 			switch row[0] {
 			case "quartic":
-				r := solve(t, orthogonal(logWeight, n, line)).Residue()
+				r := solve(t, orthogonal(logWeight, n, axis)).Residue()
 				got = r.At(0, 1) * r.At(1, 0)
 			case "quartic-exp":
 				p := contour.NewProblem()
-				p.AddExp(line, func(z complex128) (a, s cmat.Matrix) { return cmat.M2(1, 1, 0, 1), cmat.M2(0, logWeight(z), 0, 0) })
+				p.AddExp(axis, func(z complex128) (a, s cmat.Matrix) { return cmat.M2(1, 1, 0, 1), cmat.M2(0, logWeight(z), 0, 0) })
 				p.GrowLike(n, -n)
 				got, _ = recurrence(solve(t, p))
 			case "circle":
@@ -103,7 +103,7 @@ func TestWeightsOnTheLine(t *testing.T) {
 		for _, n := range []int{1, 3, 10, 30, 61, 120} {
 			sampled(t, fmt.Sprint(c.name, ",", n), n == c.quick, func(t *testing.T) {
 				logWeight := func(z complex128) complex128 { return complex(-float64(n), 0) * c.v(z) }
-				got, bound := recurrence(solve(t, orthogonal(logWeight, n, line)))
+				got, bound := recurrence(solve(t, orthogonal(logWeight, n, axis)))
 				near(t, got/complex(stieltjes(logWeight, n, c.reach), 0), 1, min(1e-9, bound+1e-12))
 			})
 		}
@@ -136,7 +136,7 @@ func TestClassicalWeights(t *testing.T) {
 		}
 		sampled(t, fmt.Sprint("Hermite", n), false, func(t *testing.T) {
 			p := contour.NewProblem()
-			p.AddExp(line, func(z complex128) (a, s cmat.Matrix) { return cmat.M2(1, 1, 0, 1), cmat.M2(0, -z*z, 0, 0) })
+			p.AddExp(axis, func(z complex128) (a, s cmat.Matrix) { return cmat.M2(1, 1, 0, 1), cmat.M2(0, -z*z, 0, 0) })
 			p.GrowLike(n, -n)
 			got, _ := recurrence(solve(t, p))
 			near(t, got, complex(k/2, 0), 1e-9)
@@ -213,12 +213,12 @@ func TestOtherConventions(t *testing.T) {
 	turn := cmplx.Rect(1, 2.2)
 	for name, pose := range map[string]func(p *contour.Problem) (scale complex128){
 		"lower": func(p *contour.Problem) complex128 {
-			p.Add(line, func(z complex128) cmat.Matrix { return cmat.M2(1, 0, weight(z), 1) })
+			p.Add(axis, func(z complex128) cmat.Matrix { return cmat.M2(1, 0, weight(z), 1) })
 			p.GrowLike(-n, n)
 			return 1
 		},
 		"left and reversed": func(p *contour.Problem) complex128 {
-			p.Add(line.Reverse(), func(z complex128) cmat.Matrix { return cmat.M2(1, 0, -weight(z), 1) })
+			p.Add(axis.Reverse(), func(z complex128) cmat.Matrix { return cmat.M2(1, 0, -weight(z), 1) })
 			p.GrowLike(n, -n)
 			p.MultiplyFromLeft()
 			return 1
@@ -240,7 +240,7 @@ func TestOtherConventions(t *testing.T) {
 
 func TestValuesAndSemicircle(t *testing.T) {
 	const n = 30
-	sol := solve(t, orthogonal(func(z complex128) complex128 { return -n * z * z / 2 }, n, line))
+	sol := solve(t, orthogonal(func(z complex128) complex128 { return -n * z * z / 2 }, n, axis))
 	for _, z := range []complex128{0.3, 1.999, 2.01 - 0.01i, -2.02, 0.5 + 0.02i, -1 - 1i, 7} {
 		before, now := complex(0, 0), complex(1, 0)
 		for k := range n {
@@ -261,7 +261,7 @@ func TestValuesAndSemicircle(t *testing.T) {
 }
 
 func TestFirstGuess(t *testing.T) {
-	p := orthogonal(func(z complex128) complex128 { return -100 * (z*z - 3) * (z*z - 3) / 4 }, 100, line)
+	p := orthogonal(func(z complex128) complex128 { return -100 * (z*z - 3) * (z*z - 3) / 4 }, 100, axis)
 	for _, guess := range [][]contour.Curve{{contour.Segment(-2, 2.5)}, {contour.Segment(2, 1)}, {contour.Segment(-2, -1), contour.Segment(1, 2)}} {
 		q, err := gfunction.Find(p, gfunction.WithBands(guess...))
 		if err != nil {
@@ -290,7 +290,7 @@ func TestNothingToDo(t *testing.T) {
 
 func TestUnderflowIsAnError(t *testing.T) {
 	for _, n := range []int{500, 800, 5001} {
-		_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return complex(-float64(n), 0) * z * z / 2 }, n, line))
+		_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return complex(-float64(n), 0) * z * z / 2 }, n, axis))
 		if err == nil || !strings.Contains(err.Error(), "AddExp") {
 			t.Errorf("n = %d: %v", n, err)
 		}

@@ -60,9 +60,9 @@ func reciprocal(z complex128) complex128 {
 type search struct {
 	ctx     context.Context
 	samples []sample
-	active  []bool   // the samples that the least-squares problems see
-	goal    float64  // the error at which it stops
-	enough  float64  // the error below which it stops if progress does
+	active  []bool  // the samples that the least-squares problems see
+	goal    float64 // the error at which it stops
+	enough  float64 // the error below which it stops if progress does
 	// genuine judges a pole that is nearer to the samples than their spacing there.
 	genuine func(pole complex128, spacing float64) bool
 }
@@ -70,8 +70,8 @@ type search struct {
 // A result is a fit with its largest error, and the place of that.
 type result struct {
 	*Function
-	miss float64
-	worst   complex128
+	miss  float64
+	worst complex128
 }
 
 // run returns the best fit without a spurious pole. Its only error is that of the context.

@@ -15,6 +15,7 @@ func init() {
 			Funcs: map[string]reflect.Value{
 				"Find":      reflect.ValueOf(p.Find),
 				"Of":        reflect.ValueOf(p.Of),
+				"Pose":      reflect.ValueOf(p.Pose),
 				"WithBands": reflect.ValueOf(p.WithBands),
 			},
 			Types: map[string]reflect.Type{

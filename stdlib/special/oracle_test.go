@@ -2,6 +2,7 @@ package special
 
 import (
 	"math"
+	"math/big"
 	"math/cmplx"
 )
 
@@ -144,4 +145,9 @@ func (s state) travel(to complex128) state {
 func distance(x, u, du, wantU, wantDu complex128) float64 {
 	w := math.Sqrt(1 + cmplx.Abs(x))
 	return (cmplx.Abs(u-wantU) + cmplx.Abs(du-wantDu)/w) / (cmplx.Abs(wantU) + cmplx.Abs(wantDu)/w)
+}
+
+func (a wide) over(c float64) wide {
+	d := big.NewFloat(c)
+	return wide{new(big.Float).Quo(a.re, d), new(big.Float).Quo(a.im, d)}
 }

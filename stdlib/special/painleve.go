@@ -7,12 +7,8 @@
 //
 //	u″ = xu + 2u³.
 //
-// For large x or extreme data those jumps are huge. The package replaces θ/2 by a g-function,
-// the integral of 4i·√(z⁴ + xz²/2 + c), with c chosen to make all jumps of size one at most.
-// On the real axis one of two degenerate curves usually does: c = x²/16, for which g = θ/2,
-// or c = 0. Otherwise Newton's method finds c. The contour is the Stokes graph of g, traced
-// numerically, so one construction serves all x and all data. The problem on it is solved
-// by collocation.
+// For large x or extreme data those jumps are huge. Package gfunction then finds the g-function and
+// the contour, from the phase and the Wronskians that this package computes without rounding.
 package special
 
 import (
@@ -21,12 +17,13 @@ import (
 	"math"
 	"math/cmplx"
 
+	"rhp/lib/gfunction"
 	"rhp/lib/interrupt"
 	"rhp/stdlib/rh"
 )
 
-// pointsPerNode is about twice what a turning point needs. It ends futile refinement near a pole.
-const pointsPerNode = 700
+// pointsPerPart is about twice what a part of the contour needs. It ends futile refinement near a pole.
+const pointsPerPart = 150
 
 // ErrAccuracy is wrapped by the error of a function that cannot vouch for its stated accuracy.
 var ErrAccuracy = errors.New("the accuracy is out of reach")
@@ -89,94 +86,93 @@ type value struct {
 
 func noValue() value { return value{u: cmplx.NaN(), du: cmplx.NaN(), estimate: math.Inf(1)} }
 
-// evaluate solves on one graph after another, until the accuracy is reached.
+// pose returns the problem at x with its g-function taken out. Entry (0, 1) of its solution is exp(−shift) times too large.
+func (m *monodromy) pose(x complex128) (p *rh.Problem, shift float64, err error) {
+	// The phase is −θ/2, so the valleys are counted from the second ray.
+	wronskians := make([][]complex128, len(m))
+	for i := range wronskians {
+		row := m[(i+1)%6]
+		wronskians[i] = append(row[1:], row[0])
+	}
+	p, level, err := gfunction.Pose(interrupt.Context(), []complex128{-1i * x, 0, -4i}, wronskians)
+	return p, -2 * level, err
+}
+
+// evaluate returns the value at x, or the best one found and why that is not good enough.
 func (m *monodromy) evaluate(x complex128) (value, error) {
-	best, cause := noValue(), errors.New("no g-function balances the jumps")
 	if size := cmplx.Abs(x); size > maxX {
 		// Only a solution that decays exponentially is known here, and it is zero.
-		if g := m.orient(saddleCurve(x * complex(maxX/size, 0))); g != nil && m.shift(g) < underflow && m.excess(g) < smallExcess {
+		if _, shift, err := m.pose(x * complex(maxX/size, 0)); err == nil && shift < underflow {
 			return value{}, nil
 		}
-		return best, fmt.Errorf("%w: |x| is past the limit of %g", ErrAccuracy, maxX)
+		return noValue(), fmt.Errorf("%w: |x| is past the limit of %g", ErrAccuracy, maxX)
 	}
-	for g := range m.graphs(x) {
-		v, err := m.solve(g, x)
-		if stopped := interrupt.Context().Err(); stopped != nil {
-			return noValue(), stopped
-		}
-		if v.estimate <= accuracy {
-			return v, nil
-		}
-		if v.estimate < best.estimate {
-			best = v
-		}
-		if cause = err; finite(v.u) && m.excess(g) < balanced {
-			break // no other graph is much better
-		}
+	v, cause := m.solve(x)
+	if stopped := interrupt.Context().Err(); stopped != nil {
+		return noValue(), stopped
 	}
-	if errors.Is(cause, rh.ErrNotUnique) {
+	switch {
+	case v.estimate <= accuracy:
+		return v, nil
+	case finite(v.u):
+		cause = fmt.Errorf("the relative error may be %.1g", v.estimate)
+		if cmplx.Abs(v.u) > 10*math.Sqrt(1+cmplx.Abs(x)) {
+			cause = fmt.Errorf("%w, as u has a pole near x = %.12g", cause, x+v.u/v.du)
+		}
+	case errors.Is(cause, rh.ErrNotUnique):
 		cause = errors.New("the problem is nearly singular, as when u has a pole near x")
 	}
-	if finite(best.u) {
-		cause = fmt.Errorf("the relative error may be %.1g", best.estimate)
-		if cmplx.Abs(best.u) > 10*math.Sqrt(1+cmplx.Abs(x)) {
-			cause = fmt.Errorf("%w, as u has a pole near x = %.12g", cause, x+best.u/best.du)
-		}
-	}
-	return best, fmt.Errorf("%w: %w", ErrAccuracy, cause)
+	return v, fmt.Errorf("%w: %w", ErrAccuracy, cause)
 }
 
-// shift returns the logarithm of the size of u where all jumps off the diagonal are small, and else 0.
-func (m *monodromy) shift(g *graph) float64 {
-	if len(g.simple) > 0 {
-		return 0
-	}
-	return min(0, m.peak(g))
-}
-
-// solve returns the value from one graph. If there is none, the error says why.
-func (m *monodromy) solve(g *graph, x complex128) (value, error) {
-	shift := m.shift(g)
-	if shift < underflow {
-		return value{}, nil
-	}
-	l, err := pose(m, g, shift)
+// solve returns the value at x. If there is none, the error says why.
+func (m *monodromy) solve(x complex128) (value, error) {
+	p, shift, err := m.pose(x)
 	if err != nil {
 		return noValue(), err
+	} else if shift < underflow {
+		return value{}, nil
 	}
 	// A second, tighter solve is needed where u is small beside the rest of the residue.
-	// Without simple turning points that is the rule, so the first solve allows for it.
+	// Without bands that is the rule, so the first solve allows for it.
 	tol := accuracy / 5
-	if len(g.simple) == 0 {
+	if len(p.Parts()) < partsWithBands {
 		tol = accuracy / min(100, 5+math.Sqrt(cmplx.Abs(x))/4)
 	}
-	v, err := l.collocate(x, tol)
+	v, err := collocate(p, shift, x, tol)
 	if err == nil && v.estimate > accuracy {
-		if better, _ := l.collocate(x, tol*accuracy/v.estimate/4); better.estimate < v.estimate {
+		if better, _ := collocate(p, shift, x, tol*accuracy/v.estimate/4); better.estimate < v.estimate {
 			v = better
 		}
 	}
 	return v, err
 }
 
+// partsWithBands is the fewest parts that a band, the discs at its ends and their lines can have.
+const partsWithBands = 15
+
 // collocate solves the problem to a tolerance and reads off the value.
 // The error is the solver's: it may come with a value that is good enough.
-func (l *layout) collocate(x complex128, tol float64) (value, error) {
-	sol, missed := rh.Collocate(l.problem, rh.WithTol(tol), rh.WithMaxPoints(pointsPerNode*len(l.nodes)))
+func collocate(p *rh.Problem, shift float64, x complex128, tol float64) (value, error) {
+	parts, radius := p.Parts(), 0.0
+	for _, part := range parts {
+		radius = max(radius, cmplx.Abs(part.Curve.At(0)), cmplx.Abs(part.Curve.At(1)))
+	}
+	sol, missed := rh.Collocate(p, rh.WithTol(tol), rh.WithMaxPoints(pointsPerPart*max(10, len(parts))))
 	if sol == nil || math.IsInf(sol.ErrorEstimate(), 1) {
 		return noValue(), missed
 	}
 	// Φ = I − first/z − second/z² + …. The term of g in 1/z drops out of both formulas.
 	first := sol.Residue()
 	second, err := sol.Moment(1)
-	if err != nil {
+	if loose := new(rh.ToleranceError); err != nil && !errors.As(err, &loose) { // the bound below covers that
 		return noValue(), err
 	}
 	u, du := -2*first.At(0, 1), 4i*(second.At(0, 1)+first.At(0, 1)*first.At(1, 1))
 	w := math.Sqrt(1 + cmplx.Abs(x))
-	bound := sol.ErrorEstimate() * (2 + 4*(l.radius+cmplx.Abs(first.At(0, 1))+cmplx.Abs(first.At(1, 1)))/w)
+	bound := sol.ErrorEstimate() * (2 + 4*(radius+cmplx.Abs(first.At(0, 1))+cmplx.Abs(first.At(1, 1)))/w)
 	// The factor comes in two halves, so that only the result can underflow.
-	half := complex(math.Exp(l.shift/2), 0)
+	half := complex(math.Exp(shift/2), 0)
 	v := value{u * half * half, du * half * half, bound / (cmplx.Abs(u) + cmplx.Abs(du)/w), sol.Points()}
 	if math.IsNaN(v.estimate) {
 		return noValue(), errors.New("the solution is not finite")

@@ -168,16 +168,7 @@ func TestEveryProblemHasAContour(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		err = errors.New("no graph")
-		for g := range m.graphs(x) {
-			if err = nil; m.shift(g) >= underflow {
-				_, err = pose(m, g, m.shift(g))
-			}
-			if err == nil {
-				break
-			}
-		}
-		if err != nil {
+		if _, _, err := m.pose(x); err != nil {
 			t.Errorf("data %v, x = %v: %v", s, x, err)
 		}
 	}

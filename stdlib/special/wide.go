@@ -6,14 +6,12 @@ import (
 	"math/cmplx"
 )
 
-// wideBits is the precision of phases and of the algebra on Stokes data.
+// wideBits is the precision of the algebra on Stokes data.
 const wideBits = 192
 
 // A wide is an immutable complex number in extended precision and range.
 // A result has the higher precision of its operands.
 type wide struct{ re, im *big.Float }
-
-var twoPi, _, _ = big.ParseFloat("6.283185307179586476925286766559005768394338798750211641949889184616", 10, wideBits, big.ToNearestEven)
 
 func widen(z complex128) wide { return widenTo(z, wideBits) }
 
@@ -47,11 +45,6 @@ func (a wide) mul(b wide) wide {
 
 func (a wide) times(c complex128) wide { return a.mul(widenTo(c, 53)) }
 
-func (a wide) over(c float64) wide {
-	d := big.NewFloat(c)
-	return wide{new(big.Float).Quo(a.re, d), new(big.Float).Quo(a.im, d)}
-}
-
 func (a wide) normSquared() *big.Float {
 	n := new(big.Float).Mul(a.re, a.re)
 	return n.Add(n, new(big.Float).Mul(a.im, a.im))
@@ -61,25 +54,6 @@ func (a wide) normSquared() *big.Float {
 func (a wide) quo(b wide) wide {
 	q, n := a.mul(wide{b.re, new(big.Float).Neg(b.im)}), b.normSquared()
 	return wide{q.re.Quo(q.re, n), q.im.Quo(q.im, n)}
-}
-
-// sqrt returns a square root with a real part that is not negative.
-func (a wide) sqrt() wide {
-	if a.isZero() {
-		return a
-	}
-	large := a.normSquared()
-	large.Sqrt(large).Add(large, new(big.Float).Abs(a.re))
-	large.Sqrt(large.SetMantExp(large, -1))
-	small := new(big.Float).Quo(a.im, large)
-	small.SetMantExp(small, -1)
-	if a.re.Sign() >= 0 {
-		return wide{large, small}
-	}
-	if small.Sign() < 0 {
-		large.Neg(large)
-	}
-	return wide{small.Abs(small), large}
 }
 
 // exponent returns about log₂|a|, and a very negative number for zero.
@@ -104,11 +78,4 @@ func (a wide) log() complex128 {
 	}
 	scaled := wide{new(big.Float).SetMantExp(a.re, -e), new(big.Float).SetMantExp(a.im, -e)}
 	return cmplx.Log(scaled.narrow()) + complex(float64(e)*math.Ln2, 0)
-}
-
-// reduced returns a modulo 2πi: all that matters of an exponent.
-func (a wide) reduced() complex128 {
-	turns, _ := new(big.Float).Quo(a.im, twoPi).Int(nil)
-	whole := new(big.Float).Mul(new(big.Float).SetInt(turns), twoPi)
-	return wide{a.re, whole.Sub(a.im, whole)}.narrow()
 }

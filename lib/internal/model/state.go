@@ -50,6 +50,7 @@ type State struct {
 	Idle  []Edge // posed rays whose jump is exactly I, kept only for derivatives
 	Poles []Pole
 	Lost  float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
+	Doubt float64  // a bound on the relative error of every G − I, which no residual shows
 	Notes []string // what has been done to it, for the user; append with Noted
 
 	leaves      []Word   // by part
