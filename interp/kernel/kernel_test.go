@@ -177,6 +177,12 @@ func TestCellsAreThePromptsInputs(t *testing.T) {
 		t.Errorf("the warning is %+v", m)
 	}
 	c.want("w := bufio.NewWriter(os.Stdout); fmt.Fprint(w, `kept`)", "ok", "")
+	c.ask(c.shell, "execute_request", object{"code": "fmt.Print(`unseen`); 1", "silent": true})
+	for m := <-c.published; m.State != "idle" || m.parent != fmt.Sprint(c.sent); m = <-c.published {
+		if m.kind != "status" {
+			t.Errorf("a silent cell gives %+v", m)
+		}
+	}
 	c.want("w.Flush()", "ok", "kept")
 	c.want(`fmt.Print(strings.Repeat("ℝ", 1e5))`, "ok", strings.Repeat("ℝ", 1e5))
 	c.want("_, err := fmt.Scan(&y); err", "ok", "EOF")

@@ -52,14 +52,23 @@ func (k *kernel) flush() {
 	k.stderr.flush()
 }
 
+// direct sends output to a cell, or nowhere if it is silent. With no cell, the latest gets it again.
+func (k *kernel) direct(q query) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.silent = q.Silent; !q.Silent && q.header != nil {
+		k.cell = q.request
+	}
+}
+
 func (k *kernel) execute(ctx context.Context, q query) object {
 	if q.StoreHistory && !q.Silent {
 		k.count, k.history = k.count+1, append(k.history, q.Code)
 	}
 	k.flush()
-	k.mu.Lock()
-	k.cell, k.silent = q.request, q.Silent
-	k.mu.Unlock()
+	if k.direct(q); q.Silent {
+		defer k.direct(query{})
+	}
 	k.output("execute_input", object{"code": q.Code, "execution_count": k.count})
 
 	err := guarded(func() error {
