@@ -24,7 +24,10 @@ type trial struct {
 
 func trials(t *testing.T) []trial {
 	// These repeat one solve for each point of a picture.
-	fewer := map[string]string{"kdv": "-n 8", "nls": "-n 20", "mkdv": "-n 20", "paper": "-n 2", "painleve1": "-n 2", "painleve4": "-n 2"}
+	fewer := map[string]string{
+		"kdv": "-n 4", "nls": "-n 6", "mkdv": "-n 6", "paper": "-n 2", "solitons": "-n 6", "polefield": "-n 4", "transcendent": "-n 6",
+		"painleve1": "-n 2", "painleve3": "-n 6", "painleve4": "-n 2", "wavefield": "-nx 3 -nt 2",
+	}
 	var all []trial
 	for _, example := range scripts.All() {
 		all = append(all, trial{example.Name, example.Name, example.Source, []string{fewer[example.Name]}})

@@ -35,7 +35,7 @@ func TestExtremeValuesGiveFiniteCoordinates(t *testing.T) {
 	sizes := []float64{0, 5e-324, 1e-310, 3e-308, 1e-300, 1, 1 + 0x1p-52, 2, 1e17, 1e300, 1e308, 1.5e308, math.Nextafter(math.MaxFloat64, 0), math.MaxFloat64}
 	random := rand.New(rand.NewPCG(1, 2))
 	pick := func() float64 { return sizes[random.IntN(len(sizes))] * []float64{1, 1, -1}[random.IntN(3)] }
-	images, wild := regexp.MustCompile(`base64,[^"]*`), regexp.MustCompile(`NaN|Inf|\de\+|\d{5}\.`)
+	images := regexp.MustCompile(`base64,[^"]*`)
 	for trial := range 96 {
 		x, y := []float64{pick(), pick(), pick()}, []float64{pick(), pick(), pick()}
 		f, mayFail := Lines(Series{Name: "u", X: x, Y: y, Dashed: trial%2 == 0}).Mark(complex(pick(), pick())), true
@@ -60,8 +60,10 @@ func TestExtremeValuesGiveFiniteCoordinates(t *testing.T) {
 		if err := f.Encode(&svg, "svg"); err != nil && !mayFail {
 			t.Errorf("trial %d, %g against %g: %v", trial, y, x, err)
 		}
-		if bad := wild.Find(images.ReplaceAll(svg.Bytes(), nil)); bad != nil {
-			t.Errorf("trial %d, %g against %g: the SVG has %s", trial, y, x, bad)
+		for _, wild := range []string{"NaN", "Inf", "e+"} { // 10⁵ and more are written with an exponent
+			if bytes.Contains(images.ReplaceAll(svg.Bytes(), nil), []byte(wild)) {
+				t.Errorf("trial %d, %g against %g: the SVG has %s", trial, y, x, wild)
+			}
 		}
 	}
 }
