@@ -20,6 +20,7 @@ import (
 // DefaultMoves returns the moves that Solve makes unless WithMoves names others.
 func DefaultMoves() []contour.Move {
 	return []contour.Move{
+		descent.MoveJunctions,
 		gfunction.Find,
 		descent.Tame,
 		descent.Lens,

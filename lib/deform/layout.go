@@ -32,6 +32,7 @@ type Layout struct {
 	cell    float64 // about the length of an edge
 	isEnd   []bool  // by vertex
 	samples *samples
+	steep   bool   // the graphs are weighted by the logarithms of the local weights
 	lens    [2]int // the parts from the first up to the second are the factors of the latest lens
 
 	open   *planar.Graph   // the grid with its walls; nil until it is needed

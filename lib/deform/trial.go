@@ -22,6 +22,13 @@ type trial struct {
 	runs   int
 }
 
+// A path that must keep to one side of an earlier one has a hill to climb. By ‖G − I‖, only its
+// highest vertex counts, so it parts from the other early to find a slightly lower pass. Algorithm 2
+// keeps the point of parting, which is then far up the hill. By log(1 + ‖G − I‖), the path follows the
+// other to the saddle point. That weight takes over when paths are heavier than they would be alone
+// by the factor ridge, which costs half the digits.
+const ridge = 1e8
+
 // A part is held after maxFaults faults, and a trial given up after maxRuns runs.
 const (
 	maxFaults = 12
@@ -70,6 +77,11 @@ func (t *trial) run(before float64) (err error) {
 	}
 	t.edges = t.edgesOf(t.paths)
 	t.weight = t.job.weight(t.contour, t.edges)
+	if !t.steep && t.job.strategy.Weight == nil && t.weight > ridge*max(1, t.alone()) {
+		t.Layout = t.with(t.parts)
+		t.steep = true
+		return t.run(before)
+	}
 	// A contour on a grid is somewhat heavier than a smooth one. A far heavier one has
 	// stepped over a ridge, or has been forced up one by the order of the paths.
 	growth := 4.0

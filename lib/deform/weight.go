@@ -138,6 +138,9 @@ func (l *Layout) trapezoid(jump move.Jump) func(u, v int) float64 {
 				local[v] = l.job.local(l.grid.Point(v), s.value(jump, v))
 			}
 		}
+		if l.steep {
+			return math.Log1p(local[v])
+		}
 		return local[v]
 	}
 	return func(u, v int) float64 { return geom.Abs(l.grid.Point(v)-l.grid.Point(u)) * (at(u) + at(v)) / 2 }

@@ -20,11 +20,17 @@ package descent
 
 import (
 	"errors"
+	"slices"
 
 	"rhp/lib/contour"
 	"rhp/lib/geom"
 	"rhp/lib/move"
 )
+
+// MoveJunctions is the move that takes each junction off the hills of its jumps, and tames the parts from there.
+func MoveJunctions(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
+	return apply(p, options, (*search).lowerAll)
+}
 
 // Tame is the move that takes each part off the hills of its jump, through the saddle points around them.
 func Tame(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
@@ -50,12 +56,17 @@ func apply(p *contour.Problem, options []contour.Option, improve func(*search)) 
 	if err != nil {
 		return nil, err
 	}
+	if c.Size() == 1 && !slices.ContainsFunc(c.Parts(), overflows) { // a logarithm solves a scalar problem where it stands
+		return p, nil
+	}
 	s := &search{Contour: c}
 	if improve(s); s.Context().Err() != nil {
 		return nil, s.Context().Err()
 	}
 	return s.Problem(), nil
 }
+
+func overflows(p move.Part) bool { return p.Jump.Survey(p.Path...).Peak >= move.Overflow }
 
 // fault counts a refused change, and returns the reason if that is a fault.
 func (s *search) fault(err error) (fault *move.Fault) {

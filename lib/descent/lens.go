@@ -32,57 +32,61 @@ func (s *search) lensAll() {
 		return
 	}
 	edges, tails := extendTails(s.Edges())
-	for _, e := range joinArcs(s.Merge(edges)) {
-		if e.Ray || e.Pinned {
+	edges = s.Merge(edges)
+	for _, part := range move.Chain(edges) {
+		if part.Pinned {
 			continue
 		}
-		pieces := []geom.Piece{e.Piece}
-		if !e.Moved && e.Straight() && !slices.Contains(tails, e.A) && !slices.Contains(tails, e.B) {
-			pieces = e.Trimmed() // most of a long segment may be negligible
+		var pieces []geom.Piece
+		for _, p := range part.Path {
+			e := edges[slices.IndexFunc(edges, func(e move.Edge) bool { return e.Piece == p || e.Piece == p.Reversed() })]
+			switch e.Piece, e.Jump = p, part.Jump; {
+			case e.Ray:
+			case e.Moved || !e.Straight() || slices.Contains(tails, e.A) || slices.Contains(tails, e.B):
+				pieces = append(pieces, p)
+			default: // most of a long segment may be negligible
+				pieces = append(pieces, e.Trimmed()...)
+			}
 		}
+		var stretches []move.Stretch
 		for _, p := range pieces {
-			if e.Jump.Survey(p).Points < worthwhile {
-				continue
+			if points := part.Jump.Survey(p).Points; points >= worthwhile || p.Bulge != 0 && 2*points >= worthwhile {
+				stretches = append(stretches, part.Jump.Stretches(p)...)
 			}
-			chart := geom.ChartOf(p)
-			coordinate := func(z complex128) complex128 {
-				if p.Straight() {
-					return z
-				}
-				return complex(real(chart.Coordinate(z)), 0)
+		}
+		for _, stretch := range joinArcs(stretches) {
+			l := lens{Piece: stretch.Piece, chart: geom.ChartOf(stretch.Piece), jump: part.Jump, factors: stretch.Factors}
+			if l.Bulge != 0 {
+				l.Piece = geom.Segment(-1, 1)
 			}
-			for _, stretch := range e.Jump.Stretches(p) {
-				l := lens{Piece: geom.Segment(coordinate(stretch.A), coordinate(stretch.B)), chart: chart, jump: e.Jump, factors: stretch.Factors}
-				for _, z := range stretch.Necks {
-					l.necks = append(l.necks, coordinate(z))
-				}
-				l.open = [2]bool{slices.Contains(tails, stretch.A), slices.Contains(tails, stretch.B)}
-				s.open(l, maxGaps)
+			for _, z := range stretch.Necks {
+				l.necks = append(l.necks, l.chart.Coordinate(z))
 			}
+			l.open = [2]bool{slices.Contains(tails, stretch.A), slices.Contains(tails, stretch.B)}
+			s.open(l, maxGaps)
 		}
 	}
 }
 
-// joinArcs joins pairs of arcs that continue each other, up to a half turn, since each joint costs a lens its legs.
-func joinArcs(edges []move.Edge) (joined []move.Edge) {
-	const quarterTurn = 0.42 // its bulge, with a margin
-	for _, part := range move.Chain(edges) {
-		for k := 0; k < len(part.Path); k++ {
-			a := part.Path[k]
-			e := edges[slices.IndexFunc(edges, func(e move.Edge) bool { return e.Piece == a || e.Piece == a.Reversed() })]
-			if e.Piece != a {
-				e = e.Reversed()
-			}
-			if k+1 < len(part.Path) && a.Bulge != 0 && math.Abs(a.Bulge) < quarterTurn {
-				if b := part.Path[k+1]; math.Abs(a.Bulge-b.Bulge) < 1e-14 && geom.Abs(a.Velocity(1)/b.Velocity(-1)-1) < 1e-13 {
-					e.B, e.Bulge = b.B, 2*a.Bulge/(1-a.Bulge*a.Bulge)
-					k++
-				}
-			}
-			joined = append(joined, e)
+// joinArcs joins the stretches that continue each other on a circle, since each joint costs a lens its legs.
+func joinArcs(stretches []move.Stretch) []move.Stretch {
+	const longest = 1.01 // the bulge of a half turn, with a margin
+	stretches = slices.Clone(stretches)
+	for k := 0; k < len(stretches) && len(stretches) > 1; k++ {
+		next := (k + 1) % len(stretches)
+		a, b := stretches[k], stretches[next]
+		bulge := (a.Bulge + b.Bulge) / (1 - a.Bulge*b.Bulge)
+		if a.Bulge*b.Bulge <= 0 || a.Bulge*b.Bulge >= 1 || math.Abs(bulge) > longest || a.B != b.A || !a.Factors[0].Equal(b.Factors[0]) || !a.Factors[2].Equal(b.Factors[2]) {
+			continue
+		}
+		whole := geom.Piece{A: a.A, B: b.B, Bulge: bulge}
+		if _, holds := whole.Holds(a.B); holds {
+			stretches[k].Piece, stretches[k].Necks = whole, slices.Concat(a.Necks, b.Necks)
+			stretches = slices.Delete(stretches, next, next+1)
+			k--
 		}
 	}
-	return joined
+	return stretches
 }
 
 // open opens a lens if that pays. Around a fault on the stretch itself it leaves a gap, at most the given number of times.

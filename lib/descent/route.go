@@ -24,7 +24,7 @@ type router struct {
 const (
 	// below is the share of its height above the lens at which a path passes under a singularity or a pole of Φ.
 	below = 0.75
-	// arcReach is how far from an arc a path may go, in its chart: short of the centre and of infinity for a half circle.
+	// arcReach is the share of the way from an arc to its centre, or to infinity, that a path may go in its chart.
 	arcReach = 0.7
 	// leastPoints is what any piece costs on which a jump is not negligible.
 	leastPoints = 14
@@ -75,8 +75,8 @@ func (r *router) block(w complex128) bool {
 
 // reach returns how far from the lens a path may go.
 func (r *router) reach() float64 {
-	if _, curved := r.lens.chart.Infinity(); curved {
-		return arcReach
+	if pole, curved := r.lens.chart.Infinity(); curved {
+		return min(r.length, arcReach*geom.Abs(pole))
 	}
 	return r.length
 }

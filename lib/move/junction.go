@@ -11,22 +11,26 @@ import (
 	"rhp/lib/internal/model"
 )
 
-// MoveJunction moves the junction at one point to another. Each edge that meets there keeps its
-// far end. The jumps must multiply to I all around the junction, and not only at it. If they do so
+// shown is the relative precision to which a point is printed, and may be typed back in.
+const shown = 1e-5
+
+// MoveJunction moves the junction at one point to another. A ray from it keeps its direction,
+// and any other edge its far end. The jumps must multiply to I all around the junction, and not only at it. If they do so
 // to rounding they are taken to do so exactly, however large they are.
 func (c *Contour) MoveJunction(from, to complex128) (*Contour, error) {
+	given := c
+	c = c.revived(from)
 	junctions := c.Junctions()
 	if !geom.Finite(from+to) || len(junctions) == 0 {
 		return nil, fmt.Errorf("no junction can move from %s to %s", geom.Show(from), geom.Show(to))
 	}
 	j := slices.MinFunc(junctions, func(a, b Junction) int { return cmp.Compare(geom.Abs(a.At-from), geom.Abs(b.At-from)) })
-	const shown = 1e-5 // the precision to which a point is printed, and may be typed back in
 	box := c.Bounds()
 	if geom.Abs(j.At-from) > min(shown*geom.Abs(from), shown*box.Size())+j.Spokes[0].Slack(from) {
 		return nil, fmt.Errorf("there is no junction at %s: the nearest is at %s", geom.Show(from), geom.Show(j.At))
 	}
 	if from = j.At; meet(j.Spokes[0].Piece, from, to) {
-		return c, nil
+		return given, nil
 	}
 	var relation model.Word
 	for _, s := range j.Spokes {
@@ -44,15 +48,8 @@ func (c *Contour) MoveJunction(from, to complex128) (*Contour, error) {
 	slices.SortStableFunc(j.Spokes, func(a, b Edge) int { return cmp.Compare(turn(a), turn(b)) })
 	next := c
 	for _, s := range j.Spokes {
-		if s.Ray {
-			s.Piece = geom.Segment(from, from+geom.Scale(way.Length(), geom.Unit(s.B)))
-		}
-		path := []geom.Piece{way}
-		if !meet(way, to, s.B) {
-			path = append(path, geom.Piece{A: to, B: s.B, Bulge: s.Bulge})
-		}
 		var err error
-		if next, err = next.Reroute(Part{Path: []geom.Piece{s.Piece}, Jump: s.Jump}, path); err != nil {
+		if next, err = next.moveSpoke(s, way); err != nil {
 			return nil, err
 		}
 	}
@@ -67,6 +64,42 @@ func (c *Contour) MoveJunction(from, to complex128) (*Contour, error) {
 		}
 	}
 	return c.changed(next.state.WithEdges(edges), "moved the junction at z = %s to %s", geom.Show(from), geom.Show(to)), nil
+}
+
+// revived returns the contour with the rays from a point whose jumps are I only because they underflow.
+func (c *Contour) revived(at complex128) *Contour {
+	next := c.state.WithEdges(slices.Clone(c.state.Edges))
+	next.Idle = slices.DeleteFunc(slices.Clone(next.Idle), func(e model.Edge) bool {
+		if e.Void = geom.Abs(e.A-at) <= shown*geom.Abs(at); e.Void {
+			next.Edges = append(next.Edges, e)
+		}
+		return e.Void
+	})
+	return &Contour{c.shared, next, c.pending}
+}
+
+// moveSpoke reroutes a spoke along the way, and from the end of that to where it went before.
+func (c *Contour) moveSpoke(s Edge, way geom.Piece) (*Contour, error) {
+	old := []geom.Piece{s.Piece}
+	for _, e := range c.state.Edges {
+		if e.Ray && s.Straight() && e.A == s.B && slices.Equal(e.Jump, s.Jump.word) {
+			old = append(old, e.Piece)
+		}
+	}
+	if ray := old[len(old)-1]; ray.Ray {
+		ray.A = way.B
+		if next, err := c.Reroute(Part{Path: old, Jump: s.Jump}, []geom.Piece{way, ray}); err == nil {
+			return next, nil
+		}
+	}
+	if s.Ray { // a singularity lies beside it, so its far part stays
+		s.Piece = geom.Segment(s.A, s.A+geom.Scale(way.Length(), geom.Unit(s.B)))
+	}
+	path := []geom.Piece{way}
+	if !meet(way, way.B, s.B) {
+		path = append(path, geom.Piece{A: way.B, B: s.B, Bulge: s.Bulge})
+	}
+	return c.Reroute(Part{Path: []geom.Piece{s.Piece}, Jump: s.Jump}, path)
 }
 
 // reduced shortens a word by a relation that is I, by Dehn's algorithm: more than half of

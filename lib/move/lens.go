@@ -120,11 +120,14 @@ func opened(w model.Word, lenses []*lens) model.Word {
 	return w
 }
 
-// closed puts a jump in place of all its factors, where these stand together.
+// closed puts a jump in place of all its factors, where these stand together. It also cancels a
+// factor against the inverse of its jump, which in floating point would leave rounding.
 func (s *shared) closed(w model.Word) model.Word {
 	for _, letter := range w {
 		if l := s.lenses[letter.Atom]; l != nil && len(l.factors) > 1 {
 			if next := substitute(substitute(w, l.factors, l.whole), l.factors.Inverse(), l.whole.Inverse()); !slices.Equal(next, w) {
+				return s.closed(next)
+			} else if next = opened(w, []*lens{l}); len(next) < len(w) {
 				return s.closed(next)
 			}
 		}

@@ -106,7 +106,7 @@ func TestARayTurns(t *testing.T) {
 		t.Error(c)
 	}
 	for want, err := range map[string]error{
-		"grows": func() error { _, _, err := turn(chirp, -0.6); return err }(),
+		"does not tend to I": func() error { _, _, err := turn(chirp, -0.6); return err }(),
 		"near z = 7+1i": func() error {
 			_, _, err := turn(func(z complex128) complex128 { return z / cmplx.Pow(z-7-1i, 3) }, 0.6)
 			return err

@@ -33,6 +33,9 @@ func (c *Contour) Reroute(part Part, path []geom.Piece) (*Contour, error) {
 		return nil, err
 	}
 	s := sweep{Contour: c, jump: part.Jump.with(model.OffCuts(part.Jump.word)), old: part.Path, new: path}
+	if s.new, err = s.cutOff(s.new); err != nil {
+		return nil, err
+	}
 	if err := s.admissible(); err != nil {
 		return nil, err
 	}
@@ -103,6 +106,22 @@ type sweep struct {
 }
 
 func (s sweep) infinite() bool { return s.new[len(s.new)-1].Ray }
+
+// cutOff returns a path whose ray, if it has one, starts only where the jump has become negligible.
+func (s sweep) cutOff(path []geom.Piece) ([]geom.Piece, error) {
+	ray := path[len(path)-1]
+	if !ray.Ray {
+		return path, nil
+	}
+	cut, err := model.CutRay(model.Edge{Piece: ray, Jump: s.jump.word})
+	if err != nil {
+		return nil, &Fault{At: ray.A, Reason: fmt.Sprintf("for %v, %v", s.jump, err)}
+	} else if len(cut) < 2 {
+		return path, nil
+	}
+	tail := cut[len(cut)-1].Piece
+	return append(path[:len(path)-1], geom.Segment(ray.A, tail.A), tail), nil
+}
 
 // admissible checks the jump on the swept region.
 func (s sweep) admissible() error {

@@ -13,8 +13,9 @@ func init() {
 		return &Package{
 			Name: "descent",
 			Funcs: map[string]reflect.Value{
-				"Lens": reflect.ValueOf(p.Lens),
-				"Tame": reflect.ValueOf(p.Tame),
+				"Lens":          reflect.ValueOf(p.Lens),
+				"MoveJunctions": reflect.ValueOf(p.MoveJunctions),
+				"Tame":          reflect.ValueOf(p.Tame),
 			},
 		}
 	}

@@ -35,6 +35,7 @@ func init() {
 				"M2":                 reflect.ValueOf(p.M2),
 				"Mat":                reflect.ValueOf(p.Mat),
 				"MoveJunction":       reflect.ValueOf(p.MoveJunction),
+				"MoveJunctions":      reflect.ValueOf(p.MoveJunctions),
 				"NewProblem":         reflect.ValueOf(p.NewProblem),
 				"Path":               reflect.ValueOf(p.Path),
 				"Pinned":             reflect.ValueOf(p.Pinned),

@@ -18,6 +18,11 @@ func DefaultMoves() []Move { return auto.DefaultMoves() }
 // WithMoves makes Solve deform the contour by these moves, in order, and by no others.
 func WithMoves(moves ...Move) Option { return contour.WithMoves(moves...) }
 
+// MoveJunctions is the move that takes each junction off the hills of its jumps, and tames the parts from there.
+func MoveJunctions(p *Problem, options ...Option) (*Problem, error) {
+	return descent.MoveJunctions(p, options...)
+}
+
 // Tame is the move that takes each part off the hills of its jump, through the saddle points around them.
 func Tame(p *Problem, options ...Option) (*Problem, error) { return descent.Tame(p, options...) }
 

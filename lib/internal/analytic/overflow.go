@@ -2,6 +2,7 @@ package analytic
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"rhp/lib/geom"
@@ -11,50 +12,78 @@ import (
 type disc struct {
 	centre complex128
 	radius float64
+
+	tangents []geom.Piece // to level curves, along which the function stays in range for longer; not yet tried
 }
 
-// certified reports whether the values on the rim rule out a singularity in the patch.
+// certified reports whether the values on the rim, or on level curves from it, rule out a singularity in the patch.
 func (c *checker) certified(p patch) bool {
 	if c.clear == nil {
-		c.clear = c.clearDisc()
+		c.clear = c.expandRim()
 	}
-	return !slices.ContainsFunc(p[:], func(side geom.Piece) bool {
-		return max(geom.Abs(side.A-c.clear.centre), geom.Abs(side.At(0)-c.clear.centre)) >= c.clear.radius
-	})
+	for {
+		if !slices.ContainsFunc(p[:], func(side geom.Piece) bool {
+			return max(geom.Abs(side.A-c.clear.centre), geom.Abs(side.At(0)-c.clear.centre)) >= c.clear.radius
+		}) {
+			return true
+		} else if len(c.clear.tangents) == 0 {
+			return false
+		}
+		if e, ok := c.expandFrom(c.clear.tangents[0]); ok && e.smooth() {
+			c.clear.grow(e)
+		}
+		c.clear.tangents = c.clear.tangents[1:]
+	}
 }
 
-// clearDisc expands the logarithm in Legendre polynomials on each stretch of the rim where the
+// expandRim expands the logarithm in Legendre polynomials on each stretch of the rim where the
 // function is in range. A singularity of strength 10⁻³ on the Bernstein ellipse ρ would add about
 // 10⁻³ρ⁻ᵏ to coefficient k, so small coefficients put it far away. If any expansion fails to
 // reach the level of rounding, a weaker one may be showing, and the disc is empty.
-func (c *checker) clearDisc() *disc {
-	best, rough, size := new(disc), 0.0, 1.0
-	var b boundary
+func (c *checker) expandRim() *disc {
+	best, all := new(disc), expansion{size: 1}
+	reach := geom.Bounds(c.rim...).Size()
 	for _, side := range slices.Concat(c.rim, geom.Reverse(c.rim)) {
 		if side.Bulge != 0 { // the parameter of an arc has a pole of its own
 			side = geom.Segment(side.A, side.At(-0.5))
 		}
-		for range 8 {
-			b.reset()
-			b.addSide(c, side)
-			if e, ok := b.expand(c); ok {
-				if radius := (e.rho - 1/e.rho) * side.Length() / 4; radius > best.radius {
-					*best = disc{side.At(0), radius}
-				}
-				rough, size = max(rough, e.rough), max(size, e.size)
-				break
+		if e, ok := c.expandFrom(side); ok {
+			best.grow(e)
+			all.rough, all.size = max(all.rough, e.rough), max(all.size, e.size)
+			if along := 1i * cmplx.Conj(geom.Unit(e.slope)); geom.Finite(along) {
+				best.tangents = append(best.tangents, geom.Segment(e.At(0), e.At(0)+geom.Scale(reach, along)))
 			}
-			side = side.Sub(-1, -0.5)
 		}
 	}
-	if rough > 1e-13+3e-14*size {
+	if !all.smooth() {
 		return new(disc)
 	}
 	return best
 }
 
+// expandFrom expands on the longest beginning of a segment that is in range.
+func (c *checker) expandFrom(side geom.Piece) (e expansion, ok bool) {
+	var b boundary
+	for try := 0; try < 8 && !ok; try, side = try+1, side.Sub(-1, -0.5) {
+		b.reset()
+		b.addSide(c, side)
+		e, ok = b.expand(c)
+	}
+	return e, ok
+}
+
+func (d *disc) grow(e expansion) {
+	if radius := (e.rho - 1/e.rho) * e.Length() / 4; radius > d.radius {
+		d.centre, d.radius = e.At(0), radius
+	}
+}
+
+func (e expansion) smooth() bool { return e.rough <= 1e-13+3e-14*max(1, e.size) }
+
 // An expansion is what the Legendre series of the logarithms on one side show.
 type expansion struct {
+	geom.Piece
+	slope complex128 // of the logarithm that changes most
 	rho   float64
 	rough float64 // the last coefficients, beyond the measured rounding
 	size  float64 // the largest logarithm
@@ -64,7 +93,7 @@ func (b *boundary) expand(c *checker) (e expansion, ok bool) {
 	if _, broken := b.notFinite(); broken {
 		return e, false
 	}
-	e.rho = math.Inf(1)
+	e.Piece, e.rho = b.sides[0], math.Inf(1)
 	for j := range b.width {
 		logs := b.logs(c, j)
 		if logs == nil {
@@ -84,6 +113,9 @@ func (b *boundary) expand(c *checker) (e expansion, ok bool) {
 				rho = max(rho, math.Pow(1e-3/tail, 1/float64(k)))
 			}
 			e.size = max(e.size, geom.Abs(logs[k]))
+		}
+		if slope := rule.coefficient(1, logs) / e.Velocity(0); geom.Abs(slope) > geom.Abs(e.slope) {
+			e.slope = slope
 		}
 		e.rho = min(e.rho, rho)
 	}
