@@ -118,6 +118,27 @@ func TestEndings(t *testing.T) {
 	}
 }
 
+// Each kind of failure is reported at its own line, also in a function that is compiled into its caller.
+func TestPlaceOfPanic(t *testing.T) {
+	for _, failure := range []string{
+		"s[n+2]", "1 / n", "*p", "f()", "len(s[:n+4])", "len(make([]int, n-1))", "int(real(rh.Scalar(1).At(n+5, 0)))",
+		"1 << (n - 1)", "len(new([3]int)[:n+4])", "len(new([3]int)[:1:n-1])", "x.(int)", "map[any]int{}[x]", `int("a"[n+1])`,
+		"len(e.Error())", "len(fmt.Sprint(x == x))",
+	} {
+		bothWays(t, program(`func fail(n int, s []int, p *int, f func() int, x any, e error) int {
+				s[n] = s[n+1]
+				return `+failure+`
+			}
+			func pass() int { return 1 + fail(0, make([]int, 2, 3), nil, nil, []int{}, nil) }
+			func main() { pass() }`), func(t *testing.T, s *Script) {
+			const want = "\n\ts.go:4 in main.fail\n\ts.go:6 in main.pass\n\ts.go:7 in main.main"
+			if _, err := output(t, s); err == nil || !strings.HasSuffix(err.Error(), want) || strings.Count(err.Error(), "\n") != 3 {
+				t.Errorf("%s: %v", failure, err)
+			}
+		})
+	}
+}
+
 func TestPanicInJump(t *testing.T) {
 	bothWays(t, program(`func entry(z complex128) complex128 {
 			return []complex128{1}[int(real(z))+5]

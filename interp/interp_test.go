@@ -24,7 +24,7 @@ func output(t testing.TB, s *Script, args ...string) (string, error) {
 	return out.String(), err
 }
 
-// bothWays runs a test with numeric functions compiled to closures, as users have it, and with everything on yaegi.
+// bothWays runs a test with functions compiled to closures, as users have it, and with everything on yaegi.
 func bothWays(t *testing.T, s *Script, test func(*testing.T, *Script)) {
 	plain := *s
 	plain.YaegiOnly = true

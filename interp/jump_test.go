@@ -24,7 +24,6 @@ func painleveJump(s, x complex128) jump {
 // scriptJumps are ways to write painleveJump(2, -10) at the prompt.
 var scriptJumps = map[string][]string{
 	"closures": {`func pose(s, x complex128) func(complex128) rh.Matrix {
-		defer fmt.Sprint() // leaves this function to yaegi
 		theta := func(z complex128) complex128 { return 8i/3*z*z*z + 2i*x*z }
 		return func(z complex128) rh.Matrix { return rh.M2(1, 0, s*cmplx.Exp(theta(z)), 1) }
 	}`, "pose(2, -10)"},

@@ -185,7 +185,11 @@ func (l *Loader) Check(pkg *types.Package, files []*ast.File, o Options) (*Unit,
 			causes[list[len(list)-1]] = e
 		}
 	}}
+	tables := abridge(pkg, files)
 	_ = types.NewChecker(&config, l.Fset, pkg, unit.Info).Files(files) // every error has gone to config.Error
+	for _, table := range slices.Backward(tables) {
+		table.restore(l.Fset, unit.Info, config.Error)
+	}
 	if len(imp.errors) > 0 {
 		return nil, imp.errors
 	}

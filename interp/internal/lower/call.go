@@ -2,7 +2,6 @@ package lower
 
 import (
 	"fmt"
-	"go/constant"
 	"go/types"
 	"reflect"
 	"slices"
@@ -21,21 +20,6 @@ func builtinName(c *ssa.CallCommon) string {
 	return ""
 }
 
-// funcValue returns fn as a Go function.
-func (e *emitter) funcValue(fn *ssa.Function) reflect.Value {
-	if len(fn.Blocks) > 0 {
-		return e.p.function(fn).Value
-	}
-	v := e.p.compiled(fn)
-	if !v.IsValid() {
-		panic(fmt.Sprintf("%v cannot be called", fn))
-	}
-	if isSweep(fn.Object()) {
-		return e.p.guardSweep(fn, v)
-	}
-	return v
-}
-
 // callee returns the function that c calls and its arguments. The last of a variadic function's is a slice, and a
 // function that is known here takes it as such.
 func (e *emitter) callee(c *ssa.CallCommon) (operand, []operand) {
@@ -49,10 +33,7 @@ func (e *emitter) callee(c *ssa.CallCommon) (operand, []operand) {
 		in[i] = arg.typ
 	}
 	plain := reflect.FuncOf(in, composeAll(fn.Signature.Results(), e.p.storage), false)
-	if len(fn.Blocks) == 0 && isSweep(fn.Object()) {
-		return e.symbol(forge.As(e.p.guardSweep(fn, e.p.compiled(fn), c.Args...), plain)), args
-	}
-	return e.symbol(forge.As(e.funcValue(fn), plain)), args
+	return e.symbol(forge.As(e.p.callee(c), plain)), args
 }
 
 func (e *emitter) call(v *ssa.Call) {
@@ -62,7 +43,7 @@ func (e *emitter) call(v *ssa.Call) {
 		e.builtin(v)
 		return
 	case c.IsInvoke():
-		op, args := e.delayed(c)
+		op, args := e.delayed(v)
 		e.attempt(v, op, args...)
 	default:
 		fn, args := e.callee(c)
@@ -84,34 +65,22 @@ func onlyComputes(pkg *types.Package) bool {
 }
 
 // delayed returns a call as an operation and its arguments, so that the run time can make it later.
-func (e *emitter) delayed(c *ssa.CallCommon) (rt.Op, []operand) {
+func (e *emitter) delayed(call ssa.CallInstruction) (rt.Op, []operand) {
+	c := call.Common()
 	if c.IsInvoke() {
 		return rt.Invoke(c.Method.Id(), c.Method.Name()), e.all(slices.Insert(slices.Clone(c.Args), 0, c.Value))
 	}
-	switch name := builtinName(c); name {
-	case "":
-		fn, args := e.callee(c)
-		return rt.Call, slices.Insert(args, 0, fn)
-	case "recover": // no deferred function calls it, so it has no effect
-		return func(*rt.Frame, []reflect.Value) []reflect.Value { return nil }, nil
-	default:
-		op := builtinOps[name]
-		if op == nil {
-			panic("built-in function " + name)
-		}
-		return op, e.all(c.Args)
+	if builtinName(c) != "" {
+		op, operands := e.p.operation(call)
+		return op, e.all(operands)
 	}
-}
-
-var builtinOps = map[string]rt.Op{
-	"append": rt.Append, "clear": rt.Clear, "close": rt.Close, "copy": rt.Copy, "delete": rt.Delete,
-	"max": rt.Extreme(true), "min": rt.Extreme(false), "panic": rt.Throw,
-	"print": rt.Print(false), "println": rt.Print(true),
+	fn, args := e.callee(c)
+	return rt.Call, slices.Insert(args, 0, fn)
 }
 
 func (e *emitter) deferCall(v *ssa.Defer) {
 	c := v.Common()
-	op, args := e.delayed(c)
+	op, args := e.delayed(v)
 	if c.IsInvoke() {
 		e.failIf(args[0].text+" == nil", op, args...)
 	}
@@ -148,11 +117,7 @@ func (e *emitter) builtin(v *ssa.Call) {
 		e.compute(v, rt.Recover)
 	case name == "ssa:deferstack":
 		e.values[v] = operand{"at", framePtr}
-	case name == "ssa:wrapnilchk":
-		text := func(i int) string { return constant.StringVal(c.Args[i].(*ssa.Const).Value) }
-		e.attempt(v, rt.CheckReceiver(text(1), text(2)), arg(0))
 	default:
-		op, args := e.delayed(c)
-		e.attempt(v, op, args...)
+		e.operation(v)
 	}
 }

@@ -2,7 +2,6 @@ package lower
 
 import (
 	"fmt"
-	"go/constant"
 	"go/token"
 	"go/types"
 	"reflect"
@@ -11,7 +10,6 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"rhp/interp/internal/forge"
 	"rhp/interp/internal/rt"
 )
 
@@ -118,11 +116,12 @@ func (e *emitter) value(v ssa.Value) operand {
 	var o operand
 	switch v := v.(type) {
 	case *ssa.Const:
-		o = e.constant(v)
-	case *ssa.Global:
-		o = e.symbol(forge.As(e.p.Variable(v.Object().(*types.Var)).Addr(), e.p.storage(v.Type())))
-	case *ssa.Function:
-		o = e.symbol(forge.As(e.funcValue(v), e.p.storage(v.Signature)))
+		if v.Value == nil {
+			return e.zero(e.p.storage(v.Type()))
+		}
+		o = e.symbol(e.p.value(v))
+	case *ssa.Global, *ssa.Function:
+		o = e.symbol(e.p.value(v))
 	default:
 		return e.addressOf(v)
 	}
@@ -163,37 +162,6 @@ func (e *emitter) zero(t reflect.Type) operand {
 		e.zeros[t] = e.variable(t, true)
 	}
 	return e.zeros[t]
-}
-
-func (e *emitter) constant(c *ssa.Const) operand {
-	t := e.p.storage(c.Type())
-	if c.Value == nil {
-		return e.zero(t)
-	}
-	v := reflect.New(t).Elem()
-	float := func(x constant.Value) float64 {
-		if t.Kind() == reflect.Float32 || t.Kind() == reflect.Complex64 {
-			f, _ := constant.Float32Val(x)
-			return float64(f) + 0 // a constant is never a negative zero
-		}
-		f, _ := constant.Float64Val(x)
-		return f + 0
-	}
-	switch {
-	case t.Kind() == reflect.Bool:
-		v.SetBool(constant.BoolVal(c.Value))
-	case t.Kind() == reflect.String:
-		v.SetString(constant.StringVal(c.Value))
-	case v.CanInt():
-		v.SetInt(c.Int64())
-	case v.CanUint():
-		v.SetUint(c.Uint64())
-	case v.CanFloat():
-		v.SetFloat(float(constant.Real(c.Value)))
-	default:
-		v.SetComplex(complex(float(constant.Real(c.Value)), float(constant.Imag(c.Value))))
-	}
-	return e.symbol(reflect.ValueOf(v.Interface()))
 }
 
 // mark stores the current position in the frame, before something that may panic.

@@ -99,12 +99,11 @@ func (p *Program) addMethods(draft *forge.Draft, set []*types.Selection) []rt.Me
 	for _, sel := range set {
 		m := p.method(sel.Obj().(*types.Func))
 		m.Func = p.function(p.ssa.MethodValue(sel))
+		if m.Boxed = m.Func; !forge.IsDirect(draft.Type()) {
+			m.Boxed = p.function(p.ssa.LookupMethod(types.NewPointer(sel.Recv()), sel.Obj().Pkg(), m.Name))
+		}
 		if sig := p.real(sel.Obj().Type()); token.IsExported(m.Name) {
-			byAddress := m.Func
-			if !forge.IsDirect(draft.Type()) {
-				byAddress = p.function(p.ssa.LookupMethod(types.NewPointer(sel.Recv()), sel.Obj().Pkg(), m.Name))
-			}
-			if err := draft.AddMethod(m.Name, sig, m.Func.Export(m.Name), byAddress.Export(m.Name)); err != nil {
+			if err := draft.AddMethod(m.Name, sig, m.Func.Export(m.Name), m.Boxed.Export(m.Name)); err != nil {
 				p.refuse(sel.Obj().Pos(), "method %s: %v", m.Name, err)
 			}
 		}

@@ -6,7 +6,6 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
-	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -25,8 +24,6 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 			e.printf("at = at") // yaegi recurses without end if two paths meet at a bare return
 		}
 		e.printf("return %s", join(e.all(v.Results)))
-	case *ssa.Panic:
-		e.throw(v)
 	case *ssa.RunDefers:
 		e.mark()
 		e.run(rt.RunDefers, nil)
@@ -34,7 +31,7 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.Call:
 		e.call(v)
 	case *ssa.Go:
-		op, args := e.delayed(v.Common())
+		op, args := e.delayed(v)
 		e.mark()
 		e.run(rt.Go(op), nil, args...)
 	case *ssa.Defer:
@@ -62,8 +59,6 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 		e.slice(v)
 	case *ssa.MakeSlice:
 		e.attempt(v, rt.MakeSlice(e.p.storage(v.Type())), e.integer(v.Len), e.integer(v.Cap))
-	case *ssa.SliceToArrayPointer:
-		e.attempt(v, rt.ArrayPointer(e.p.storage(v.Type())), e.value(v.X))
 
 	case *ssa.UnOp:
 		e.unary(v)
@@ -84,8 +79,6 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.TypeAssert:
 		e.attempt(v, rt.Assert(e.p.Type(v.X.Type()), e.p.Type(v.AssertedType), v.CommaOk), e.value(v.X))
 
-	case *ssa.MakeMap:
-		e.compute(v, rt.MakeMap(e.p.storage(v.Type())))
 	case *ssa.Lookup:
 		e.attempt(v, rt.Lookup(v.CommaOk), e.value(v.X), e.value(v.Index))
 	case *ssa.MapUpdate:
@@ -100,34 +93,21 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 			key, value = m.Key(), m.Elem()
 		}
 		e.tuples[v] = e.run(rt.Next(key, value), []reflect.Type{boolType, key, value}, e.value(v.Iter))
-
-	case *ssa.MakeChan:
-		e.attempt(v, rt.MakeChan(e.p.storage(v.Type())), e.integer(v.Size))
-	case *ssa.Send:
-		e.mark()
-		e.run(rt.Send, nil, e.value(v.Chan), e.value(v.X))
-	case *ssa.Select:
-		e.selectCase(v)
 	default:
-		panic(fmt.Sprintf("operation %v", instr))
+		e.operation(instr)
 	}
 }
 
-// iteratorFaults gives Go's words for the checks that package ssa puts around a range over a function.
-var iteratorFaults = map[string]string{
-	"yield function called after range loop exit": "range function continued iteration after function for loop body returned false",
-	"iterator call did not preserve panic":        "range function recovered a loop body panic and did not resume panicking",
-}
-
-func (e *emitter) throw(v *ssa.Panic) {
+// operation writes an instruction that Program.operation knows.
+func (e *emitter) operation(instr ssa.Instruction) {
+	op, operands := e.p.operation(instr)
+	args := e.all(operands)
+	if v, ok := instr.(ssa.Value); ok {
+		e.attempt(v, op, args...)
+		return
+	}
 	e.mark()
-	if boxed, ok := v.X.(*ssa.MakeInterface); ok && !v.Pos().IsValid() {
-		if c, ok := boxed.X.(*ssa.Const); ok && iteratorFaults[constant.StringVal(c.Value)] != "" {
-			e.run(rt.Fail("runtime error: "+iteratorFaults[constant.StringVal(c.Value)]), nil)
-			return
-		}
-	}
-	e.run(rt.Throw, nil, e.value(v.X))
+	e.run(op, nil, args...)
 }
 
 func (e *emitter) unary(v *ssa.UnOp) {
@@ -137,7 +117,7 @@ func (e *emitter) unary(v *ssa.UnOp) {
 			e.define(v, "%s", e.touch(p))
 		}
 	case token.ARROW:
-		e.attempt(v, rt.Receive(v.CommaOk), e.value(v.X))
+		e.operation(v)
 	default:
 		e.define(v, "%v%v", v.Op, e.inVariable(e.value(v.X)))
 	}
@@ -210,52 +190,10 @@ func (e *emitter) retype(x operand, t reflect.Type) operand {
 }
 
 func (e *emitter) box(v *ssa.MakeInterface) {
-	x, t, iface := e.value(v.X), e.p.Type(v.X.Type()), e.p.storage(v.Type())
-	switch real := t.Face().True; {
-	case !real.Implements(iface):
-		e.p.refuse(e.at, "using %v as %v, an interface with unexported methods of a compiled package", real, iface)
-	case real.Kind() == reflect.Pointer && e.p.hidesMethods(v.X.Type()) && e.p.importsReflect() && !forErrorsAs(v):
-		e.p.refuse(e.at, "reflection on the interface type %v", real.Elem())
-	case real == x.typ && iface == anyType:
+	x, t := e.value(v.X), e.p.boxed(v, e.at)
+	if t.Face().True == x.typ && e.p.storage(v.Type()) == anyType {
 		e.define(v, "%v", x)
 		return
 	}
 	e.compute(v, rt.Box(t), x)
-}
-
-// hidesMethods reports whether t points to an interface of the script, which has no methods to package reflect.
-func (p *Program) hidesMethods(t types.Type) bool {
-	elem := t.Underlying().(*types.Pointer).Elem()
-	iface, ok := elem.Underlying().(*types.Interface)
-	return ok && iface.NumMethods() > p.storage(elem).NumMethod()
-}
-
-func forErrorsAs(v *ssa.MakeInterface) bool {
-	return !slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
-		call, ok := use.(*ssa.Call)
-		return !ok || call.Call.StaticCallee() == nil || call.Call.StaticCallee().String() != "errors.As"
-	})
-}
-
-func (p *Program) importsReflect() bool {
-	for _, f := range p.files {
-		for _, spec := range f.syntax.Imports {
-			if spec.Path.Value == `"reflect"` && !f.unit.Library {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (e *emitter) selectCase(v *ssa.Select) {
-	var sends []bool
-	var args []operand
-	for _, state := range v.States {
-		sends, args = append(sends, state.Send != nil), append(args, e.value(state.Chan))
-		if state.Send != nil {
-			args = append(args, e.value(state.Send))
-		}
-	}
-	e.attempt(v, rt.Select(sends, !v.Blocking), args...)
 }

@@ -15,8 +15,9 @@
 //
 // yaegi sees variables declared once, single operations on them, calls, and gotos. It sees no literals but small
 // integers, no declared types, methods, closures, interfaces to convert, goroutines or deferred calls. Every type,
-// constant and other function reaches it as a compiled symbol; what remains is done by package rt. Functions that
-// only compute are handed to package native instead.
+// constant and other function reaches it as a compiled symbol; what remains is done by package rt. That is how the
+// top level of a program or a session runs. Code that can run many times, which is every other function and a top
+// level with a loop, is handed to package native instead.
 package lower
 
 import (
@@ -33,12 +34,13 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"rhp/interp/internal/load"
+	"rhp/interp/internal/native"
 	"rhp/interp/internal/rt"
 )
 
 // A Program lowers the functions of checked packages as they turn out to be needed.
 type Program struct {
-	// NoNative leaves every function to yaegi, so that tests reach it with numeric code.
+	// NoNative leaves every function to yaegi, so that tests reach it with all kinds of code.
 	NoNative bool
 	// Replaceable says that Replace may be called.
 	Replaceable bool
@@ -46,10 +48,12 @@ type Program struct {
 	loader *load.Loader
 	m      *rt.Machine
 	ssa    *ssa.Program
+	native *native.Program
 
 	files    map[*token.File]*file
 	globals  map[types.Object]reflect.Value // pointers to the script's variables
 	funcs    map[*ssa.Function]*rt.Func
+	tables   map[*types.Func]*table
 	replaced map[*ssa.Function]*ssa.Function
 	queue    []*ssa.Function
 	pending  []*ssa.Package // the user's packages that are still to be initialised
@@ -68,15 +72,18 @@ type file struct {
 
 // New returns a program for packages that loader checks, to run on m.
 func New(loader *load.Loader, m *rt.Machine) *Program {
-	return &Program{
+	p := &Program{
 		loader:   loader,
 		m:        m,
 		ssa:      ssa.NewProgram(loader.Fset, ssa.InstantiateGenerics|ssa.BareInits),
 		files:    map[*token.File]*file{},
 		globals:  map[types.Object]reflect.Value{},
 		funcs:    map[*ssa.Function]*rt.Func{},
+		tables:   map[*types.Func]*table{},
 		replaced: map[*ssa.Function]*ssa.Function{},
 	}
+	p.native = native.NewProgram(env{p}, m)
+	return p
 }
 
 // Add takes in a checked package, along with what the loader has imported for it.
@@ -88,15 +95,18 @@ func (p *Program) Add(unit *load.Unit) (err error) {
 		}
 	}()
 	for _, u := range append(p.loader.Imported(), unit) {
+		restore := p.extractTables(u)
 		for _, syntax := range u.Files {
 			if syntax.Package.IsValid() {
 				expectDefers(syntax, u.Info)
 				indexLast(syntax, u.Info)
+				rangeUnfollowed(syntax, u.Info)
 				p.files[p.loader.Fset.File(syntax.Package)] = &file{unit: u, syntax: syntax}
 			}
 		}
 		pkg := p.ssa.CreatePackage(u.Pkg, u.Files, u.Info, false)
 		pkg.Build()
+		restore()
 		if !u.Library && u != unit {
 			p.pending = append(p.pending, pkg)
 		}
@@ -180,6 +190,7 @@ func (p *Program) Finish() error {
 	p.refused = nil
 	for _, fn := range failed { // a session goes on, and may come by them again
 		p.funcs[fn].Define(rt.Code{Body: func([]reflect.Value) []reflect.Value { panic(refused.Err()) }})
+		p.native.Refuse(fn, refused.Err())
 	}
 	refused.RemoveMultiples()
 	return refused.Err()
@@ -247,6 +258,9 @@ func (p *Program) compiled(fn *ssa.Function) reflect.Value {
 }
 
 func (p *Program) compiledFunc(obj *types.Func) reflect.Value {
+	if t := p.tables[obj]; t != nil {
+		return p.tableFunc(t)
+	}
 	v := p.loader.Value(obj)
 	if override := p.m.Override(obj.FullName()); v.IsValid() && override.IsValid() {
 		return override
@@ -262,8 +276,10 @@ func (p *Program) lower(fn *ssa.Function) {
 			p.refuse(e.at, "function %s (%v)", fn.Name(), r)
 		}
 	}()
-	if p.NoNative || !p.compileNative(fn) {
+	if p.hosted(fn) {
 		p.funcs[fn].Define(e.function())
+	} else {
+		p.native.Compile(fn)
 	}
 }
 

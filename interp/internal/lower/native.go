@@ -1,149 +1,57 @@
 package lower
 
 import (
-	"go/ast"
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/tools/go/ssa"
-	"golang.org/x/tools/go/types/typeutil"
 
-	"rhp/interp/internal/native"
+	"rhp/interp/internal/rt"
 )
 
-// compileNative gives fn its code through package native, if fn is within that package's subset.
-func (p *Program) compileNative(fn *ssa.Function) bool {
-	if strings.HasSuffix(fn.Name(), "$bound") {
-		return p.compileMethodValue(fn)
-	}
-	switch fn.Syntax().(type) {
-	case *ast.FuncDecl, *ast.FuncLit:
-	default:
-		return false
-	}
-	if fn.TypeParams().Len() > 0 {
-		return false
-	}
-	info := p.file(fn.Syntax().Pos()).unit.Info
-	free, ok := capturedVariables(fn, info)
-	if !ok || p.Replaceable && p.keepsFunction(fn.Syntax(), info) {
-		return false
-	}
-	names := map[ast.Node]string{}
-	var name func(*ssa.Function)
-	name = func(fn *ssa.Function) {
-		names[fn.Syntax()] = p.traceName(fn)
-		for _, inner := range fn.AnonFuncs {
-			name(inner)
-		}
-	}
-	name(fn)
-	bind, ok := native.Compile(p.nativeEnv(names), info, fn.Syntax(), free)
-	if !ok {
-		return false
-	}
-	p.funcs[fn].DefineNative(func(cells []reflect.Value) reflect.Value {
-		pointers := make([]unsafe.Pointer, len(cells))
-		for i, cell := range cells {
-			pointers[i] = cell.UnsafePointer()
-		}
-		return bind(pointers)
-	}, len(free) > 0)
-	return true
-}
+// maxHosted is the number of instructions up to which yaegi loads a function in about 30 ms.
+const maxHosted = 2000
 
-// compileMethodValue is compileNative for the function that a method value calls.
-func (p *Program) compileMethodValue(fn *ssa.Function) bool {
-	bind, ok := native.MethodValue(p.nativeEnv(nil), fn.Object().(*types.Func))
-	if ok {
-		p.funcs[fn].DefineNative(func(receiver []reflect.Value) reflect.Value { return bind(receiver[0]) }, true)
-	}
-	return ok
-}
-
-// nativeEnv returns the environment for functions that have these names in a stack trace.
-func (p *Program) nativeEnv(names map[ast.Node]string) native.Env {
-	m := p.m
-	return native.Env{
-		Type:     p.storage,
-		Value:    p.nativeValue,
-		Poll:     m.Poll,
-		Overflow: m.Overflow,
-		Fault:    m.Fault,
-		Unwind:   func(node ast.Node, at token.Pos) { m.Unwind(names[node], at) },
-	}
-}
-
-// keepsFunction reports whether root uses a function of the script other than by calling it. Native code would keep
-// its present definition.
-func (p *Program) keepsFunction(root ast.Node, info *types.Info) bool {
-	balance := 0
-	own := func(obj types.Object) bool {
-		_, isFunc := obj.(*types.Func)
-		return isFunc && p.file(obj.Pos()) != nil
-	}
-	ast.Inspect(root, func(n ast.Node) bool {
-		if id, ok := n.(*ast.Ident); ok && own(info.Uses[id]) {
-			balance++
-		} else if call, ok := n.(*ast.CallExpr); ok && own(typeutil.Callee(info, call)) {
-			balance--
-		}
+// hosted reports whether yaegi runs fn. It runs the top level of a program or a session, which is the initialisation
+// of packages, main and the inputs, unless that has a loop or is very long.
+func (p *Program) hosted(fn *ssa.Function) bool {
+	if p.NoNative {
 		return true
-	})
-	return balance != 0
-}
-
-// capturedVariables returns the objects of fn's free variables, in their order.
-func capturedVariables(fn *ssa.Function, info *types.Info) ([]*types.Var, bool) {
-	if len(fn.FreeVars) == 0 {
-		return nil, true
 	}
-	used := map[token.Pos]*types.Var{}
-	ast.Inspect(fn.Syntax(), func(n ast.Node) bool {
-		if id, ok := n.(*ast.Ident); ok {
-			if v, ok := info.Uses[id].(*types.Var); ok {
-				used[v.Pos()] = v
-			}
-		}
-		return true
-	})
-	free := make([]*types.Var, len(fn.FreeVars))
-	for i, v := range fn.FreeVars {
-		if free[i] = used[v.Pos()]; free[i] == nil || free[i].Name() != v.Name() {
-			return nil, false
-		}
+	name, _, _ := strings.Cut(fn.Name(), "#")
+	if fn.Signature.Recv() != nil || fn.Pkg == nil || name != "init" && name != InputFunc && (name != "main" || fn.Pkg.Pkg.Name() != "main") {
+		return false
 	}
-	return free, true
-}
-
-func (p *Program) nativeValue(obj types.Object) reflect.Value {
-	switch obj := obj.(type) {
-	case *types.Var:
-		if pkg := p.ssa.Package(obj.Pkg()); pkg != nil && pkg.Var(obj.Name()) != nil && pkg.Var(obj.Name()).Object() == obj {
-			return p.Variable(obj)
-		}
-	case *types.Func:
-		if v := p.compiledFunc(obj); v.IsValid() && !isSweep(obj) {
-			return v
-		}
-		if fn := p.ssa.FuncValue(obj); fn != nil && len(fn.Blocks) > 0 && fn.TypeParams().Len() == 0 && !recovers(fn) {
-			return p.function(fn).Cell
-		}
-	}
-	return reflect.Value{}
-}
-
-// recovers reports whether fn calls recover. A native method value of it would come between it and a panic.
-func recovers(fn *ssa.Function) bool {
+	size := 0
 	for _, b := range fn.Blocks {
-		for _, instr := range b.Instrs {
-			if call, ok := instr.(*ssa.Call); ok && builtinName(call.Common()) == "recover" {
-				return true
-			}
+		if size += len(b.Instrs); slices.ContainsFunc(b.Succs, func(next *ssa.BasicBlock) bool { return next.Dominates(b) }) {
+			return false
 		}
 	}
-	return false
+	rangesOverFunc := slices.ContainsFunc(fn.AnonFuncs, func(inner *ssa.Function) bool { return inner.Synthetic != "" })
+	return size <= maxHosted && !rangesOverFunc
+}
+
+// An env is a Program as package native sees it.
+type env struct{ *Program }
+
+func (e env) Storage(t types.Type) reflect.Type                 { return e.storage(t) }
+func (e env) Boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type { return e.boxed(v, at) }
+func (e env) Value(v ssa.Value) reflect.Value                   { return e.value(v) }
+func (e env) Callee(c *ssa.CallCommon) reflect.Value            { return e.callee(c) }
+func (e env) Func(fn *ssa.Function) *rt.Func                    { return e.function(fn) }
+
+func (e env) Operation(instr ssa.Instruction) (rt.Op, []ssa.Value) { return e.operation(instr) }
+
+func (e env) Schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction {
+	return e.schedule(blocks)
+}
+
+func (e env) Fixed(fn *ssa.Function) bool {
+	file := e.file(fn.Pos())
+	replaceable := e.Replaceable && fn.Parent() == nil && fn.Syntax() != nil && (file == nil || !file.unit.Library)
+	return len(fn.Blocks) > 0 && !replaceable && !e.hosted(fn)
 }

@@ -2,161 +2,315 @@ package native
 
 import (
 	"cmp"
+	"go/constant"
 	"go/token"
-	"unsafe"
+	"reflect"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/rt"
 )
 
-type number interface{ int | float64 | complex128 }
+type (
+	integer interface {
+		int | int8 | int16 | int32 | uint | uint8 | uint16 | uint32
+	}
+	realNumber    interface{ integer | float32 | float64 }
+	complexNumber interface{ complex64 | complex128 }
+	number        interface{ realNumber | complexNumber }
+)
 
-func (c *compiler) unary(op token.Token, x operand) operand {
-	if op == token.ADD {
-		return x
-	}
-	switch v := x.code.(type) {
-	case expr[bool]:
-		return computed(x.typ, func(f *frame) bool { return !v(f) })
-	case expr[int]:
-		if op == token.XOR {
-			return computed(x.typ, func(f *frame) int { return ^v(f) })
-		}
-		return computed(x.typ, negate(v))
-	case expr[float64]:
-		return computed(x.typ, negate(v))
-	case expr[complex128]:
-		return computed(x.typ, negate(v))
-	}
-	panic(unsupported("the operator " + op.String()))
+func comparableKind[T comparable]() *kind {
+	k := plainKind[T]()
+	k.compare = equality[T]
+	return k
 }
 
-func negate[T number](x expr[T]) expr[T] { return func(f *frame) T { return -x(f) } }
-
-// binary compiles x op y, for any operator but && and ||.
-func (c *compiler) binary(op token.Token, pos token.Pos, x, y operand) operand {
-	result := operand{typ: x.typ}
-	if op.Precedence() == token.EQL.Precedence() {
-		result.typ, result.code = boolType, comparison(op, x, y)
-	} else {
-		switch x.code.(type) {
-		case expr[int]:
-			result.code = integral(op, pos, x, y)
-		case expr[float64]:
-			result.code = arithmetic[float64](op, x, y)
-		case expr[complex128]:
-			result.code = arithmetic[complex128](op, x, y)
-		case expr[string]:
-			a, b := get[string](x), get[string](y)
-			result.code = expr[string](func(f *frame) string { return a(f) + b(f) })
-		}
+func stringKind() *kind {
+	k := plainKind[string]()
+	k.compare, k.extreme = order[string], extreme[string]
+	k.binary = func(_ token.Token, left, right value, _ int32) code {
+		x, y := argOf[string](left), argOf[string](right)
+		return expr[string](func(f *frame) string { return x.get(f) + y.get(f) })
 	}
-	if result.code == nil {
-		panic(unsupported("the operator " + op.String() + " on a " + x.typ.String()))
-	}
-	return result
+	return k
 }
 
-// arithmetic compiles + - * and /. The factors that polynomials and
-// exponents are made of, constants and variables, are read without a call.
-func arithmetic[T number](op token.Token, left, right operand) expr[T] {
-	x, y := get[T](left), get[T](right)
-	switch off, i, j := right.slot, left.free-1, right.free-1; {
-	case op == token.MUL && left.constant:
-		k := x(nil)
-		if off != 0 {
-			return func(f *frame) T { return k * *(*T)(f.addr(off)) }
-		} else if j >= 0 {
-			return func(f *frame) T { return k * *(*T)(f.vars[j]) }
-		}
-		return func(f *frame) T { return k * y(f) }
-	case op == token.MUL && i >= 0:
-		return func(f *frame) T { return *(*T)(f.vars[i]) * y(f) }
-	case off != 0:
-		switch op {
-		case token.ADD:
-			return func(f *frame) T { return x(f) + *(*T)(f.addr(off)) }
-		case token.SUB:
-			return func(f *frame) T { return x(f) - *(*T)(f.addr(off)) }
-		case token.MUL:
-			return func(f *frame) T { return x(f) * *(*T)(f.addr(off)) }
-		}
-	}
-	switch op {
-	case token.ADD:
-		return func(f *frame) T { return x(f) + y(f) }
-	case token.SUB:
-		return func(f *frame) T { return x(f) - y(f) }
-	case token.MUL:
-		return func(f *frame) T { return x(f) * y(f) }
-	}
-	return func(f *frame) T { return x(f) / y(f) }
+func numberKind[T number]() *kind {
+	k := comparableKind[T]()
+	k.unary, k.binary, k.update = negate[T], arithmetic[T], update[T]
+	return k
 }
 
-// integral compiles the operators on integers.
-func integral(op token.Token, pos token.Pos, left, right operand) expr[int] {
-	x, y := get[int](left), get[int](right)
-	risky := func(f *frame) int { // a divisor or a shift count
-		n := y(f)
-		f.at = pos
-		return n
+func complexKind[T complexNumber]() *kind {
+	k := numberKind[T]()
+	k.convert = func(v value, to reflect.Kind) code {
+		x := argOf[T](v)
+		if to == reflect.Complex64 {
+			return expr[complex64](func(f *frame) complex64 { return complex64(x.get(f)) })
+		}
+		return expr[complex128](func(f *frame) complex128 { return complex128(x.get(f)) })
 	}
-	switch op {
-	case token.QUO:
-		return func(f *frame) int { return x(f) / risky(f) }
-	case token.REM:
-		return func(f *frame) int { return x(f) % risky(f) }
-	case token.SHL:
-		return func(f *frame) int { return x(f) << risky(f) }
-	case token.SHR:
-		return func(f *frame) int { return x(f) >> risky(f) }
-	case token.AND:
-		return func(f *frame) int { return x(f) & y(f) }
-	case token.OR:
-		return func(f *frame) int { return x(f) | y(f) }
-	case token.XOR:
-		return func(f *frame) int { return x(f) ^ y(f) }
-	case token.AND_NOT:
-		return func(f *frame) int { return x(f) &^ y(f) }
-	}
-	return arithmetic[int](op, left, right)
+	return k
 }
 
-// comparison returns nil for arrays and structs.
-func comparison(op token.Token, left, right operand) code {
-	switch x := left.code.(type) {
-	case expr[int]:
-		return order(op, x, get[int](right))
-	case expr[float64]:
-		return order(op, x, get[float64](right))
-	case expr[string]:
-		return order(op, x, get[string](right))
-	case expr[bool]:
-		return equality(op, x, get[bool](right))
-	case expr[complex128]:
-		return equality(op, x, get[complex128](right))
-	case expr[unsafe.Pointer]:
-		return equality(op, x, get[unsafe.Pointer](right))
-	case expr[slice]: // with nil
-		return equality(op, x, get[slice](right))
+func realKind[T realNumber]() *kind {
+	k := numberKind[T]()
+	k.compare, k.extreme, k.convert = order[T], extreme[T], convertFrom[T]
+	return k
+}
+
+func integerKind[T integer]() *kind {
+	k := realKind[T]()
+	k.binary = integral[T]
+	k.unary = func(op token.Token, v value) code {
+		if x := argOf[T](v); op == token.XOR {
+			return expr[T](func(f *frame) T { return ^x.get(f) })
+		}
+		return negate[T](op, v)
+	}
+	return k
+}
+
+func negate[T number](_ token.Token, v value) code {
+	x := argOf[T](v)
+	return expr[T](func(f *frame) T { return -x.get(f) })
+}
+
+// arithmetic compiles + - * and /. A closure that calls no other needs no stack frame, so those on two slots stand apart.
+func arithmetic[T number](op token.Token, left, right value, _ int32) code {
+	x, y := argOf[T](left), argOf[T](right)
+	var e expr[T]
+	switch a, b, slots := x.off, y.off, x.e == nil && y.e == nil; {
+	case op == token.ADD && slots:
+		e = func(f *frame) T { return *(*T)(f.addr(a)) + *(*T)(f.addr(b)) }
+	case op == token.SUB && slots:
+		e = func(f *frame) T { return *(*T)(f.addr(a)) - *(*T)(f.addr(b)) }
+	case op == token.MUL && slots:
+		e = func(f *frame) T { return *(*T)(f.addr(a)) * *(*T)(f.addr(b)) }
+	case op == token.ADD:
+		e = func(f *frame) T { return x.get(f) + y.get(f) }
+	case op == token.SUB:
+		e = func(f *frame) T { return x.get(f) - y.get(f) }
+	case op == token.MUL:
+		e = func(f *frame) T { return x.get(f) * y.get(f) }
+	default:
+		e = func(f *frame) T { return x.get(f) / y.get(f) }
+	}
+	return e
+}
+
+func update[T number](op token.Token, dst uintptr, left, right value) stmt {
+	x, y := argOf[T](left), argOf[T](right)
+	switch a, b := x.off, y.off; {
+	case op == token.ADD && x.e == nil && y.e == nil:
+		return func(f *frame) { *(*T)(f.addr(dst)) = *(*T)(f.addr(a)) + *(*T)(f.addr(b)) }
+	case op == token.ADD:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) + y.get(f) }
+	case op == token.SUB:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) - y.get(f) }
+	case op == token.MUL:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) * y.get(f) }
 	}
 	return nil
 }
 
-func equality[T comparable](op token.Token, x, y expr[T]) expr[bool] {
-	if op == token.EQL {
-		return func(f *frame) bool { return x(f) == y(f) }
+// integral compiles the operators on integers. The count of a shift is a uint.
+func integral[T integer](op token.Token, left, right value, at int32) code {
+	x := argOf[T](left)
+	if op == token.SHL || op == token.SHR {
+		n := argOf[uint](right)
+		if op == token.SHL {
+			return expr[T](func(f *frame) T { return x.get(f) << n.get(f) })
+		}
+		return expr[T](func(f *frame) T { return x.get(f) >> n.get(f) })
 	}
-	return func(f *frame) bool { return x(f) != y(f) }
+	var e expr[T]
+	switch y := argOf[T](right); op {
+	case token.QUO:
+		e = func(f *frame) T { a, b := x.get(f), y.get(f); f.at = at; return a / b }
+	case token.REM:
+		e = func(f *frame) T { a, b := x.get(f), y.get(f); f.at = at; return a % b }
+	case token.AND:
+		e = func(f *frame) T { return x.get(f) & y.get(f) }
+	case token.OR:
+		e = func(f *frame) T { return x.get(f) | y.get(f) }
+	case token.XOR:
+		e = func(f *frame) T { return x.get(f) ^ y.get(f) }
+	case token.AND_NOT:
+		e = func(f *frame) T { return x.get(f) &^ y.get(f) }
+	default:
+		return arithmetic[T](op, left, right, at)
+	}
+	return e
 }
 
-func order[T cmp.Ordered](op token.Token, x, y expr[T]) expr[bool] {
-	switch op {
-	case token.LSS:
-		return func(f *frame) bool { return x(f) < y(f) }
-	case token.LEQ:
-		return func(f *frame) bool { return x(f) <= y(f) }
-	case token.GTR:
-		return func(f *frame) bool { return x(f) > y(f) }
-	case token.GEQ:
-		return func(f *frame) bool { return x(f) >= y(f) }
+func equality[T comparable](op token.Token, left, right value) expr[bool] {
+	x, y := argOf[T](left), argOf[T](right)
+	if op == token.EQL {
+		return func(f *frame) bool { return x.get(f) == y.get(f) }
 	}
-	return equality(op, x, y)
+	return func(f *frame) bool { return x.get(f) != y.get(f) }
+}
+
+func order[T cmp.Ordered](op token.Token, left, right value) expr[bool] {
+	switch x, y := argOf[T](left), argOf[T](right); op {
+	case token.LSS:
+		return func(f *frame) bool { return x.get(f) < y.get(f) }
+	case token.LEQ:
+		return func(f *frame) bool { return x.get(f) <= y.get(f) }
+	case token.GTR:
+		return func(f *frame) bool { return x.get(f) > y.get(f) }
+	case token.GEQ:
+		return func(f *frame) bool { return x.get(f) >= y.get(f) }
+	}
+	return equality[T](op, left, right)
+}
+
+func extreme[T cmp.Ordered](largest bool, left, right value) code {
+	x, y := argOf[T](left), argOf[T](right)
+	if largest {
+		return expr[T](func(f *frame) T { return max(x.get(f), y.get(f)) })
+	}
+	return expr[T](func(f *frame) T { return min(x.get(f), y.get(f)) })
+}
+
+func convertFrom[T realNumber](v value, to reflect.Kind) code {
+	switch x := argOf[T](v); to {
+	case reflect.Int, reflect.Int64:
+		return conversion[T, int](x)
+	case reflect.Int8:
+		return conversion[T, int8](x)
+	case reflect.Int16:
+		return conversion[T, int16](x)
+	case reflect.Int32:
+		return conversion[T, int32](x)
+	case reflect.Uint, reflect.Uint64, reflect.Uintptr:
+		return conversion[T, uint](x)
+	case reflect.Uint8:
+		return conversion[T, uint8](x)
+	case reflect.Uint16:
+		return conversion[T, uint16](x)
+	case reflect.Uint32:
+		return conversion[T, uint32](x)
+	case reflect.Float32:
+		return conversion[T, float32](x)
+	default:
+		return conversion[T, float64](x)
+	}
+}
+
+//go:noinline
+func conversion[From, To realNumber](x arg[From]) expr[To] {
+	return func(f *frame) To { return To(x.get(f)) }
+}
+
+func isInteger(t reflect.Type) bool { return reflect.Int <= t.Kind() && t.Kind() <= reflect.Uintptr }
+
+// convert converts a number to another type of number, or between a string and an integer, bytes or runes.
+func convert(x value, t reflect.Type) value {
+	from := x.typ
+	switch {
+	case kindOf(from) == kindOf(t):
+		return x.as(t)
+	case isInteger(from) && isInteger(t) && t.Size() <= from.Size() && x.isKept(): // the low bytes come first
+		return x.as(t)
+	case t.Kind() == reflect.String || from.Kind() == reflect.String:
+		return convertText(x, t)
+	case isWord(from):
+		p := argOf[pointer](x)
+		return computed(t, func(f *frame) uint { return uint(uintptr(p.get(f))) })
+	case isWord(t):
+		panic("a conversion to unsafe.Pointer")
+	}
+	return value{typ: t, code: kindOf(from).convert(x, t.Kind())}
+}
+
+func convertText(x value, t reflect.Type) value {
+	switch {
+	case isInteger(x.typ):
+		n := argOf[int](convert(x, intType))
+		return computed(t, func(f *frame) string {
+			r := n.get(f)
+			if r != int(rune(r)) {
+				r = -1
+			}
+			return string(rune(r))
+		})
+	case t.Kind() == reflect.String && x.typ.Elem().Size() == 1:
+		s := argOf[slice](x)
+		return computed(t, func(f *frame) string { return string(elementsAs[byte](s.get(f))) })
+	case t.Kind() == reflect.String:
+		s := argOf[slice](x)
+		return computed(t, func(f *frame) string { return string(elementsAs[rune](s.get(f))) })
+	}
+	s := argOf[string](x)
+	if t.Elem().Size() == 1 {
+		return computed(t, func(f *frame) slice { return sliceOf([]byte(s.get(f))) })
+	}
+	return computed(t, func(f *frame) slice { return sliceOf([]rune(s.get(f))) })
+}
+
+func isComparison(op token.Token) bool { return op.Precedence() == token.EQL.Precedence() }
+
+func (b *body) binary(v *ssa.BinOp) value {
+	t := b.typeOf(v)
+	if isComparison(v.Op) {
+		return computed(t, b.comparison(v))
+	}
+	x, k := b.operand(v.X), kindOf(t)
+	if v.Op == token.SHL || v.Op == token.SHR {
+		return value{typ: t, code: k.binary(v.Op, x, b.count(v), 0)}
+	}
+	y := b.operand(v.Y)
+	if dst, ok := b.destination(v); ok && k.update != nil {
+		if s := k.update(v.Op, dst.off, x, y); s != nil {
+			return dst.after(s)
+		}
+	}
+	return value{typ: t, code: k.binary(v.Op, x, y, b.site(v))}
+}
+
+// count returns the count of a shift as a uint.
+func (b *body) count(shift *ssa.BinOp) value {
+	if c, ok := shift.Y.(*ssa.Const); ok && constant.Sign(c.Value) >= 0 {
+		return b.constant(reflect.ValueOf(uint(c.Uint64())))
+	}
+	y := b.operand(shift.Y)
+	if y.typ.Kind() >= reflect.Uint {
+		return convert(y, uintType)
+	}
+	count, at := argOf[int](convert(y, intType)), b.site(shift)
+	return computed(uintType, func(f *frame) uint {
+		n := count.get(f)
+		if n < 0 {
+			f.at = at
+			panic(rt.RuntimeError("runtime error: negative shift amount"))
+		}
+		return uint(n)
+	})
+}
+
+func (b *body) comparison(v *ssa.BinOp) expr[bool] {
+	x, y := b.operand(v.X), b.operand(v.Y)
+	if isNil(v.X) {
+		x, y = y, x
+	}
+	if k := kinds[x.typ.Kind()]; k != nil && k.compare != nil {
+		return k.compare(v.Op, x, y)
+	}
+	if isNil(v.X) || isNil(v.Y) { // a slice or an interface is nil if its first word is
+		return equality[pointer](v.Op, b.inSlot(x).value(), y)
+	}
+	left, right, want, at := b.comparand(x), b.comparand(y), v.Op == token.EQL, b.site(v)
+	return func(f *frame) bool {
+		p, q := left.get(f), right.get(f)
+		f.at = at
+		return (p.value() == q.value()) == want
+	}
+}
+
+func isNil(v ssa.Value) bool {
+	c, ok := v.(*ssa.Const)
+	return ok && c.IsNil()
 }

@@ -1,172 +1,150 @@
 package native
 
 import (
-	"cmp"
-	"go/ast"
-	"go/types"
 	"reflect"
 	"unsafe"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/rt"
 )
 
-// builtin compiles a call of a predeclared function.
-func (c *compiler) builtin(name string, call *ast.CallExpr) []operand {
-	if len(call.Args) == 0 {
-		panic(unsupported(name))
-	}
-	if _, several := c.info.TypeOf(call.Args[0]).(*types.Tuple); several {
-		panic(unsupported(name + " of several results"))
-	}
-	x := operand{typ: c.info.TypeOf(call)}
+func (b *body) builtin(name string, v *ssa.Call) value {
+	args := v.Call.Args
 	switch name {
-	case "panic":
-		c.panicCall(call)
-		return nil
-	case "append":
-		return []operand{c.now(c.appendCall(call))}
-	case "copy":
-		return []operand{c.now(c.copyCall(call))}
-	case "make":
-		x = c.makeCall(call)
-	case "new":
-		if c.info.Types[call.Args[0]].IsType() {
-			x.code = allocate(c.shape(c.info.TypeOf(call.Args[0])))
-		} else {
-			x = c.copyToHeap(c.expr(call.Args[0]))
-		}
 	case "len", "cap":
-		s, ok := c.expr(call.Args[0]).code.(expr[slice])
-		if !ok {
-			panic(unsupported(types.ExprString(call)))
-		}
-		x.code = expr[int](func(f *frame) int { return s(f).len })
-		if name == "cap" {
-			x.code = expr[int](func(f *frame) int { return s(f).cap })
-		}
-	case "real":
-		z := get[complex128](c.expr(call.Args[0]))
-		x.code = expr[float64](func(f *frame) float64 { return real(z(f)) })
-	case "imag":
-		z := get[complex128](c.expr(call.Args[0]))
-		x.code = expr[float64](func(f *frame) float64 { return imag(z(f)) })
+		return b.size(b.operand(args[0]), name == "cap")
+	case "real", "imag":
+		return b.part(b.operand(args[0]), b.typeOf(v), name == "imag")
 	case "complex":
-		re, im := get[float64](c.expr(call.Args[0])), get[float64](c.expr(call.Args[1]))
-		x.code = expr[complex128](func(f *frame) complex128 { return complex(re(f), im(f)) })
+		re, im := b.operand(args[0]), b.operand(args[1])
+		if re.typ.Kind() == reflect.Float32 {
+			x, y := argOf[float32](re), argOf[float32](im)
+			return computed(b.typeOf(v), func(f *frame) complex64 { return complex(x.get(f), y.get(f)) })
+		}
+		x, y := argOf[float64](re), argOf[float64](im)
+		return computed(b.typeOf(v), func(f *frame) complex128 { return complex(x.get(f), y.get(f)) })
 	case "min", "max":
-		x = c.expr(call.Args[0])
-		for _, arg := range call.Args[1:] {
-			switch y := c.expr(arg).code.(type) {
-			case expr[int]:
-				x = extreme(name, x, y)
-			case expr[float64]:
-				x = extreme(name, x, y)
-			case expr[string]:
-				x = extreme(name, x, y)
+		best := b.operand(args[0])
+		for _, x := range args[1:] {
+			best = value{typ: best.typ, code: kindOf(best.typ).extreme(name == "max", best, b.operand(x))}
+		}
+		return best
+	case "append":
+		return b.append(v)
+	case "copy":
+		in := b.slots(args...)
+		return b.copyElements(in[0], in[1])
+	case "recover":
+		return computed(anyType, func(f *frame) box { return boxOf(f.recover()) })
+	case "ssa:deferstack":
+		return computed(b.typeOf(v), func(f *frame) pointer { return pointer(f) })
+	case "ssa:wrapnilchk":
+		receiver := b.slots(args[0])[0]
+		op, _ := b.env.Operation(v)
+		fail := sequence(b.collect(func() { b.runOp(op, []slot{receiver}, nil, b.site(v)) }))
+		b.emit(func(f *frame) {
+			if *(*pointer)(f.addr(receiver.off)) == nil {
+				fail(f)
 			}
+		})
+		return receiver.after(nil)
+	}
+	return b.operation(v)
+}
+
+// size compiles len(x) or cap(x).
+func (b *body) size(x value, capacity bool) value {
+	off := unsafe.Offsetof(slice{}.len)
+	if capacity {
+		off = unsafe.Offsetof(slice{}.cap)
+	}
+	switch x.typ.Kind() {
+	case reflect.Slice, reflect.String:
+		if !x.isKept() {
+			x = b.inSlot(x).value()
 		}
-	default:
-		panic(unsupported(name))
-	}
-	return []operand{c.inOrder(call, x)}
-}
-
-func extreme[T cmp.Ordered](name string, left operand, y expr[T]) operand {
-	x := get[T](left)
-	if name == "min" {
-		return computed(left.typ, func(f *frame) T { return min(x(f), y(f)) })
-	}
-	return computed(left.typ, func(f *frame) T { return max(x(f), y(f)) })
-}
-
-func (c *compiler) panicCall(call *ast.CallExpr) {
-	if !types.Identical(types.Default(c.info.TypeOf(call.Args[0])), types.Typ[types.String]) {
-		panic(unsupported("a panic with other than a string"))
-	}
-	message := get[string](c.expr(call.Args[0]))
-	c.emit(func(f *frame) flow {
-		text := message(f)
-		f.at = call.Lparen
-		panic(text)
-	})
-}
-
-// sliceType returns a true slice type for t, which reflect can allocate and copy.
-func (c *compiler) sliceType(t types.Type) reflect.Type {
-	s, ok := t.Underlying().(*types.Slice)
-	if !ok {
-		panic(unsupported("a " + t.String()))
-	}
-	return reflect.SliceOf(c.shape(s.Elem()))
-}
-
-// viewOf returns the code that evaluates a slice into a slot and gives the slot
-// to reflect. It also returns the slot.
-func (c *compiler) viewOf(x operand) (expr[reflect.Value], operand) {
-	slot, typ := c.temp(x.typ), c.sliceType(x.typ)
-	store := x.code.store(slot.place)
-	return func(f *frame) reflect.Value {
-		store(f)
-		return reflect.NewAt(typ, slot.addr(f)).Elem()
-	}, slot
-}
-
-func (c *compiler) makeCall(call *ast.CallExpr) operand {
-	t := c.info.TypeOf(call)
-	typ := c.sliceType(t)
-	length := get[int](c.integer(call.Args[1]))
-	var capacity expr[int]
-	if len(call.Args) > 2 {
-		capacity = get[int](c.integer(call.Args[2]))
-	}
-	return computed(t, func(f *frame) slice {
-		s := slice{len: length(f)}
-		if s.cap = s.len; capacity != nil {
-			s.cap = capacity(f)
+		return x.part(off, intType)
+	case reflect.Map:
+		m := argOf[pointer](x)
+		return computed(intType, func(f *frame) int { p := m.get(f); return len(*(*map[int]int)(pointer(&p))) })
+	case reflect.Chan:
+		channel := b.reflected(b.inSlot(x))
+		if capacity {
+			return computed(intType, func(f *frame) int { return channel(f)[0].Cap() })
 		}
-		f.at = call.Lparen
-		if s.len < 0 || s.len > s.cap || s.cap > 1<<48/max(int(typ.Elem().Size()), 1) {
-			_ = make([]complex128, s.len, s.cap) // panics with Go's message
+		return computed(intType, func(f *frame) int { return channel(f)[0].Len() })
+	}
+	array := b.inSlot(x).typ
+	if array.Kind() == reflect.Pointer {
+		array = array.Elem()
+	}
+	return b.constant(reflect.ValueOf(array.Len()))
+}
+
+// part compiles real(z) or imag(z), whose type is t.
+func (b *body) part(z value, t reflect.Type, imaginary bool) value {
+	if !z.isKept() {
+		z = b.inSlot(z).value()
+	}
+	if imaginary {
+		return z.part(t.Size(), t)
+	}
+	return z.as(t)
+}
+
+// copyElements compiles copy(to, from), where from may be a string.
+func (b *body) copyElements(to, from slot) value {
+	if hasPointers(to.typ.Elem()) {
+		from.typ = to.typ
+		variables := b.reflected(to, from)
+		return computed(intType, func(f *frame) int { v := variables(f); return reflect.Copy(v[0], v[1]) })
+	}
+	size := int(to.typ.Elem().Size())
+	return computed(intType, func(f *frame) int {
+		dst, src := (*slice)(f.addr(to.off)), (*slice)(f.addr(from.off))
+		n := min(dst.len, src.len)
+		copy(unsafe.Slice((*byte)(dst.data), n*size), unsafe.Slice((*byte)(src.data), n*size))
+		return n
+	})
+}
+
+// append compiles append(s, a, b, c) and append(s, more...).
+func (b *body) append(v *ssa.Call) value {
+	in, items := b.slots(b.operands(v)[1:]...), b.items[v.Call.Args[1]]
+	count := b.constant(reflect.ValueOf(len(items))).off
+	if items == nil {
+		count = in[1].off + unsafe.Offsetof(slice{}.len)
+	}
+	t := b.typeOf(v)
+	result, tail, at := b.newSlot(t), b.newSlot(t), b.site(v)
+	variables, old, size := b.reflected(result), in[0].off, int(t.Elem().Size())
+	b.emit(func(f *frame) {
+		s, n := (*slice)(f.addr(result.off)), *(*int)(f.addr(count))
+		if *s = *(*slice)(f.addr(old)); n > s.cap-s.len {
+			f.at = at
+			grow(variables(f)[0], n)
 		}
-		s.data = reflect.MakeSlice(typ, s.len, s.cap).UnsafePointer()
-		return s
+		added := (*slice)(f.addr(tail.off))
+		if added.len = n; n > 0 {
+			added.data, added.cap = unsafe.Add(s.data, s.len*size), n
+			s.len += n
+		}
 	})
+	if items == nil {
+		b.inSlot(b.copyElements(tail, in[1]))
+		return result.value()
+	}
+	for i, item := range in[1:] {
+		b.assign(place{uintptr(i * size), &base{pointer: arg[pointer]{off: tail.off}}}, item.value())
+	}
+	return result.value()
 }
 
-func (c *compiler) copyCall(call *ast.CallExpr) operand {
-	dst, _ := c.viewOf(c.expr(call.Args[0]))
-	src, _ := c.viewOf(c.expr(call.Args[1]))
-	return computed(intType, func(f *frame) int { return reflect.Copy(dst(f), src(f)) })
-}
-
-func (c *compiler) appendCall(call *ast.CallExpr) operand {
-	t := c.info.TypeOf(call)
-	view, result := c.viewOf(c.expr(call.Args[0]))
-	if call.Ellipsis.IsValid() {
-		more, _ := c.viewOf(c.exprAs(call.Args[1], t))
-		return after(func(f *frame) flow {
-			s := view(f)
-			s.Set(reflect.AppendSlice(s, more(f)))
-			return next
-		}, t, get[slice](result))
+// grow makes room for n more elements, as much as append does.
+func grow(s reflect.Value, n int) {
+	if s.Len()+n < 0 {
+		panic(rt.RuntimeError("runtime error: growslice: len out of range"))
 	}
-	elem := t.Underlying().(*types.Slice).Elem()
-	values := c.values(call.Args[1:], func(int) types.Type { return elem })
-	n, size := len(values), c.shape(elem).Size()
-	elems := make([]element, n)
-	for i, v := range values {
-		elems[i] = element{uintptr(i) * size, elem, c.now(v)}
-	}
-	header := get[slice](result)
-	fill := c.block(func() {
-		c.fill(place{addr: func(f *frame) unsafe.Pointer {
-			s := header(f)
-			return unsafe.Add(s.data, uintptr(s.len)*size)
-		}}, elems)
-	})
-	return computed(t, func(f *frame) slice {
-		view(f).Grow(n)
-		fill(f)
-		s := header(f)
-		s.len += n
-		return s
-	})
+	s.Grow(n)
 }

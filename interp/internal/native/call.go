@@ -1,227 +1,267 @@
 package native
 
 import (
-	"go/ast"
-	"go/token"
 	"go/types"
 	"reflect"
-	"sync"
-	"unsafe"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/forge"
 )
 
-// findCalls sets c.lastCall for the statement or condition n.
-func (c *compiler) findCalls(n ast.Node) {
-	c.lastCall = token.NoPos
-	ast.Inspect(n, func(n ast.Node) bool {
-		if call, ok := n.(*ast.CallExpr); ok && c.hasEffect(call) {
-			c.lastCall = max(c.lastCall, call.End())
-		}
-		_, isLiteral := n.(*ast.FuncLit)
-		return !isLiteral
-	})
+// named returns the function that c names, or nil if it calls a value, a method of an interface or a built-in.
+func named(c *ssa.CallCommon) *ssa.Function {
+	fn, _ := c.Value.(*ssa.Function)
+	return fn
 }
 
-// hasEffect reports whether a call may change a variable.
-func (c *compiler) hasEffect(call *ast.CallExpr) bool {
-	if c.info.Types[call.Fun].IsType() {
-		return false
-	}
-	switch callee := c.callee(call).(type) {
-	case *types.Builtin:
-		return callee.Name() == "append" || callee.Name() == "copy"
-	case *types.Func:
-		return direct(c.lookUp(callee)) == nil
-	}
-	return true
-}
+func isCompiled(fn *ssa.Function) bool { return fn != nil && len(fn.Blocks) == 0 }
 
-// callee returns what a call names, if it names something.
-func (c *compiler) callee(call *ast.CallExpr) types.Object {
-	switch fun := ast.Unparen(call.Fun).(type) {
-	case *ast.Ident:
-		return c.info.Uses[fun]
-	case *ast.SelectorExpr:
-		return c.info.Uses[fun.Sel]
+// direct returns the builder for c, or nil if it has none.
+func (p *Program) direct(c *ssa.CallCommon) builder {
+	if fn := named(c); isCompiled(fn) && fn.Signature.Results().Len() == 1 && !slices.ContainsFunc(c.Args, isFunc) {
+		return direct(p.env.Callee(c))
 	}
 	return nil
 }
 
-// lookUp returns a function, or a method as a function of its receiver.
-func (c *compiler) lookUp(fn *types.Func) reflect.Value {
-	c.funcShape(fn.Signature()) // declines interfaces and generics
-	return c.value(fn)
+func isFunc(v ssa.Value) bool {
+	_, ok := v.Type().Underlying().(*types.Signature)
+	return ok
 }
 
-// call compiles a call, a conversion or a use of a builtin.
-func (c *compiler) call(call *ast.CallExpr) []operand {
-	if tv := c.info.Types[call.Fun]; tv.IsType() {
-		return []operand{c.convert(tv.Type, c.exprAs(call.Args[0], tv.Type))}
-	}
-	var (
-		fun   operand
-		value reflect.Value
-		args  []operand
-	)
-	switch callee := c.callee(call).(type) {
-	case *types.Builtin:
-		return c.builtin(callee.Name(), call)
-	case *types.Func:
-		value = c.lookUp(callee)
-		fun = c.global(callee, value)
-		if recv := callee.Signature().Recv(); recv != nil {
-			args = append(args, c.receiver(ast.Unparen(call.Fun).(*ast.SelectorExpr), recv.Type()))
-		}
-	default:
-		fun = c.expr(call.Fun)
-	}
-	sig := fun.typ.Underlying().(*types.Signature)
-	args = append(args, c.arguments(call, sig)...)
-	for i, param := range parameters(sig) {
-		args[i] = c.convert(param.Type(), args[i])
-	}
-	if build := direct(value); build != nil {
-		return []operand{c.inOrder(call, operand{typ: sig.Results().At(0).Type(), code: build(args, call.Lparen)})}
-	}
-	return c.invoke(fun, sig, args, call.Lparen)
-}
+// maxWeight is the number of instructions up to which a function is compiled into its callers. Beyond it, the call
+// is a small part of the cost.
+const maxWeight = 80
 
-// receiver compiles the x of x.method as a value of type want.
-func (c *compiler) receiver(e *ast.SelectorExpr, want types.Type) operand {
-	sel := c.info.Selections[e]
-	if sel.Kind() != types.MethodVal {
-		panic(unsupported("a method expression"))
+// weight returns the number of instructions of fn and its callees. It is more than maxWeight if fn needs a frame of
+// its own: to defer, to recover, or to call a function of the script that does.
+func (p *Program) weight(fn *ssa.Function) int {
+	const heavy = maxWeight + 1
+	if weight, ok := p.weights[fn]; ok {
+		return weight
 	}
-	x := c.fields(c.expr(e.X), sel.Index()[:len(sel.Index())-1], e.Pos())
-	switch {
-	case isPointer(want) && !isPointer(x.typ):
-		return computed(want, x.addr)
-	case !isPointer(want) && isPointer(x.typ):
-		return c.indirect(x, e.Pos())
+	if p.weights[fn] = heavy; !p.env.Fixed(fn) || fn.Recover != nil {
+		return heavy
 	}
-	return x
-}
-
-// values compiles a list of expressions, or one call of several results. The
-// i-th value is for a variable of type typeOf(i).
-func (c *compiler) values(list []ast.Expr, typeOf func(i int) types.Type) []operand {
-	if len(list) == 1 {
-		if _, several := c.info.TypeOf(list[0]).(*types.Tuple); several {
-			call, ok := ast.Unparen(list[0]).(*ast.CallExpr)
-			if !ok {
-				panic(unsupported(types.ExprString(list[0])))
+	weight := 0
+	for _, b := range fn.Blocks {
+		for _, instr := range b.Instrs {
+			if weight++; weight > maxWeight {
+				return heavy
 			}
-			return c.call(call)
+			call, ok := instr.(ssa.CallInstruction)
+			if !ok {
+				continue
+			}
+			switch c := call.Common(); {
+			case call.Value() == nil || builtinName(c) == "recover":
+				return heavy
+			case builtinName(c) != "" || isCompiled(named(c)):
+			case named(c) == nil:
+				return heavy
+			default:
+				weight += p.weight(named(c))
+			}
 		}
 	}
-	values := make([]operand, len(list))
-	for i, e := range list {
-		values[i] = c.exprAs(e, typeOf(i))
-	}
-	return values
+	p.weights[fn] = weight
+	return weight
 }
 
-// arguments compiles one value for each parameter.
-func (c *compiler) arguments(call *ast.CallExpr, sig *types.Signature) []operand {
-	params := sig.Params()
-	if !sig.Variadic() || call.Ellipsis.IsValid() {
-		return c.values(call.Args, func(i int) types.Type { return params.At(i).Type() })
+func (b *body) call(v *ssa.Call) value {
+	c := v.Common()
+	if name := builtinName(c); name != "" {
+		return b.builtin(name, v)
 	}
-	fixed := params.Len() - 1
-	rest := params.At(fixed).Type()
-	elem := rest.Underlying().(*types.Slice).Elem()
-	args := c.values(call.Args, func(i int) types.Type {
-		if i < fixed {
-			return params.At(i).Type()
+	switch fn, build := named(c), b.direct(c); {
+	case build != nil:
+		args := make([]value, len(c.Args))
+		for i, arg := range c.Args {
+			args[i] = b.operand(arg)
 		}
-		return elem
-	})
-	if len(args) == fixed {
-		return append(args, c.temp(rest))
+		return build(args, b.target(v), b.site(v))
+	case isCompiled(fn):
+		in, out := b.slots(c.Args...), b.resultSlots(v)
+		b.foreign(b.inSlot(b.constant(b.env.Callee(c))), in, out, b.site(v))
+		return b.yield(v, out...)
+	case fn != nil && b.weight(fn) <= maxWeight:
+		return b.inline(v, fn)
 	}
-	var elems []element
-	for i, arg := range args[fixed:] {
-		elems = append(elems, element{uintptr(i) * c.shape(elem).Size(), elem, arg})
+	o, at := b.open(v), b.site(v)
+	switch pass, fixed, find := sequence(o.pass), o.fixed, o.find; {
+	case fixed == nil && pass == nil:
+		b.emit(func(f *frame) { find(f); f.call(at) })
+	case fixed == nil:
+		b.emit(func(f *frame) { find(f); pass(f); f.call(at) })
+	case pass == nil:
+		b.emit(func(f *frame) { f.prepare(fixed); f.call(at) })
+	default:
+		b.emit(func(f *frame) { f.prepare(fixed); pass(f); f.call(at) })
 	}
-	return append(args[:fixed], c.newSlice(rest, elems, int64(len(elems))))
+	var results []slot
+	for _, s := range o.out {
+		result := value{typ: s.typ, place: place{s.off, inChild}}
+		if len(o.out) == 1 {
+			return result
+		}
+		results = append(results, b.copyOf(result))
+	}
+	return b.yield(v, results...)
 }
 
-// A site is a place where a func value is called.
-type site struct {
-	env     *Env
-	pos     token.Pos
-	fun     expr[unsafe.Pointer]
-	standIn func() (*function, uintptr)
+// inline compiles a call of fn by compiling fn into the present frame.
+func (b *body) inline(v *ssa.Call, fn *ssa.Function) value {
+	inner := b.newBody(fn, b.site(v))
+	for i, s := range b.slots(v.Call.Args...) {
+		inner.values[fn.Params[i]] = s.value()
+	}
+	if first := fn.Blocks[0]; len(fn.Blocks) == 1 {
+		if last, ok := first.Instrs[len(first.Instrs)-1].(*ssa.Return); ok && len(last.Results) == 1 {
+			inner.statements(first)
+			result := b.begin(inner.operand(last.Results[0]))
+			result.stable = false // it may be an argument
+			if result.target != nil {
+				return computed(result.typ, exprOf[pointer](result))
+			}
+			return result
+		}
+	}
+	results := b.resultSlots(v)
+	if entry := inner.compile(results); entry.jumps() && entry.yes == nil {
+		b.code = append(b.code, entry.code...)
+	} else {
+		b.emit(entry.run)
+	}
+	return b.yield(v, results...)
 }
 
-// open returns the frame for the call, which is f.child.
-func (s *site) open(f *frame) *frame {
-	fn := f.notNil(s.fun(f), s.pos)
-	if closure := closureOf(fn); closure != nil {
-		callee := f.prepare(closure.fn)
-		callee.vars = closure.vars
-		return callee
-	}
-	standIn, off := s.standIn()
-	callee := f.prepare(standIn)
-	*(*unsafe.Pointer)(callee.addr(off)) = fn
-	return callee
+// An opening is the code that makes the frame of a callee the caller's child, and puts the arguments in it.
+type opening struct {
+	fixed *function // the callee, if it is known
+	find  stmt      // otherwise, this prepares the frame
+	pass  []stmt
+	out   []slot
 }
 
-// start is called when the arguments are in place. The caller then runs the
-// callee, and clears f.busy.
-func (s *site) start(f *frame) {
-	f.at = s.pos
-	if f.child.depth = f.depth + 1; f.depth >= MaxDepth {
-		s.env.Overflow()
+func (b *body) open(instr ssa.CallInstruction) (o opening) {
+	c := instr.Common()
+	var in, out []reflect.Type
+	if c.IsInvoke() {
+		in = append(in, pointerType)
 	}
-	s.env.Poll()
-	f.busy = true
-}
-
-// invoke emits a call of a func value and returns its results.
-func (c *compiler) invoke(fun operand, sig *types.Signature, args []operand, pos token.Pos) []operand {
-	typ, env := c.funcShape(sig), c.env
-	s := &site{env, pos, get[unsafe.Pointer](fun), sync.OnceValues(func() (*function, uintptr) { return foreign(env, typ) })}
-	slots, _ := newSignature(typ)
-	if typ == complexType {
-		result := c.temp(sig.Results().At(0).Type())
-		c.emit(s.callComplex(get[complex128](args[0]), slots.out[0], result.slot))
-		return []operand{result}
+	for _, arg := range c.Args {
+		in = append(in, b.typeOf(arg))
 	}
-	pass := c.block(func() {
-		for i, arg := range args {
-			c.emit(arg.code.store(childPlace(slots.in[i])))
+	if builtinName(c) == "" {
+		for result := range c.Signature().Results().Variables() {
+			out = append(out, b.env.Storage(result.Type()))
+		}
+	}
+	typ := reflect.FuncOf(in, out, false)
+	sig, _ := newSignature(typ)
+	switch fn := named(c); {
+	case c.IsInvoke():
+		o.find = b.findMethod(instr, b.standIn(typ))
+	case builtinName(c) != "":
+		o.fixed = b.newFunction(typ)
+		u := newUnit(b.Program, o.fixed)
+		op, _ := b.env.Operation(instr)
+		u.finish(&block{code: u.collect(func() { u.runOp(op, sig.in, nil, 0) })})
+	case fn != nil && b.env.Fixed(fn):
+		o.fixed = b.function(fn)
+	case fn != nil:
+		o.find = findFunc(b.constant(b.env.Callee(c)), b.standIn(typ))
+	default:
+		o.find = findFunc(b.operand(c.Value), b.standIn(typ))
+	}
+	o.out, o.pass = sig.out, b.collect(func() {
+		for i, s := range sig.in[len(sig.in)-len(c.Args):] {
+			b.assign(place{s.off, inChild}, b.operand(c.Args[i]))
 		}
 	})
-	c.emit(func(f *frame) flow {
-		callee := s.open(f)
-		pass(f)
-		s.start(f)
-		callee.fn.body(callee)
-		f.busy = false
-		return next
-	})
-	results := make([]operand, len(slots.out))
-	for i, off := range slots.out {
-		results[i] = c.now(c.at(sig.Results().At(i).Type(), childPlace(off)))
-	}
-	return results
+	return o
 }
 
-// callComplex is the short way to the commonest callee, a phase such as θ(z).
-// Its result is in its slot out, unless it has a tail, and goes to the slot dst.
-func (s *site) callComplex(arg expr[complex128], out, dst uintptr) stmt {
-	return func(f *frame) flow {
-		callee := s.open(f)
-		*(*complex128)(callee.addr(firstSlot)) = arg(f)
-		s.start(f)
-		if tail, ok := callee.fn.tail.(expr[complex128]); ok && callee.fn.head == nil {
-			*(*complex128)(f.addr(dst)) = tail(callee)
+// prepareFunc makes f.child a frame for a call of any func.
+func (f *frame) prepareFunc(fn pointer, standIn *function) *frame {
+	c := closureOf(fn)
+	if c == nil {
+		child := f.prepare(standIn)
+		*(*pointer)(child.addr(standIn.free[0])) = fn
+		return child
+	}
+	child := f.prepare(c.fn)
+	if child.closure != c {
+		child.bind(c)
+	}
+	return child
+}
+
+//go:noinline
+func findFunc(v value, standIn *function) stmt {
+	fn := argOf[pointer](v)
+	return func(f *frame) { f.prepareFunc(fn.get(f), standIn) }
+}
+
+// findMethod also passes the receiver, which is the second word of the interface.
+func (b *body) findMethod(instr ssa.CallInstruction, standIn *function) stmt {
+	c, m := instr.Common(), b.machine
+	x, t, id, name := argOf[box](b.operand(c.Value)), b.typeOf(c.Value), c.Method.Id(), c.Method.Name()
+	method := newMemo(m, func(word pointer) pointer {
+		return forge.FuncWord(m.BoxedMethod(box{word: word}.dynamicType(t), id, name))
+	})
+	receiver, at := standIn.in[0].off, b.site(instr)
+	return func(f *frame) {
+		held := x.get(f)
+		if held.word == nil {
+			panic(f.nilError(at))
+		}
+		*(*pointer)(f.prepareFunc(method.get(held.word), standIn).addr(receiver)) = held.data
+	}
+}
+
+// prepareCall emits all of a call but the running.
+func (b *body) prepareCall(instr ssa.CallInstruction) {
+	o := b.open(instr)
+	if fixed := o.fixed; fixed != nil {
+		o.find = func(f *frame) { f.prepare(fixed) }
+	}
+	b.code = append(append(b.code, o.find), o.pass...)
+}
+
+func (b *body) deferCall(v *ssa.Defer) {
+	b.prepareCall(v)
+	fn := v.Call.StaticCallee()
+	unlock := fn != nil && fn.Pkg != nil && fn.Pkg.Pkg.Path() == "sync" && strings.HasSuffix(fn.Name(), "Unlock")
+	stack := arg[pointer]{e: func(f *frame) pointer { return pointer(f) }}
+	if v.DeferStack != nil { // the body of a range over a function defers to the function around it
+		stack = argOf[pointer](b.operand(v.DeferStack))
+	}
+	b.emit(func(f *frame) {
+		owner := (*frame)(stack.get(f))
+		call := f.detach(owner.thread)
+		call.next, call.unlock, owner.defers = owner.defers, unlock, call
+	})
+}
+
+func (b *body) makeClosure(v *ssa.MakeClosure) value {
+	fn := b.function(v.Fn.(*ssa.Function))
+	cells := make([]arg[pointer], len(v.Bindings))
+	for i, binding := range v.Bindings {
+		if x := b.operand(binding); isWord(x.typ) {
+			cells[i] = argOf[pointer](x)
 		} else {
-			callee.fn.body(callee)
-			*(*complex128)(f.addr(dst)) = *(*complex128)(callee.addr(out))
+			cells[i].e = kindOf(x.typ).clone(x)
 		}
-		f.busy = false
-		return next
 	}
+	return computed(b.typeOf(v), func(f *frame) pointer {
+		c := fn.newClosure(len(cells))
+		for i, cell := range cells {
+			c.cells[i] = cell.get(f)
+		}
+		return pointer(c)
+	})
 }

@@ -3,197 +3,182 @@ package native
 import (
 	"reflect"
 	"runtime"
-	"sync"
-	"sync/atomic"
 	"unsafe"
-	"weak"
 
+	"rhp/interp/internal/forge"
 	"rhp/lib/cmat"
 )
 
-// An entry is a call from outside this package. It passes a panic on only after
-// the stack has shrunk, or deep recursion would unwind in quadratic time.
-type entry struct {
-	frame     *frame
-	returned  bool
-	recovered any
-}
-
-// catch is deferred around the call.
-func (e *entry) catch() {
-	if !e.returned {
-		e.frame.unwind()
-		e.recovered = recover()
-	}
-}
-
-// leave ends the call. The frames of one that panicked are not used again.
-func (e *entry) leave() {
-	if !e.returned {
-		e.frame.fn.env.Fault(e.recovered)
-	}
-	e.frame.fn.frames.Put(e.frame)
-}
-
-// A closure is a function with its variables.
+// A closure is a function with its variables. A pointer to it is a true Go func: compiled code that calls it is
+// forwarded to what function.export has made, and this package's calls go straight to fn.
 type closure struct {
-	fn   *function
-	vars []unsafe.Pointer
-	made unsafe.Pointer // its Go func, if reflect made that
+	forge.Forward
+	fn    *function
+	cells []pointer // each captured value if it is a pointer, and otherwise its address
+	few   [3]pointer
 }
 
-func (c *closure) enter() entry {
-	f := c.fn.frames.Get().(*frame)
-	f.vars, f.depth = c.vars, 0
-	return entry{frame: f}
-}
-
-// unary returns c, which has one parameter and one result, as a Go func. It is
-// not inlined, so that all the funcs of one type have the same code.
-//
-//go:noinline
-func unary[X, Y any](c *closure) func(X) Y {
-	return func(x X) (y Y) {
-		e := c.enter()
-		func() {
-			defer e.catch()
-			f, fn := e.frame, c.fn
-			*(*X)(f.addr(firstSlot)) = x
-			if tail, ok := fn.tail.(expr[Y]); ok && (fn.head == nil || fn.head(f) == next) {
-				y = tail(f)
-			} else {
-				if !ok {
-					fn.body(f)
-				}
-				y = *(*Y)(f.addr(fn.sig.out[0]))
-			}
-			e.returned = true
-		}()
-		e.leave()
-		return y
+func (fn *function) newClosure(cells int) *closure {
+	c := &closure{fn: fn}
+	if cells <= len(c.few) {
+		c.cells = c.few[:cells]
+	} else {
+		c.cells = make([]pointer, cells)
 	}
+	c.Mark(fn.export(c))
+	return c
+}
+
+// closureOf returns nil for a func that this package has not made.
+func closureOf(fn pointer) *closure { return (*closure)(pointer(forge.Marked(fn))) }
+
+func (f *frame) bind(c *closure) {
+	f.closure = c
+	for i, off := range c.fn.free {
+		*(*pointer)(f.addr(off)) = c.cells[i]
+	}
+}
+
+// enter begins a call from outside this package. The caller returns the frame to c.fn.roots.
+func (c *closure) enter() *frame {
+	f := c.fn.roots.Get().(*frame)
+	c.fn.machine.Enter(&f.thread.Frame)
+	if f.closure != c {
+		f.bind(c)
+	}
+	return f
+}
+
+// funcWord returns the one pointer that a func value consists of.
+func funcWord[F any](f F) pointer { return *(*pointer)(pointer(&f)) }
+
+// exporter returns the quickest way to let compiled code call the closures of fn.
+func exporter(fn *function) func(*closure) pointer {
+	switch fn.typ {
+	case reflect.TypeFor[func(complex128) cmat.Matrix]():
+		return unary[complex128, cmat.Matrix]
+	case reflect.TypeFor[func(complex128) complex128]():
+		return unary[complex128, complex128]
+	case reflect.TypeFor[func(float64) float64]():
+		return unary[float64, float64]
+	}
+	in, inFits := assignRegisters(fn.in, entryWords)
+	out, outFits := assignRegisters(fn.out, resultWords)
+	if inFits && outFits && spillSize(fn.in) >= uintptr(len(in.words)+len(in.floats))*word {
+		export, e := choose4[struct{}](in.words, len(in.floats)), &entrance{in, out}
+		return func(c *closure) pointer { return export(c, e) }
+	}
+	return func(c *closure) pointer { return forge.FuncWord(reflect.MakeFunc(fn.typ, c.reflected)) }
+}
+
+// unary exports a jump, or another function that the numerics call.
+func unary[X, Y any](c *closure) pointer {
+	return funcWord(func(x X) Y {
+		f, fn := c.enter(), c.fn
+		*(*X)(f.addr(fn.in[0].off)) = x
+		f.runRoot()
+		y := *(*Y)(f.addr(fn.out[0].off))
+		fn.roots.Put(f)
+		return y
+	})
 }
 
 // reflected calls a closure of any type.
 func (c *closure) reflected(args []reflect.Value) []reflect.Value {
-	e := c.enter()
-	f, sig := e.frame, c.fn.sig
+	f := c.enter()
 	for i, arg := range args {
-		reflect.NewAt(arg.Type(), f.addr(sig.in[i])).Elem().Set(arg)
+		c.fn.in[i].variable(f).Set(arg)
 	}
-	func() {
-		defer e.catch()
-		c.fn.body(f)
-		e.returned = true
-	}()
-	results := make([]reflect.Value, len(sig.out))
-	for i, off := range sig.out {
-		t := sig.typ.Out(i)
-		results[i] = reflect.New(t).Elem()
-		results[i].Set(reflect.NewAt(t, f.addr(off)).Elem())
+	f.runRoot()
+	results := make([]reflect.Value, len(c.fn.out))
+	for i, s := range c.fn.out {
+		results[i] = reflect.New(s.typ).Elem()
+		results[i].Set(s.variable(f))
 	}
-	e.leave()
+	c.fn.roots.Put(f)
 	return results
 }
 
-// A mark recognises the funcs of one type that unary made. A func value points
-// to the address of its code, which is followed by what it has captured.
-type mark struct{ code, closureAt uintptr }
+// An entrance lets compiled code call a function whose arguments and results are all in registers. The func that it
+// is given has just as many integer and floating-point parameters, with pointers in the same places, so the
+// collector sees them and the caller has left room to spill them.
+type entrance struct{ in, out registers }
 
-func markOf[X, Y any]() mark {
-	c := new(closure)
-	fn := word(unary[X, Y](c))
-	m := mark{code: *(*uintptr)(fn)}
-	for *(*uintptr)(unsafe.Add(fn, m.closureAt)) != uintptr(unsafe.Pointer(c)) {
-		m.closureAt += unsafe.Sizeof(c)
+// entryWords is the most integer registers that an entrance takes: enough for a receiver and a slice, or for two
+// strings or interfaces. Each one more doubles the code.
+const entryWords = 4
+
+type (
+	pair[A, B any] struct {
+		First  A
+		Second B
 	}
-	return m
-}
-
-// word returns the one pointer that a func value consists of.
-func word[F any](f F) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&f)) }
-
-var (
-	jumpType    = reflect.TypeFor[func(complex128) cmat.Matrix]()
-	complexType = reflect.TypeFor[func(complex128) complex128]()
-	realType    = reflect.TypeFor[func(float64) float64]()
-
-	marks = [...]mark{markOf[complex128, complex128](), markOf[complex128, cmat.Matrix](), markOf[float64, float64]()}
-
-	// madeFuncs maps the address of a func that reflect made to a weak pointer
-	// to its closure. The two refer to each other, so they die together.
-	madeFuncs sync.Map
+	exportFunc = func(*closure, *entrance) pointer
 )
 
-// export returns c as a Go func value.
-func (c *closure) export() unsafe.Pointer {
-	typ := c.fn.sig.typ
-	switch typ {
-	case jumpType:
-		return word(unary[complex128, cmat.Matrix](c))
-	case complexType:
-		return word(unary[complex128, complex128](c))
-	case realType:
-		return word(unary[float64, float64](c))
-	}
-	reflect.NewAt(typ, unsafe.Pointer(&c.made)).Elem().Set(reflect.MakeFunc(typ, c.reflected))
-	key, pointer := uintptr(c.made), weak.Make(c)
-	madeFuncs.Store(key, pointer)
-	runtime.AddCleanup(c, func(key uintptr) { madeFuncs.CompareAndDelete(key, pointer) }, key)
-	return c.made
+// choose4 to choose1 add one parameter each to W, for as long as there are words. Go cannot do that by recursion.
+func choose4[W any](words []piece, floats int) exportFunc {
+	return choose(words, floats, choose0[W], choose3[pair[W, pointer]], choose3[pair[W, uintptr]])
 }
 
-// closureOf undoes export. It returns nil for any other func.
-func closureOf(fn unsafe.Pointer) *closure {
-	for i := range marks {
-		if *(*uintptr)(fn) == marks[i].code {
-			return *(**closure)(unsafe.Add(fn, marks[i].closureAt))
-		}
-	}
-	if pointer, ok := madeFuncs.Load(uintptr(fn)); ok {
-		return pointer.(weak.Pointer[closure]).Value()
-	}
-	return nil
+func choose3[W any](words []piece, floats int) exportFunc {
+	return choose(words, floats, choose0[W], choose2[pair[W, pointer]], choose2[pair[W, uintptr]])
 }
 
-// away is the summed depth of the calls that are waiting for code outside this
-// package. It bounds a recursion that leaves and comes back.
-var away atomic.Int64
+func choose2[W any](words []piece, floats int) exportFunc {
+	return choose(words, floats, choose0[W], choose1[pair[W, pointer]], choose1[pair[W, uintptr]])
+}
 
-// reflectDepth is the stack that a call by reflection takes, in ordinary calls.
-const reflectDepth = 10
+func choose1[W any](words []piece, floats int) exportFunc {
+	return choose(words, floats, choose0[W], choose0[pair[W, pointer]], choose0[pair[W, uintptr]])
+}
 
-// foreign returns a stand-in for the funcs of type typ that this package did
-// not compile. It calls the func whose value is in the slot at offset callee.
-func foreign(env *Env, typ reflect.Type) (fn *function, callee uintptr) {
-	sig, l := newSignature(typ)
-	callee = l.add(pointerShape)
-	fn = &function{env: env, sig: sig}
-	fn.setLayout(l)
-	fn.body = func(f *frame) flow {
-		depth := int64(f.depth + reflectDepth)
-		defer away.Add(-depth)
-		// Many goroutines can raise the sum too, so look at this one's stack.
-		if away.Add(depth) > MaxDepth && runtime.Callers(MaxDepth/2, make([]uintptr, 1)) > 0 {
-			env.Overflow()
-		}
-		switch typ {
-		case complexType:
-			call := *(*func(complex128) complex128)(f.addr(callee))
-			*(*complex128)(f.addr(sig.out[0])) = call(*(*complex128)(f.addr(firstSlot)))
-		case realType:
-			call := *(*func(float64) float64)(f.addr(callee))
-			*(*float64)(f.addr(sig.out[0])) = call(*(*float64)(f.addr(firstSlot)))
-		default:
-			args := make([]reflect.Value, len(sig.in))
-			for i, off := range sig.in {
-				args[i] = reflect.NewAt(typ.In(i), f.addr(off)).Elem()
-			}
-			for i, result := range reflect.NewAt(typ, f.addr(callee)).Elem().Call(args) {
-				reflect.NewAt(typ.Out(i), f.addr(sig.out[i])).Elem().Set(result)
-			}
-		}
-		return next
+func choose(words []piece, floats int, done, withPointer, withInteger func([]piece, int) exportFunc) exportFunc {
+	switch {
+	case len(words) == 0:
+		return done(nil, floats)
+	case words[0].pointer:
+		return withPointer(words[1:], floats)
 	}
-	return fn, callee
+	return withInteger(words[1:], floats)
+}
+
+func choose0[W any](_ []piece, floats int) exportFunc {
+	return [maxFloats + 1]exportFunc{
+		viaRegisters[W, struct{}], viaRegisters[W, float64], viaRegisters[W, complex128],
+		viaRegisters[W, pair[complex128, float64]], viaRegisters[W, pair[complex128, complex128]],
+	}[floats]
+}
+
+func viaRegisters[W, F any](c *closure, e *entrance) pointer {
+	return funcWord(func(words W, floats F) (_, _, _, _ uintptr, _, _, _, _ float64) {
+		return e.call(c, pointer(&words), pointer(&floats))
+	})
+}
+
+func (e *entrance) call(c *closure, words, floats pointer) (_, _, _, _ uintptr, _, _, _, _ float64) {
+	f := c.enter()
+	for i, p := range e.in.words {
+		p.set(f, unsafe.Add(words, uintptr(i)*word))
+	}
+	for i, p := range e.in.floats {
+		p.set(f, unsafe.Add(floats, uintptr(i)*word))
+	}
+	f.runRoot()
+	var (
+		w    [resultWords]uintptr
+		x    [maxFloats]float64
+		live [resultWords]pointer // once another call has the frame, only these tell the collector of the results
+	)
+	for i, p := range e.out.words {
+		if w[i] = *(*uintptr)(f.addr(p.off)); p.pointer {
+			live[i] = *(*pointer)(f.addr(p.off))
+		}
+	}
+	for i, p := range e.out.floats {
+		x[i] = *(*float64)(f.addr(p.off))
+	}
+	c.fn.roots.Put(f)
+	runtime.KeepAlive(&live)
+	return w[0], w[1], w[2], w[3], x[0], x[1], x[2], x[3]
 }

@@ -1,22 +1,17 @@
 package native
 
 import (
-	"go/token"
 	"reflect"
-	"unsafe"
 
 	"rhp/lib/cmat"
 )
 
-// A builder compiles a call of a certain compiled function.
-type builder func(args []operand, pos token.Pos) code
+// A builder compiles a call of a certain compiled function, whose result may go to the slot dst.
+type builder func(args []value, dst slot, at int32) value
 
-// direct returns a builder if fn is compiled and of a type that is called
-// without reflection. Such a function is given only values, so it changes no variable.
+// direct returns a builder if the compiled function fn is of a type that jumps and inner loops commonly call. Such a
+// function is given only numbers, so it changes no variable.
 func direct(fn reflect.Value) builder {
-	if !fn.IsValid() || fn.CanAddr() {
-		return nil
-	}
 	type (
 		C = complex128
 		F = float64
@@ -35,25 +30,25 @@ func direct(fn reflect.Value) builder {
 		return call1(fn)
 	case func(F) bool:
 		return call1(fn)
-	case func(int) F:
-		return call1(fn)
 	case func(int) M:
 		return call1(fn)
+	case func(uint) int:
+		return call1(fn)
+	case func(uint64) int:
+		return call1(func(x uint) int { return fn(uint64(x)) })
 	case func(M) M:
 		return call1(fn)
 	case func(M) C:
 		return call1(fn)
 	case func(M) F:
 		return call1(fn)
-	case func(M) int:
+	case func(M) bool:
 		return call1(fn)
 	case func(C, C) C:
 		return call2(fn)
 	case func(F, F) F:
 		return call2(fn)
 	case func(F, F) C:
-		return call2(fn)
-	case func(int, F) F:
 		return call2(fn)
 	case func(F, int) bool:
 		return call2(fn)
@@ -66,81 +61,62 @@ func direct(fn reflect.Value) builder {
 	case func(C, C, C, C) M:
 		return call4(fn)
 	case func(...C) M:
-		return variadic(fn)
+		return call1(func(s slice) M { return fn(elementsAs[C](s)...) })
 	case func(...[]C) M:
-		return variadic(fn)
+		return call1(func(s slice) M { return fn(elementsAs[[]C](s)...) })
 	}
 	return nil
 }
 
+// result returns the value that e computes. A struct is put into dst.
+func result[R any](e expr[R], dst slot) value {
+	if dst.typ.Kind() != reflect.Struct {
+		return computed(dst.typ, e)
+	}
+	return dst.after(func(f *frame) { *(*R)(f.addr(dst.off)) = e(f) })
+}
+
 func call1[A, R any](fn func(A) R) builder {
-	return func(args []operand, pos token.Pos) code {
-		x := get[A](args[0])
-		return expr[R](func(f *frame) R {
-			a := x(f)
-			f.at = pos
+	return func(args []value, dst slot, at int32) value {
+		x := argOf[A](args[0])
+		return result(func(f *frame) R {
+			a := x.get(f)
+			f.at = at
 			return fn(a)
-		})
+		}, dst)
 	}
 }
 
 func call2[A, B, R any](fn func(A, B) R) builder {
-	return func(args []operand, pos token.Pos) code {
-		x, y := get[A](args[0]), get[B](args[1])
-		return expr[R](func(f *frame) R {
-			a, b := x(f), y(f)
-			f.at = pos
+	return func(args []value, dst slot, at int32) value {
+		x, y := argOf[A](args[0]), argOf[B](args[1])
+		return result(func(f *frame) R {
+			a, b := x.get(f), y.get(f)
+			f.at = at
 			return fn(a, b)
-		})
+		}, dst)
 	}
 }
 
 func call3[A, B, R any](fn func(A, B, B) R) builder {
-	return func(args []operand, pos token.Pos) code {
-		x, y, z := get[A](args[0]), get[B](args[1]), get[B](args[2])
-		return expr[R](func(f *frame) R {
-			a, b, c := x(f), y(f), z(f)
-			f.at = pos
+	return func(args []value, dst slot, at int32) value {
+		x, y, z := argOf[A](args[0]), argOf[B](args[1]), argOf[B](args[2])
+		return result(func(f *frame) R {
+			a, b, c := x.get(f), y.get(f), z.get(f)
+			f.at = at
 			return fn(a, b, c)
+		}, dst)
+	}
+}
+
+// call4 is for M2, which ends most jumps.
+func call4(fn func(a, b, c, d complex128) cmat.Matrix) builder {
+	return func(args []value, dst slot, at int32) value {
+		w, x, y, z := argOf[complex128](args[0]), argOf[complex128](args[1]), argOf[complex128](args[2]), argOf[complex128](args[3])
+		return dst.after(func(f *frame) {
+			a, b, c, d := w.get(f), x.get(f), y.get(f), z.get(f)
+			f.at = at
+			*(*cmat.Matrix)(f.addr(dst.off)) = fn(a, b, c, d)
 		})
 	}
-}
-
-func call4[A, R any](fn func(A, A, A, A) R) builder {
-	return func(args []operand, pos token.Pos) code {
-		// Most entries of a jump are constants.
-		a0, w := split[A](args[0])
-		b0, x := split[A](args[1])
-		c0, y := split[A](args[2])
-		d0, z := split[A](args[3])
-		return expr[R](func(f *frame) R {
-			a, b, c, d := a0, b0, c0, d0
-			if w != nil {
-				a = w(f)
-			}
-			if x != nil {
-				b = x(f)
-			}
-			if y != nil {
-				c = y(f)
-			}
-			if z != nil {
-				d = z(f)
-			}
-			f.at = pos
-			return fn(a, b, c, d)
-		})
-	}
-}
-
-// split returns the value of x if it is constant, and otherwise its code.
-func split[T any](x operand) (value T, e expr[T]) {
-	if x.constant {
-		return get[T](x)(nil), nil
-	}
-	return value, get[T](x)
-}
-
-func variadic[A, R any](fn func(...A) R) builder {
-	return call1(func(s slice) R { return fn(unsafe.Slice((*A)(s.data), s.len)...) })
 }

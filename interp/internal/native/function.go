@@ -1,226 +1,262 @@
 package native
 
 import (
-	"go/ast"
 	"go/token"
-	"go/types"
 	"reflect"
 	"slices"
-	"strings"
-	"unsafe"
+
+	"golang.org/x/tools/go/ssa"
 )
 
-// A unit is a function together with the literals inside it.
-type unit struct {
-	env      *Env
-	info     *types.Info
-	captured map[*types.Var]bool // what a literal would capture: the locals so far
-}
-
-// A compiler holds the state of compiling one function.
-type compiler struct {
+// A body holds the state of compiling the code of one function, into its own frame or its caller's.
+type body struct {
 	*unit
-	fn     *function
-	layout layout
+	*plan
+	source *ssa.Function
+	caller int32 // the site of the call, in the second case
 
-	locals   map[types.Object]operand
-	escaping map[types.Object]bool    // locals that live on the heap
-	boxes    map[types.Object]operand // the slots that point to them
-	results  []operand                // the result slots
-	named    []*types.Var             // the result variables, if they have names
-
-	code    []stmt   // the block being built
-	targets []target // the enclosing loops and switches
-	// lastCall is the end of the statement's last call that may have an effect.
-	// Calls that end before it are evaluated in order, ahead of the rest.
-	lastCall token.Pos
+	lives   map[ssa.Value]*life
+	values  map[ssa.Value]value
+	tuples  map[ssa.Value][]value
+	results []slot
+	edges   []*block
 }
 
-func (u *unit) compile(node ast.Node, free []*types.Var) (*function, *types.Signature) {
-	c := &compiler{
-		unit: u, fn: &function{env: u.env, node: node, free: free},
-		locals: map[types.Object]operand{}, boxes: map[types.Object]operand{},
+func (u *unit) newBody(source *ssa.Function, caller int32) *body {
+	pl := u.newPlan(source)
+	return &body{
+		unit: u, plan: pl, source: source, caller: caller,
+		lives: pl.weave(), values: map[ssa.Value]value{}, tuples: map[ssa.Value][]value{},
 	}
-	var (
-		sig  *types.Signature
-		body *ast.BlockStmt
-	)
-	switch node := node.(type) {
-	case *ast.FuncLit:
-		sig, body = u.info.TypeOf(node).(*types.Signature), node.Body
-	case *ast.FuncDecl:
-		if obj, ok := u.info.Defs[node.Name].(*types.Func); ok {
-			sig, body = obj.Signature(), node.Body
-		}
-	}
-	if body == nil {
-		panic(unsupported("a function without a body"))
-	}
-	c.function(sig, body)
-	return c.fn, sig
 }
 
-func (c *compiler) function(sig *types.Signature, body *ast.BlockStmt) {
-	c.fn.sig, c.layout = newSignature(c.funcShape(sig))
-	c.escaping = escaping(body, c.info)
-	var tail operand
-	head := c.collect(func() {
-		for i, v := range parameters(sig) {
-			arg := c.at(v.Type(), slotPlace(c.fn.sig.in[i]))
-			if c.locals[v] = arg; c.escaping[v] {
-				c.assign(c.declare(v), arg)
-			}
-		}
-		for i, v := range slices.Collect(sig.Results().Variables()) {
-			c.results = append(c.results, c.at(v.Type(), slotPlace(c.fn.sig.out[i])))
-			if v.Name() != "" {
-				c.named = append(c.named, v)
-				c.assign(c.declare(v), c.temp(v.Type()))
-			}
-		}
-		if n := len(body.List); n > 0 && len(c.results) == 1 && c.named == nil {
-			if last, ok := body.List[n-1].(*ast.ReturnStmt); ok {
-				c.statements(body.List[:n-1])
-				c.findCalls(last)
-				tail = c.convert(c.results[0].typ, c.exprAs(last.Results[0], c.results[0].typ))
-				return
-			}
-		}
-		c.statements(body.List)
-	})
-	c.fn.body = sequence(head)
-	if c.fn.tail = tail.code; tail.code != nil {
-		if len(head) > 0 {
-			c.fn.head = sequence(head)
-		}
-		c.fn.body = sequence(append(slices.Clip(head), tail.code.store(c.results[0].place)))
+func (b *body) typeOf(v ssa.Value) reflect.Type { return b.env.Storage(v.Type()) }
+
+// site returns the site of an instruction.
+func (b *body) site(instr ssa.Instruction) int32 {
+	s := site{b.env.Func(b.source).Name, b.steps[instr].pos, b.caller}
+	if sites := b.fn.sites; sites[len(sites)-1] != s || len(sites) == 1 {
+		b.fn.sites = append(sites, s)
 	}
-	c.fn.setLayout(c.layout)
+	return int32(len(b.fn.sites) - 1)
 }
 
-// declare emits the making of a local variable, which the caller must then set.
-func (c *compiler) declare(v types.Object) operand {
-	if c.escaping[v] {
-		c.captured[v.(*types.Var)] = true
-		c.locals[v], c.boxes[v] = c.onHeap(v.Type())
-	} else {
-		c.locals[v] = c.temp(v.Type())
+// compile returns the entry of the code, which leaves the results in the given slots.
+func (b *body) compile(results []slot) *block {
+	b.results = results
+	for v, l := range b.lives {
+		if l.index < 0 {
+			b.values[v] = b.home(v).after(nil)
+		}
 	}
-	return c.locals[v]
+	blocks := make([]*block, len(b.source.Blocks))
+	for i := range blocks {
+		blocks[i] = new(block)
+	}
+	for _, from := range b.blocks {
+		to := blocks[from.Index]
+		to.code = b.collect(func() { b.leave(b.statements(from), to, blocks) })
+	}
+	for _, block := range slices.Backward(append(b.edges, blocks...)) {
+		block.shorten()
+	}
+	if resume := b.source.Recover; resume != nil {
+		return guarded(blocks[0], blocks[resume.Index])
+	}
+	return blocks[0]
 }
 
-// variable returns a local, captured or package-level variable.
-func (c *compiler) variable(v *types.Var) operand {
-	if x, ok := c.locals[v]; ok {
+// statements emits the trees of a block, and returns its last instruction.
+func (b *body) statements(from *ssa.BasicBlock) ssa.Instruction {
+	list := b.order[from]
+	for _, instr := range list[:len(list)-1] {
+		if s := b.steps[instr]; !s.inline && !s.absent {
+			b.root(instr)
+		}
+	}
+	return list[len(list)-1]
+}
+
+// home returns the slot of a member of a web.
+func (b *body) home(v ssa.Value) slot {
+	w := b.lives[v].web
+	if w.slot == nil {
+		w.slot = new(b.newSlot(b.typeOf(v)))
+	}
+	return *w.slot
+}
+
+// destination returns the slot that v ends up in, if that is known. Its code may write there once it has read all its
+// operands.
+func (b *body) destination(v ssa.Value) (slot, bool) {
+	switch {
+	case b.lives[v] != nil:
+		return b.home(v), true
+	case !b.stepOf(v).inline:
+		return b.newSlot(b.typeOf(v)), true
+	}
+	if _, returned := (*v.Referrers())[0].(*ssa.Return); returned && len(b.results) == 1 {
+		return b.results[0], true
+	}
+	return slot{}, false
+}
+
+// target is destination with a new slot to fall back on.
+func (b *body) target(v ssa.Value) slot {
+	if s, ok := b.destination(v); ok {
+		return s
+	}
+	return b.newSlot(b.typeOf(v))
+}
+
+// root emits the tree of an instruction, and keeps its value for its users.
+func (b *body) root(instr ssa.Instruction) {
+	v, isValue := instr.(ssa.Value)
+	if _, isPhi := instr.(*ssa.Phi); isPhi {
+		return
+	} else if !isValue {
+		b.statement(instr)
+		return
+	}
+	x := b.compute(v)
+	filled := x.before != nil && x.inFrame() && b.fills(v)
+	switch x = b.begin(x); {
+	case x.typ == nil: // a tuple, or nothing
+	case b.lives[v] != nil:
+		b.assign(place{off: b.home(v).off}, x)
+		b.values[v] = b.home(v).after(nil)
+	case filled:
+		b.values[v] = slot{x.off, x.typ}.value()
+	case x.stable || b.static(v):
+		b.values[v] = x
+	case b.steps[instr].uses == 0 && x.isKept():
+		if x.base != nil && x.base != inChild {
+			check := address(x.place)
+			b.emit(func(f *frame) { check(f) })
+		}
+	default:
+		b.values[v] = b.copyOf(x).value()
+	}
+}
+
+// fills reports whether v, if it comes as a slot and a statement that fills it, has that slot to itself.
+func (b *body) fills(v ssa.Value) bool {
+	switch v := v.(type) {
+	case *ssa.BinOp:
+		return true
+	case *ssa.Call:
+		return b.direct(v.Common()) != nil
+	}
+	return false
+}
+
+// operand returns a value that an instruction uses. If it is inline, it may be asked for only once.
+func (b *body) operand(v ssa.Value) value {
+	if x, ok := b.values[v]; ok {
 		return x
 	}
-	if !c.captured[v] {
-		return c.global(v, c.value(v))
-	}
-	i := slices.Index(c.fn.free, v)
-	if i < 0 {
-		i = len(c.fn.free)
-		c.fn.free = append(c.fn.free, v)
-	}
-	return c.at(v.Type(), freePlace(i))
-}
-
-// value returns what the interpreter has for a package-level name or a method.
-func (c *compiler) value(obj types.Object) reflect.Value {
-	v := c.env.Value(obj)
-	if !v.IsValid() {
-		panic(unsupported(obj.Name()))
-	}
-	return v
-}
-
-// global returns obj, whose value or storage is v.
-func (c *compiler) global(obj types.Object, v reflect.Value) operand {
-	if !v.CanAddr() {
-		if _, isFunc := obj.(*types.Func); !isFunc || !isNumeric(obj.Pkg().Path()) {
-			panic(unsupported(obj.String()))
+	switch v := v.(type) {
+	case *ssa.Const:
+		if v.Value == nil {
+			return b.zero(b.typeOf(v))
 		}
-		storage := reflect.New(v.Type()).Elem()
-		storage.Set(v)
-		v = storage
+		return b.constant(b.env.Value(v))
+	case *ssa.Function:
+		return b.constant(b.env.Value(v)).as(b.typeOf(v))
+	case *ssa.Global:
+		p := b.env.Value(v)
+		return addressOf(p.Type(), place{base: &base{pointer: argOf[pointer](b.constant(p)), known: p.UnsafePointer()}})
 	}
-	addr := v.Addr().UnsafePointer()
-	return c.at(obj.Type(), place{fixed: addr, addr: func(*frame) unsafe.Pointer { return addr }})
+	if !b.stepOf(v).inline {
+		panic("no value for " + v.String())
+	}
+	return b.deferredValue(func() value { return b.compute(v) })
 }
 
-// isNumeric reports whether a compiled package may be called. Others may block,
-// exit or look at the stack, which only the interpreter provides for.
-func isNumeric(path string) bool {
-	return path == "math" || path == "math/cmplx" || strings.HasPrefix(path, "rhp/") || strings.HasPrefix(path, "gonum.org/v1/gonum/")
+// slots emits the computing of some operands, in order.
+func (b *body) slots(operands ...ssa.Value) (slots []slot) {
+	for _, v := range operands {
+		slots = append(slots, b.inSlot(b.operand(v)))
+	}
+	return slots
 }
 
-// funcLit compiles a function literal inside the function.
-func (c *compiler) funcLit(lit *ast.FuncLit) operand {
-	fn, _ := c.compile(lit, nil)
-	addrs := make([]expr[unsafe.Pointer], len(fn.free))
-	for i, v := range fn.free {
-		addrs[i] = c.variable(v).addr
-	}
-	return computed(c.info.TypeOf(lit), func(f *frame) unsafe.Pointer {
-		vars := make([]unsafe.Pointer, len(addrs))
-		for i, addr := range addrs {
-			vars[i] = addr(f)
+// leave compiles the instruction that ends a block.
+func (b *body) leave(last ssa.Instruction, to *block, blocks []*block) {
+	edge := func(n int) *block {
+		next := blocks[last.Block().Succs[n].Index]
+		if code := b.collect(func() { b.setPhis(last.Block(), n) }); len(code) > 0 {
+			next = &block{code: code, yes: next, no: next}
+			b.edges = append(b.edges, next)
 		}
-		return (&closure{fn: fn, vars: vars}).export()
-	})
+		return next
+	}
+	switch v := last.(type) {
+	case *ssa.Jump:
+		to.yes = edge(0)
+		to.no = to.yes
+	case *ssa.If:
+		to.yes, to.no = edge(0), edge(1)
+		b.branch(v.Cond, to)
+	case *ssa.Return:
+		for i, result := range v.Results {
+			b.assign(place{off: b.results[i].off}, b.operand(result))
+		}
+	default:
+		b.operation(last)
+	}
 }
 
-// escaping finds the variables that may outlive a call of the function: those
-// that a literal captures and those whose address is taken.
-func escaping(body *ast.BlockStmt, info *types.Info) map[types.Object]bool {
-	found := map[types.Object]bool{}
-	var addressed func(e ast.Expr)
-	// within marks the variable that e is, unless e merely points to the memory.
-	within := func(e ast.Expr) {
-		if t := info.TypeOf(e); t != nil {
-			switch t.Underlying().(type) {
-			case *types.Array, *types.Struct:
-				addressed(e)
+// branch gives a block its test.
+func (b *body) branch(condition ssa.Value, to *block) {
+	if s := b.stepOf(condition); s != nil && s.inline {
+		if not, ok := condition.(*ssa.UnOp); ok && not.Op == token.NOT {
+			to.yes, to.no = to.no, to.yes
+			b.branch(not.X, to)
+			return
+		}
+		if v, ok := condition.(*ssa.BinOp); ok && v.Op != token.EQL && v.Op != token.NEQ && kinds[b.typeOf(v.X).Kind()] == intKind {
+			x, y := b.operand(v.X), b.operand(v.Y)
+			if !x.inFrame() || !y.inFrame() {
+				to.test = intKind.compare(v.Op, x, y)
+				return
 			}
+			if to.less, to.bound = b.inSlot(x).off, b.inSlot(y).off; v.Op == token.GTR || v.Op == token.LEQ {
+				to.less, to.bound = to.bound, to.less
+			}
+			if v.Op == token.LEQ || v.Op == token.GEQ {
+				to.yes, to.no = to.no, to.yes
+			}
+			return
 		}
 	}
-	addressed = func(e ast.Expr) {
-		switch e := ast.Unparen(e).(type) {
-		case *ast.Ident:
-			found[info.Uses[e]] = true
-		case *ast.SelectorExpr:
-			within(e.X)
-		case *ast.IndexExpr:
-			within(e.X)
-		}
-	}
-	for n := range ast.Preorder(body) {
-		switch n := n.(type) {
-		case *ast.UnaryExpr:
-			if n.Op == token.AND {
-				addressed(n.X)
-			}
-		case *ast.SliceExpr:
-			within(n.X)
-		case *ast.SelectorExpr:
-			if sel := info.Selections[n]; sel != nil && sel.Kind() == types.MethodVal &&
-				isPointer(sel.Obj().(*types.Func).Signature().Recv().Type()) && !isPointer(sel.Recv()) {
-				addressed(n.X)
-			}
-		case *ast.FuncLit:
-			for inner := range ast.Preorder(n.Body) {
-				if id, ok := inner.(*ast.Ident); ok {
-					if obj := info.Uses[id]; obj != nil && (obj.Pos() < n.Pos() || obj.Pos() >= n.End()) {
-						found[obj] = true
-					}
-				}
-			}
-		}
-	}
-	return found
+	to.test = exprOf[bool](b.begin(b.operand(condition)))
 }
 
-func isPointer(t types.Type) bool {
-	_, ok := t.Underlying().(*types.Pointer)
-	return ok
+// setPhis emits the setting of the φ-nodes at the end of the n-th edge from a block, as if all at once.
+func (b *body) setPhis(from *ssa.BasicBlock, n int) {
+	to := from.Succs[n]
+	edge := slices.Index(to.Preds, from)
+	if n == 1 && from.Succs[0] == to {
+		edge += 1 + slices.Index(to.Preds[edge+1:], from)
+	}
+	var targets []uintptr
+	var sources []value
+	for _, instr := range to.Instrs {
+		phi, ok := instr.(*ssa.Phi)
+		if !ok {
+			break
+		}
+		target, source := b.home(phi).off, b.operand(phi.Edges[edge])
+		if source.inFrame() && source.off == target {
+			continue
+		}
+		if source.inFrame() && slices.Contains(targets, source.off) {
+			source = b.copyOf(source).value()
+		}
+		targets, sources = append(targets, target), append(sources, source)
+	}
+	for i, target := range targets {
+		b.assign(place{off: target}, sources[i])
+	}
 }

@@ -1,124 +1,114 @@
-// Package native compiles a script's numeric functions to Go closures.
+// Package native compiles a script's functions to Go closures.
 //
-// A solve calls a jump some ten thousand times, and yaegi takes a hundred
-// times as long over a call as compiled code. So a function that only computes
-// is taken from its typed syntax to a tree of closures, one for each operation
-// and each of its exact Go type. Nothing is boxed and reflection is off the
-// usual paths.
+// yaegi takes some hundred times as long over a call or a turn of a loop as compiled code. So whatever can run many
+// times is compiled here instead, from the same SSA form, in the same order of evaluation and with the same storage
+// types that package lower gives yaegi. All of Go is covered.
 //
-// A call runs in a frame, a piece of memory laid out as a struct: a header,
-// the parameters, the results, then locals and temporaries. Frames are pooled,
-// so a call allocates only what the same Go code would put on the heap, and any
-// number of goroutines may run one function. Variables from outside the
-// function are reached through pointers, which makes them shared with the
-// interpreter just as Go shares them.
+// A call runs in a frame: a header, the results, the parameters, and a slot for each constant and for each value that
+// must be kept. Frames are reused, so a call allocates only what escapes in the script. Compiling a function takes
+// three steps:
 //
-// Every Go type is represented by a shape: a type with the same layout in
-// memory and in registers. That is what lets this code, the interpreter and
-// compiled packages hand each other slices, structs and functions unconverted.
+//   - plan.go joins operations into trees, as far as that keeps the order of their effects;
+//   - web.go lets each φ-node share its slot with its operands, so that few are copied;
+//   - function.go turns each tree into closures, one for each operation and of its exact type, and links the blocks.
 //
-// The order of evaluation is that of the Go compiler: within a statement, calls
-// run first and from left to right, and variables are read after them.
-//
-// The subset has bool, int, float64, complex128 and string; arrays, slices,
-// structs, pointers and functions of those; the functions of math,
-// math/cmplx, gonum and this module; and all statements but go, defer, select,
-// goto and type switches. Compile declines everything else, which the
-// interpreter then runs.
+// Small functions are compiled into their callers. Operations that are rare, or slow anyway, go to package rt by
+// reflection. Values have their true layout, so they pass between this code, yaegi and compiled packages unconverted.
 package native
 
 import (
-	"go/ast"
 	"go/token"
 	"go/types"
 	"reflect"
-	"slices"
-	"unsafe"
+
+	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/rt"
 )
 
-// MaxDepth is how deep the calls of compiled functions may nest.
-const MaxDepth = 200_000
-
-// Env is what compiled functions need from the interpreter.
-type Env struct {
-	// Type returns the type of the storage for a value of a Go type.
-	Type func(types.Type) reflect.Type
-	// Value returns the storage of a package-level variable, an addressable
-	// variable that holds a script's function, or a compiled package's function.
-	// A method takes its receiver as first parameter. Variables are read at every
-	// use. The result is invalid for what is not available.
-	Value func(types.Object) reflect.Value
-	// Poll is called before each call and turn of a loop. It panics to
-	// interrupt the script.
-	Poll func()
-	// Overflow is called when calls nest deeper than MaxDepth. It must panic.
-	Overflow func()
-	// Unwind is called for each call that a panic passes, innermost first, with
-	// the function and the place that it had reached.
-	Unwind func(fn ast.Node, at token.Pos)
-	// Fault is given the panic after that, as it leaves this package. It must
-	// panic in turn.
-	Fault func(recovered any)
+// An Env says what the types, names and rare operations of a program mean.
+type Env interface {
+	// Storage returns the type of the variables that hold values of type t.
+	Storage(t types.Type) reflect.Type
+	// Type returns t as the run time knows it.
+	Type(t types.Type) *rt.Type
+	// Boxed is Type for the operand of v. It refuses the script, at the given place, if v cannot be done.
+	Boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type
+	// Value returns a constant, the address of a variable, or a function.
+	Value(v ssa.Value) reflect.Value
+	// Callee is Value for the function that c names.
+	Callee(c *ssa.CallCommon) reflect.Value
+	// Func returns a function of the script, and sees to it that it gets its code.
+	Func(fn *ssa.Function) *rt.Func
+	// Fixed reports whether fn gets its code from Compile and is never replaced.
+	Fixed(fn *ssa.Function) bool
+	// Schedule returns the instructions of each block in the order in which they run.
+	Schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction
+	// Operation returns what the run time does for a rare instruction, and its operands.
+	Operation(instr ssa.Instruction) (rt.Op, []ssa.Value)
 }
 
-// Compile compiles a function literal or declaration that captures the local
-// variables free. A method becomes a function of its receiver and parameters.
-// It reports false if fn is outside the subset.
-//
-// Each call of bind returns a Go func, in which cells[i] is the storage of free[i].
-func Compile(env Env, info *types.Info, fn ast.Node, free []*types.Var) (bind func(cells []unsafe.Pointer) reflect.Value, ok bool) {
-	defer decline()
-	u := &unit{env: &env, info: info, captured: map[*types.Var]bool{}}
-	for _, v := range free {
-		u.captured[v] = true
-	}
-	compiled, sig := u.compile(fn, slices.Clone(free))
-	return compiled.binder(sig), true
+// A Program compiles functions that can call each other. The code may run on any number of goroutines.
+type Program struct {
+	env       Env
+	machine   *rt.Machine
+	count     int // of functions, stand-ins included
+	functions map[*ssa.Function]*function
+	standIns  map[reflect.Type]*function
+	weights   map[*ssa.Function]int
 }
 
-// MethodValue compiles what x.method stands for. Each call of bind returns it
-// as a Go func, for a receiver x that it copies.
-func MethodValue(env Env, method *types.Func) (bind func(x reflect.Value) reflect.Value, ok bool) {
-	defer decline()
-	full := method.Signature()
-	sig := types.NewSignatureType(nil, nil, nil, full.Params(), full.Results(), full.Variadic())
-	c := &compiler{unit: &unit{env: &env}, fn: &function{env: &env}}
-	c.fn.sig, c.layout = newSignature(c.funcShape(sig))
-	c.fn.body = c.block(func() {
-		args := []operand{c.at(full.Recv().Type(), freePlace(0))}
-		for i, v := range parameters(sig) {
-			args = append(args, c.at(v.Type(), slotPlace(c.fn.sig.in[i])))
-		}
-		for i, result := range c.invoke(c.global(method, c.lookUp(method)), full, args, token.NoPos) {
-			c.assign(c.at(result.typ, slotPlace(c.fn.sig.out[i])), result)
-		}
-	})
-	c.fn.setLayout(c.layout)
-	bindCells := c.fn.binder(sig)
-	return func(x reflect.Value) reflect.Value {
-		cell := reflect.New(x.Type())
-		cell.Elem().Set(x)
-		return bindCells([]unsafe.Pointer{cell.UnsafePointer()})
-	}, true
-}
-
-// binder returns the maker of Go funcs from fn, whose type is sig.
-func (fn *function) binder(sig *types.Signature) func(cells []unsafe.Pointer) reflect.Value {
-	typ := fn.env.Type(types.NewSignatureType(nil, nil, nil, types.NewTuple(parameters(sig)...), sig.Results(), sig.Variadic()))
-	return func(cells []unsafe.Pointer) reflect.Value {
-		value := (&closure{fn: fn, vars: slices.Clone(cells)}).export()
-		return reflect.NewAt(typ, unsafe.Pointer(&value)).Elem()
+// NewProgram returns a program whose code runs on m.
+func NewProgram(env Env, m *rt.Machine) *Program {
+	return &Program{
+		env: env, machine: m,
+		functions: map[*ssa.Function]*function{}, standIns: map[reflect.Type]*function{}, weights: map[*ssa.Function]int{},
 	}
 }
 
-// Compiling panics with an unsupported to decline a function. It says why.
-type unsupported string
-
-// decline is deferred to end such a panic.
-func decline() {
-	if r := recover(); r != nil {
-		if _, declined := r.(unsupported); !declined {
-			panic(r)
+// Compile gives source its code. It panics if that cannot be done.
+func (p *Program) Compile(source *ssa.Function) {
+	fn := p.function(source)
+	u := newUnit(p, fn)
+	b := u.newBody(source, 0)
+	for i, v := range source.Params {
+		b.values[v] = fn.in[i].value()
+	}
+	for _, v := range source.FreeVars {
+		cell := u.newSlot(pointerType)
+		fn.free = append(fn.free, cell.off)
+		if b.values[v] = u.follow(cell.value(), p.env.Storage(v.Type()), 0); isWord(b.values[v].typ) {
+			b.values[v] = cell.value().as(b.values[v].typ)
 		}
 	}
+	u.finish(b.compile(fn.out))
+
+	p.env.Func(source).DefineNative(func(captured []reflect.Value) reflect.Value {
+		c := fn.newClosure(len(captured))
+		for i, v := range captured {
+			cell := reflect.New(v.Type())
+			if cell.Elem().Set(v); isWord(v.Type()) {
+				c.cells[i] = *(*pointer)(cell.UnsafePointer())
+			} else {
+				c.cells[i] = cell.UnsafePointer()
+			}
+		}
+		return reflect.ValueOf(reflect.NewAt(fn.typ, pointer(&c)).Elem().Interface())
+	}, len(fn.free) > 0)
+}
+
+// Refuse makes the calls of source that go straight to its code panic with err.
+func (p *Program) Refuse(source *ssa.Function, err error) {
+	p.function(source).entry = &block{code: []stmt{func(f *frame) { f.at = 0; panic(err) }}}
+}
+
+// function returns the function that Compile fills in for source, sooner or later.
+func (p *Program) function(source *ssa.Function) *function {
+	if p.functions[source] == nil {
+		f := p.env.Func(source)
+		fn := p.newFunction(f.Value.Type())
+		fn.wrapper, fn.export = f.Wrapper, exporter(fn)
+		p.functions[source] = fn
+	}
+	return p.functions[source]
 }

@@ -10,10 +10,11 @@ import (
 func MakeChan(t reflect.Type) Op {
 	both := reflect.ChanOf(reflect.BothDir, t.Elem())
 	return func(_ *Frame, args []reflect.Value) []reflect.Value {
-		if args[0].Int() < 0 {
+		size := int(args[0].Convert(Basic[reflect.Int]).Int())
+		if size < 0 {
 			panic(RuntimeError("makechan: size out of range"))
 		}
-		return one(forge.As(reflect.MakeChan(both, int(args[0].Int())), t))
+		return one(forge.As(reflect.MakeChan(both, size), t))
 	}
 }
 

@@ -2,6 +2,7 @@ package rt
 
 import (
 	"fmt"
+	"math/bits"
 	"os"
 	"reflect"
 	"strings"
@@ -26,7 +27,7 @@ func Slice(result reflect.Type, hasLow, hasHigh, hasMax bool) Op {
 		x, bounds := args[0], args[1:]
 		if x.Kind() == reflect.Pointer {
 			if x.IsNil() {
-				panic(errNil)
+				panic(ErrNil)
 			}
 			x = x.Elem()
 		}
@@ -60,17 +61,25 @@ func Slice(result reflect.Type, hasLow, hasHigh, hasMax bool) Op {
 // maxAlloc is the size in bytes from which Go refuses an allocation without trying.
 const maxAlloc = 1 << 48
 
+// CheckMake panics as make does if it cannot make a slice whose elements have the given size.
+func CheckMake(size uintptr, length, capacity int) {
+	tooMany := func(n int) bool {
+		over, bytes := bits.Mul64(uint64(size), uint64(n))
+		return n < 0 || over != 0 || bytes > maxAlloc
+	}
+	if tooMany(length) {
+		panic(RuntimeError("runtime error: makeslice: len out of range"))
+	} else if capacity < length || tooMany(capacity) {
+		panic(RuntimeError("runtime error: makeslice: cap out of range"))
+	}
+}
+
 // MakeSlice is make(t, len, cap).
 func MakeSlice(t reflect.Type) Op {
-	most := int64(maxAlloc) / max(1, int64(t.Elem().Size()))
 	return func(_ *Frame, args []reflect.Value) []reflect.Value {
-		n, room := args[0].Int(), args[1].Int()
-		if sized := t.Elem().Size() > 0; n < 0 || sized && n > most {
-			panic(RuntimeError("runtime error: makeslice: len out of range"))
-		} else if room < n || sized && room > most {
-			panic(RuntimeError("runtime error: makeslice: cap out of range"))
-		}
-		return one(reflect.MakeSlice(t, int(n), int(room)))
+		n, room := int(args[0].Int()), int(args[1].Int())
+		CheckMake(t.Elem().Size(), n, room)
+		return one(reflect.MakeSlice(t, n, room))
 	}
 }
 
@@ -115,7 +124,7 @@ func ArrayPointer(t reflect.Type) Op {
 func Address(t reflect.Type, offset uintptr) Op {
 	return func(_ *Frame, args []reflect.Value) []reflect.Value {
 		if args[0].IsNil() {
-			panic(errNil)
+			panic(ErrNil)
 		}
 		p := unsafe.Add(args[0].UnsafePointer(), offset)
 		if len(args) > 1 {
@@ -207,9 +216,14 @@ func extreme[T int64 | uint64 | float64 | string](largest bool, a, b T) T {
 	return min(a, b)
 }
 
-// MakeMap is make(t).
+// MakeMap is make(t), with or without a size.
 func MakeMap(t reflect.Type) Op {
-	return func(*Frame, []reflect.Value) []reflect.Value { return one(reflect.MakeMap(t)) }
+	return func(_ *Frame, args []reflect.Value) []reflect.Value {
+		if len(args) == 0 {
+			return one(reflect.MakeMap(t))
+		}
+		return one(reflect.MakeMapWithSize(t, int(args[0].Convert(Basic[reflect.Int]).Int())))
+	}
 }
 
 // Lookup is m[key], with a second result if commaOK is set.

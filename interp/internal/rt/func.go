@@ -16,7 +16,6 @@ import (
 type Func struct {
 	Name    string        // for stack traces; empty to leave the function out of them
 	Value   reflect.Value // a true Go function that calls the current definition
-	Cell    reflect.Value // a variable that holds the current definition itself
 	Wrapper bool          // it only passes a call on, so recover works in the function that it calls
 
 	m       *Machine
@@ -37,7 +36,7 @@ type Code struct {
 
 // NewFunc returns a function of type t. Define or DefineNative gives it its code.
 func (m *Machine) NewFunc(t reflect.Type) *Func {
-	f := &Func{m: m, Cell: reflect.New(t).Elem()}
+	f := &Func{m: m}
 	f.forward, f.Value = forge.NewForward(t)
 	return f
 }
@@ -55,22 +54,17 @@ func (f *Func) DefineNative(bind func(cells []reflect.Value) reflect.Value, capt
 	f.bind = bind
 	if !captures {
 		f.own = bind(nil)
-		f.point(f.own)
+		f.forward.Set(f.own)
 	}
-}
-
-func (f *Func) point(to reflect.Value) {
-	f.forward.Set(to)
-	f.Cell.Set(forge.As(to, f.Cell.Type()))
 }
 
 // Replace makes every call of f, old or new, call g instead. It returns a function that undoes this.
 func (f *Func) Replace(g *Func) (undo func()) {
 	f.next.Store(g)
-	f.point(g.Value)
+	f.forward.Set(g.Value)
 	return func() {
 		f.next.Store(nil)
-		f.point(f.own)
+		f.forward.Set(f.own)
 	}
 }
 
@@ -90,14 +84,16 @@ func CallValue(fn reflect.Value, args []reflect.Value) []reflect.Value {
 	return fn.Call(args)
 }
 
-// A Frame is one call of a function that yaegi runs.
+// A Frame is one call of a function that yaegi runs, or one call of native code from outside it.
 type Frame struct {
-	at      int // the token.Pos being executed; lowered code knows its frame by a pointer to this first field
-	f       *Func
+	at    int    // the token.Pos being executed; lowered code knows its frame by a pointer to this first field
+	Offer *Offer // the panic that this call may recover, or nil
+
+	m       *Machine
 	epoch   *epoch
+	name    string
 	defers  []deferred
 	results []reflect.Value // where the results are kept, if a deferred call may recover
-	offer   *offer          // the panic that this call may recover
 }
 
 type deferred struct {
@@ -105,20 +101,61 @@ type deferred struct {
 	unlock bool // it releases a lock, and is made even when the epoch ends
 }
 
-// An offer is a panic while a deferred function is being called for it.
-type offer struct {
-	panic *Panic
+// An Offer is a panic while a deferred function is being called for it.
+type Offer struct {
+	Panic *Panic // nil if an earlier deferred call has recovered
 	taken bool
+}
+
+// Take returns what the built-in function recover does. o may be nil.
+func (o *Offer) Take() any {
+	if o == nil || o.taken || o.Panic == nil || o.Panic.fatal {
+		return nil
+	}
+	o.taken = true
+	return o.Panic.value
+}
+
+// Taken reports whether the panic has been recovered.
+func (o *Offer) Taken() bool { return o.taken }
+
+// Enter begins a call. It unwinds the calling goroutine if the epoch has ended or its stack is too deep.
+func (m *Machine) Enter(fr *Frame) {
+	m.begin(fr)
+	if fr.Offer = nil; m.offerCount.Load() > 0 {
+		if o, ok := m.offers.LoadAndDelete(forge.Current()); ok && calledAsDeferred() {
+			fr.Offer = o.(*Offer)
+		}
+	}
+}
+
+func (m *Machine) begin(fr *Frame) {
+	if fr.m, fr.epoch = m, m.epoch.Load(); fr.Ended() {
+		fr.epoch.abort()
+	}
+	m.CheckStack(0)
+}
+
+// Ended reports whether the epoch in which the call began has ended.
+func (fr *Frame) Ended() bool { return fr.epoch.ended() }
+
+// Go starts call on a new goroutine, with first as its frame.
+func (fr *Frame) Go(first *Frame, call func()) {
+	first.m, first.epoch = fr.m, fr.epoch
+	go fr.m.guard(func() {
+		if !first.Ended() {
+			call()
+		}
+	})
 }
 
 func (f *Func) run(cells, args []reflect.Value) []reflect.Value {
 	m := f.m
-	fr := &Frame{at: int(f.code.Start), f: f, epoch: m.epoch.Load()}
-	fr.epoch.poll(m)
-	if m.offerCount.Load() > 0 && !f.Wrapper {
-		if o, ok := m.offers.LoadAndDelete(forge.Current()); ok && calledAsDeferred() {
-			fr.offer = o.(*offer)
-		}
+	fr := &Frame{at: int(f.code.Start), name: f.Name}
+	if f.Wrapper {
+		m.begin(fr)
+	} else {
+		m.Enter(fr)
 	}
 	in := append(make([]reflect.Value, 0, 2+len(cells)+len(args)), reflect.ValueOf(&fr.at))
 	if f.code.Polls {
@@ -135,7 +172,7 @@ func (f *Func) run(cells, args []reflect.Value) []reflect.Value {
 func (m *Machine) try(body forge.Body, in []reflect.Value) (out []reflect.Value, p *Panic) {
 	defer func() {
 		if r := recover(); r != nil {
-			p = m.asPanic(r)
+			p = m.AsPanic(r)
 		}
 	}()
 	return body(in), nil
@@ -149,16 +186,16 @@ func (fr *Frame) pop() deferred {
 
 // unwind makes the deferred calls of a frame that p has reached. It returns the results if one of them recovers.
 func (fr *Frame) unwind(p *Panic) []reflect.Value {
-	m := fr.f.m
-	m.leave(p, fr.f.Name, token.Pos(fr.at))
+	m := fr.m
+	m.Leave(p, fr.name, token.Pos(fr.at))
 	for len(fr.defers) > 0 {
 		d := fr.pop()
 		if fr.epoch.ended() && !d.unlock {
 			continue
 		}
-		o := &offer{panic: p}
-		if q := m.callDeferred(d, o); q != nil {
-			m.leave(q, fr.f.Name, token.Pos(fr.at))
+		o := &Offer{Panic: p}
+		if _, q := m.try(func([]reflect.Value) []reflect.Value { m.CallDeferred(o, d.call); return nil }, nil); q != nil {
+			m.Leave(q, fr.name, token.Pos(fr.at))
 			p = q
 		} else if o.taken {
 			p = nil
@@ -178,27 +215,26 @@ func (fr *Frame) unwind(p *Panic) []reflect.Value {
 	return results
 }
 
-// callDeferred leaves the offer for the first function of the script that this goroutine enters.
-func (m *Machine) callDeferred(d deferred, o *offer) *Panic {
-	if o.panic != nil && !o.panic.fatal {
+// CallDeferred makes a call, and leaves the offer for the first function of the script that this goroutine enters.
+func (m *Machine) CallDeferred(o *Offer, call func()) {
+	if o.Panic != nil && !o.Panic.fatal {
 		g := forge.Current()
 		m.offers.Store(g, o)
 		m.offerCount.Add(1)
 		defer m.offerCount.Add(-1)
 		defer m.offers.Delete(g)
 	}
-	_, p := m.try(func([]reflect.Value) []reflect.Value { d.call(); return nil }, nil)
-	return p
+	call()
 }
 
-// calledAsDeferred reports whether only the machinery of a call lies between callDeferred and here. Otherwise the
-// deferred function is a compiled or native one, which has called the present function.
+// calledAsDeferred reports whether only the machinery of a call lies between CallDeferred and here. Otherwise the
+// deferred function is a compiled one, which has called the present function.
 func calledAsDeferred() bool {
 	pcs := make([]uintptr, 64)
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs)])
 	for {
 		frame, more := frames.Next()
-		if strings.HasSuffix(frame.Function, ".callDeferred") {
+		if strings.HasSuffix(frame.Function, ".CallDeferred") {
 			return true
 		}
 		if !more || !callMachinery.MatchString(frame.Function) {
@@ -207,9 +243,9 @@ func calledAsDeferred() bool {
 	}
 }
 
-var callMachinery = regexp.MustCompile(`^(reflect\.|rhp/interp/internal/(rt|lower)\.|github\.com/traefik/yaegi/)`)
+var callMachinery = regexp.MustCompile(`^(reflect\.|rhp/interp/internal/(rt|lower|native)\.|github\.com/traefik/yaegi/)`)
 
-// An Op is an operation that lowered code leaves to the run time. It may keep args.
+// An Op is an operation that lowered code leaves to the run time. Only Closure, Go, Defer and KeepResults keep args.
 type Op func(fr *Frame, args []reflect.Value) []reflect.Value
 
 // Bind returns op as a Go function whose first parameter is the pointer to the caller's position.
@@ -233,11 +269,8 @@ func Call(_ *Frame, args []reflect.Value) []reflect.Value { return CallValue(arg
 // Go starts op on a new goroutine.
 func Go(op Op) Op {
 	return func(fr *Frame, args []reflect.Value) []reflect.Value {
-		go fr.f.m.guard(func() {
-			if !fr.epoch.ended() {
-				op(fr, args)
-			}
-		})
+		first := new(Frame)
+		fr.Go(first, func() { op(first, args) })
 		return nil
 	}
 }
@@ -280,10 +313,7 @@ func Fail(text string) Op {
 
 // Recover is the built-in function recover.
 func Recover(fr *Frame, _ []reflect.Value) []reflect.Value {
-	var value any
-	if o := fr.offer; o != nil && !o.taken {
-		o.taken, value = true, o.panic.value
-	}
+	value := fr.Offer.Take()
 	return one(reflect.ValueOf(&value).Elem())
 }
 

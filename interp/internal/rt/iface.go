@@ -3,6 +3,7 @@ package rt
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -28,6 +29,8 @@ type Method struct {
 	Name string
 	Sig  *Type
 	Func *Func // nil in an interface
+	// Boxed takes the receiver as an interface holds it: by its address, unless it is a single pointer.
+	Boxed *Func
 }
 
 // Face returns t's current face, or nil if it has none.
@@ -40,7 +43,11 @@ func (m *Machine) SetFace(t *Type, face *Face, register bool) {
 	if register {
 		m.types.Store(face.True, t)
 	}
+	m.revision.Add(1)
 }
+
+// Revision changes whenever a type gets a face.
+func (m *Machine) Revision() int64 { return m.revision.Load() }
 
 func (m *Machine) scriptType(t reflect.Type) *Type {
 	if found, ok := m.types.Load(t); ok {
@@ -97,11 +104,11 @@ func Invoke(id, name string) Op {
 	var compiled sync.Map // reflect.Type → reflect.Value
 	return func(fr *Frame, args []reflect.Value) []reflect.Value {
 		if args[0].IsNil() {
-			panic(errNil)
+			panic(ErrNil)
 		}
 		args[0] = args[0].Elem()
 		dynamic := args[0].Type()
-		if t := fr.f.m.scriptType(dynamic); t != nil {
+		if t := fr.m.scriptType(dynamic); t != nil {
 			args[0] = forge.As(args[0], t.Storage)
 			return t.Face().method(id).Func.Call(args)
 		}
@@ -113,6 +120,26 @@ func Invoke(id, name string) Op {
 		}
 		return CallValue(fn.(reflect.Value), args)
 	}
+}
+
+// BoxedMethod returns a method of the true type dynamic, as a function like Method.Boxed.
+func (m *Machine) BoxedMethod(dynamic reflect.Type, id, name string) reflect.Value {
+	if t := m.scriptType(dynamic); t != nil {
+		return t.Face().method(id).Boxed.Value
+	}
+	own, _ := dynamic.MethodByName(name)
+	if forge.IsDirect(dynamic) {
+		return own.Func
+	}
+	if inherited, ok := reflect.PointerTo(dynamic).MethodByName(name); ok {
+		return inherited.Func
+	}
+	in := slices.Collect(own.Type.Ins()) // the type was made by package reflect
+	in[0] = reflect.PointerTo(dynamic)
+	return reflect.MakeFunc(reflect.FuncOf(in, slices.Collect(own.Type.Outs()), own.Type.IsVariadic()), func(args []reflect.Value) []reflect.Value {
+		args[0] = args[0].Elem()
+		return CallValue(own.Func, args)
+	})
 }
 
 // missing returns the name of a method that the interface type iface requires and dynamic lacks, or "".
@@ -136,18 +163,21 @@ func (m *Machine) missing(dynamic reflect.Type, iface *Type) string {
 	return ""
 }
 
+// Matches reports whether the type assertion to the type to holds for a value of the true type dynamic.
+func (m *Machine) Matches(dynamic reflect.Type, to *Type) bool {
+	if to.Storage.Kind() == reflect.Interface {
+		return m.missing(dynamic, to) == ""
+	}
+	return dynamic == to.Face().True || m.scriptType(dynamic) == to
+}
+
 // Assert is the type assertion x.(to) on an x of type from. With commaOK it has a second result and does not panic.
 func Assert(from, to *Type, commaOK bool) Op {
-	toInterface := to.Storage.Kind() == reflect.Interface
 	return func(fr *Frame, args []reflect.Value) []reflect.Value {
-		m, v := fr.f.m, args[0].Elem()
-		ok := v.IsValid()
-		if ok && toInterface {
-			ok = m.missing(v.Type(), to) == ""
-		} else if ok {
-			if ok = v.Type() == to.Face().True || m.scriptType(v.Type()) == to; ok {
-				v = forge.As(v, to.Storage)
-			}
+		v, dynamic := args[0].Elem(), reflect.TypeOf(args[0].Interface())
+		ok := dynamic != nil && fr.m.Matches(dynamic, to)
+		if ok && to.Storage.Kind() != reflect.Interface {
+			v = forge.As(v, to.Storage)
 		}
 		switch {
 		case ok && commaOK:
@@ -157,23 +187,25 @@ func Assert(from, to *Type, commaOK bool) Op {
 		case ok:
 			return one(v)
 		}
-		panic(RuntimeError("interface conversion: " + m.mismatch(v, from, to)))
+		panic(fr.m.Mismatch(dynamic, from, to))
 	}
 }
 
-func (m *Machine) mismatch(v reflect.Value, from, to *Type) string {
+// Mismatch returns the error for a type assertion that fails. dynamic is nil if the interface is.
+func (m *Machine) Mismatch(dynamic reflect.Type, from, to *Type) error {
 	have, want := from.Face().True, to.Face().True
+	text := fmt.Sprintf("%v is %v, not %v", have, dynamic, want)
 	switch toInterface := want.Kind() == reflect.Interface; {
-	case !v.IsValid() && toInterface:
-		return fmt.Sprintf("interface is nil, not %v", want)
-	case !v.IsValid():
-		return fmt.Sprintf("%v is nil, not %v", have, want)
+	case dynamic == nil && toInterface:
+		text = fmt.Sprintf("interface is nil, not %v", want)
+	case dynamic == nil:
+		text = fmt.Sprintf("%v is nil, not %v", have, want)
 	case toInterface:
-		return fmt.Sprintf("%v is not %v: missing method %s", v.Type(), want, m.missing(v.Type(), to))
-	case v.Type().String() == want.String():
-		return fmt.Sprintf("%v is %v, not %v (types from different scopes)", have, v.Type(), want)
+		text = fmt.Sprintf("%v is not %v: missing method %s", dynamic, want, m.missing(dynamic, to))
+	case dynamic.String() == want.String():
+		text += " (types from different scopes)"
 	}
-	return fmt.Sprintf("%v is %v, not %v", have, v.Type(), want)
+	return RuntimeError("interface conversion: " + text)
 }
 
 // Equal compares two values of one type.

@@ -3,6 +3,7 @@
 // yaegi runs the body of one function at a time. Each call passes through a Func, which owns the deferred calls,
 // panics and recovery, builds the script's stack trace while a panic unwinds, and guards against interrupts and endless
 // recursion. Operations on interfaces, maps, slices and channels are Ops, which the bodies call as compiled functions.
+// Code from package native keeps frames of its own, and shares the Funcs, the panics and the rarer Ops.
 //
 // Code runs within an epoch. Ctrl-C, os.Exit or a fatal error ends the epoch; every frame that began in it then
 // unwinds at its next check, with no deferred calls and no recovery. The next run begins a new epoch, so whatever was
@@ -39,9 +40,10 @@ type Machine struct {
 	epoch atomic.Pointer[epoch]
 	types sync.Map // true reflect.Type → *Type
 
-	offers     sync.Map // *forge.Goroutine → *offer
+	revision atomic.Int64
+
+	offers     sync.Map // *forge.Goroutine → *Offer
 	offerCount atomic.Int32
-	unwound    sync.Map // *forge.Goroutine → *[]call
 
 	host atomic.Pointer[forge.Goroutine] // the caller of Run
 
@@ -57,7 +59,8 @@ func NewMachine(fset *token.FileSet) *Machine {
 }
 
 type epoch struct {
-	flag chan struct{} // holds an item once the epoch has ended; lowered code tests its length
+	over atomic.Bool
+	flag chan struct{} // holds an item once the epoch is over, for yaegi to test its length
 	done chan struct{} // closed once err is set and compiled computations have been told to stop
 
 	mu     sync.Mutex
@@ -67,7 +70,7 @@ type epoch struct {
 
 func newEpoch() *epoch { return &epoch{flag: make(chan struct{}, 1), done: make(chan struct{})} }
 
-func (e *epoch) ended() bool { return len(e.flag) != 0 }
+func (e *epoch) ended() bool { return e.over.Load() }
 
 // end ends the epoch for the given reason, unless it has ended already.
 func (e *epoch) end(reason error) {
@@ -77,6 +80,7 @@ func (e *epoch) end(reason error) {
 		return
 	}
 	e.err = reason
+	e.over.Store(true)
 	e.flag <- struct{}{}
 	if e.cancel != nil {
 		e.cancel()
@@ -93,20 +97,14 @@ func (e *epoch) abort() {
 	panic(&Panic{value: context.Canceled, fatal: true})
 }
 
-// Poll unwinds the calling goroutine if the epoch has ended or its stack is too deep.
-func (m *Machine) Poll() { m.epoch.Load().poll(m) }
-
-func (e *epoch) poll(m *Machine) {
-	if e.ended() {
-		e.abort()
-	}
-	if forge.StackUsed() > m.MaxStack {
-		m.Overflow()
+// CheckStack ends the epoch if the calling goroutine's stack is too deep, counting frames that lie elsewhere.
+func (m *Machine) CheckStack(elsewhere uintptr) {
+	if forge.StackUsed()+elsewhere > m.MaxStack {
+		m.overflow()
 	}
 }
 
-// Overflow ends the epoch because the calling goroutine's stack is too deep.
-func (m *Machine) Overflow() {
+func (m *Machine) overflow() {
 	p := fatalError("stack overflow (endless recursion?)", forge.Current())
 	m.epoch.Load().end(p)
 	panic(p)
@@ -182,7 +180,7 @@ func (m *Machine) guard(f func()) {
 	e := m.epoch.Load()
 	defer func() {
 		if r := recover(); r != nil {
-			p := m.asPanic(r)
+			p := m.AsPanic(r)
 			p.endTrace()
 			e.end(p)
 		}

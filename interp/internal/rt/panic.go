@@ -98,8 +98,8 @@ func (p *Panic) Unwrap() error {
 // Fatal reports whether p is a fault of the kind that Go does not let a program recover from.
 func (p *Panic) Fatal() bool { return p.fatal }
 
-// leave records that p leaves a function. An empty name is left out of the trace.
-func (m *Machine) leave(p *Panic, function string, at token.Pos) {
+// Leave records that p leaves a function. An empty name is left out of the trace.
+func (m *Machine) Leave(p *Panic, function string, at token.Pos) {
 	p.mu.Lock()
 	p.depth++
 	if function != "" && at.IsValid() && len(p.calls) < maxCalls {
@@ -117,49 +117,26 @@ func (m *Machine) leave(p *Panic, function string, at token.Pos) {
 	}
 }
 
-// Unwind notes a call that a panic has left, of a function that runs outside yaegi. Fault collects the notes.
-func (m *Machine) Unwind(function string, at token.Pos) {
-	notes, _ := m.unwound.LoadOrStore(forge.Current(), new([]call))
-	if calls := notes.(*[]call); len(*calls) <= maxCalls {
-		*calls = append(*calls, call{function, at})
-	}
-}
-
-// Fault passes on a panic that was recovered in the outermost of such calls.
-func (m *Machine) Fault(recovered any) {
-	notes, ok := m.unwound.LoadAndDelete(forge.Current())
-	if recovered == nil {
-		return
-	}
-	p := m.asPanic(recovered)
-	if ok {
-		for _, c := range *notes.(*[]call) {
-			m.leave(p, c.function, c.at)
-		}
-	}
-	panic(p)
-}
-
-// asPanic wraps a recovered value. yaegi works by reflection, so reflect's complaints about a nil pointer or function
+// AsPanic wraps a recovered value. yaegi works by reflection, so reflect's complaints about a nil pointer or function
 // stand for Go's run-time error.
-func (m *Machine) asPanic(recovered any) *Panic {
+func (m *Machine) AsPanic(recovered any) *Panic {
 	switch r := recovered.(type) {
 	case *Panic:
 		return r
 	case *reflect.ValueError:
 		if r.Kind == reflect.Invalid {
-			recovered = errNil
+			recovered = ErrNil
 		}
 	case string:
 		if strings.HasPrefix(r, "reflect") && strings.HasSuffix(r, "call of nil function") {
-			recovered = errNil
+			recovered = ErrNil
 		}
 	}
 	return &Panic{value: recovered}
 }
 
-// errNil is what following a nil pointer panics with.
-var errNil runtime.Error = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
+// ErrNil is what following a nil pointer panics with.
+var ErrNil runtime.Error = RuntimeError("runtime error: invalid memory address or nil pointer dereference")
 
 // A RuntimeError is a runtime.Error with the given text.
 type RuntimeError string

@@ -1,11 +1,12 @@
-package native
-
-// The tests read this file, compile its functions, and compare each one in
-// corpus with what the Go compiler made of it.
+// Functions that compute, as jumps and their helpers do.
+package main
 
 import (
+	"fmt"
+	"maps"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/cmat"
 )
@@ -283,67 +284,13 @@ func variadics(z complex128) complex128 {
 	return product(z) + product(z, 2, z) + product(pair(z)) + product(1, []complex128{z, z}...)
 }
 
-func painleve(s, x complex128) func(complex128) cmat.Matrix {
-	theta := func(z complex128) complex128 { return 8i/3*z*z*z + 2i*x*z }
-	return func(z complex128) cmat.Matrix { return cmat.M2(1, 0, s*cmplx.Exp(theta(z)), 1) }
-}
-
-func failing(kind int) int {
-	s := make([]int, 2, 3)
-	var p *params
-	var f func() int
-	switch kind {
-	case 0:
-		return s[kind+2] // fails 0
-	case 1:
-		return 1 / (kind - 1) // fails 1
-	case 2:
-		return p.n // fails 2
-	case 3:
-		return f() // fails 3
-	case 4:
-		return len(s[:kind]) // fails 4
-	case 5:
-		return len(make([]int, -kind)) // fails 5
-	case 6:
-		return int(real(cmat.Scalar(1).At(kind, 0))) // fails 6
-	case 7:
-		return 1 << -kind // fails 7
-	case 8:
-		return len(new([3]int)[:kind]) // fails 8
-	case 9:
-		return len(new([3]int)[:1:-kind]) // fails 9
+func main() {
+	for _, name := range slices.Sorted(maps.Keys(corpus)) {
+		fmt.Print(name)
+		for _, z := range []complex128{1.25 + 0.1i, 0.3 - 1.1i, -0.7 + 0.45i, -1.9 - 0.2i} {
+			fmt.Printf(" %.9g", corpus[name](z))
+		}
+		fmt.Println()
 	}
-	panic("no such kind") // fails 10
+	fmt.Printf("%.9g\n", branchCut(complex(-2, math.Copysign(0, -1))))
 }
-
-func callsFailing(kind int) int {
-	return failing(kind) // calls
-}
-
-func endless(n int) int {
-	if n < 0 {
-		return 0
-	}
-	return endless(n+1) + 1
-}
-
-func spin(n int) int {
-	for n >= 0 {
-		n = (n + 1) % 5
-	}
-	return n
-}
-
-func viaGo(n int) int { return apply(viaGo, n) }
-
-// The functions below are outside the subset.
-
-func apply(f func(int) int, n int) int {
-	defer func() {}()
-	return f(n)
-}
-
-func withMap(n int) int       { return map[int]int{1: 2}[n] }
-func withSmallInt(n int) int  { return int(int8(n)) }
-func withInterface(n int) int { return any(n).(int) }
