@@ -5,7 +5,7 @@
 //	rhp run mkdv [-t T] [-a AMPLITUDE] [-n POINTS] [-o PICTURE]
 //
 // The phase has two stationary points for x < 0, which merge at x = 0 and leave the real line.
-// The script says nothing about them. It draws q(·, t), and shows how well the equation holds.
+// Neither the script nor package wave finds them. The script draws q(·, t), and shows how well the equation holds.
 package main
 
 import (
@@ -16,30 +16,28 @@ import (
 	"math/cmplx"
 
 	"rhp/stdlib/rh"
+	"rhp/stdlib/wave"
 )
 
-var amplitude = flag.Float64("a", 0.6, "the height of the reflection coefficient, below 1")
-
-func q(x, t float64) float64 {
-	p := rh.NewProblem()
-	p.Add(rh.Line(0, 0), func(z complex128) rh.Matrix {
-		r := complex(0, *amplitude) * cmplx.Exp(-z*z)
-		theta := 2i * (complex(x, 0)*z + complex(4*t, 0)*z*z*z)
-		return rh.M2(1+r*r, r*cmplx.Exp(-theta), r*cmplx.Exp(theta), 1)
-	})
-	sol, err := rh.Solve(p)
-	if err != nil {
-		log.Fatal(err)
-	}
-	return real(2 * sol.Residue().At(0, 1))
-}
-
 func main() {
+	amplitude := flag.Float64("a", 0.6, "the height of the reflection coefficient, below 1")
 	t := flag.Float64("t", 5, "the time")
 	n := flag.Int("n", 150, "the number of steps in x")
 	picture := flag.String("o", "mkdv.png", "the picture to write")
 	flag.Parse()
 	log.SetFlags(0)
+
+	data, err := wave.NewData(wave.DefocusingMKdV, func(k complex128) complex128 { return complex(*amplitude, 0) * cmplx.Exp(-k*k) }, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	q := func(x, t float64) float64 {
+		value, _, err := data.At(x, t)
+		if err != nil {
+			log.Fatal(err)
+		}
+		return real(value)
+	}
 
 	const x, h = -3, 4e-3
 	here, near, far := q(x, *t), q(x+h, *t)-q(x-h, *t), q(x+2*h, *t)-q(x-2*h, *t)

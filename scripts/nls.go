@@ -4,7 +4,7 @@
 //
 //	rhp run nls [-t T] [-a AMPLITUDE] [-n POINTS] [-o PICTURE]
 //
-// The problem is posed on the real line, with no word about stationary points or lenses.
+// Package wave poses the problem on the real line, with no word about stationary points or lenses.
 // The script draws q(·, t), and shows how well the equation holds.
 package main
 
@@ -15,30 +15,28 @@ import (
 	"math/cmplx"
 
 	"rhp/stdlib/rh"
+	"rhp/stdlib/wave"
 )
 
-var amplitude = flag.Float64("a", 0.6, "the height of the reflection coefficient, below 1")
-
-func q(x, t float64) complex128 {
-	p := rh.NewProblem()
-	p.Add(rh.Line(0, 0), func(z complex128) rh.Matrix {
-		r := complex(*amplitude, 0) * cmplx.Exp(-z*z)
-		theta := 2i * (complex(x, 0)*z + complex(2*t, 0)*z*z)
-		return rh.M2(1-r*r, -r*cmplx.Exp(-theta), r*cmplx.Exp(theta), 1)
-	})
-	sol, err := rh.Solve(p)
-	if err != nil {
-		log.Fatal(err)
-	}
-	return -2i * sol.Residue().At(0, 1)
-}
-
 func main() {
+	amplitude := flag.Float64("a", 0.6, "the height of the reflection coefficient, below 1")
 	t := flag.Float64("t", 5, "the time")
 	n := flag.Int("n", 150, "the number of steps in x")
 	picture := flag.String("o", "nls.png", "the picture to write")
 	flag.Parse()
 	log.SetFlags(0)
+
+	data, err := wave.NewData(wave.DefocusingNLS, func(k complex128) complex128 { return complex(*amplitude, 0) * cmplx.Exp(-k*k) }, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	q := func(x, t float64) complex128 {
+		value, _, err := data.At(x, t)
+		if err != nil {
+			log.Fatal(err)
+		}
+		return value
+	}
 
 	const x, h = 3, 1e-3
 	here := q(x, *t)
@@ -52,7 +50,7 @@ func main() {
 		value := q(x, *t)
 		xs, re, size = append(xs, x), append(re, real(value)), append(size, cmplx.Abs(value))
 	}
-	err := rh.PlotLines(*picture, "x", "q", rh.Series{Name: "Re q", X: xs, Y: re}, rh.Series{Name: "|q|", X: xs, Y: size, Dashed: true})
+	err = rh.PlotLines(*picture, "x", "q", rh.Series{Name: "Re q", X: xs, Y: re}, rh.Series{Name: "|q|", X: xs, Y: size, Dashed: true})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -14,18 +14,8 @@ import (
 
 	"rhp/lib/figure"
 	"rhp/lib/sweep"
-	"rhp/stdlib/rh"
+	"rhp/stdlib/wave"
 )
-
-func nls(a, x, t complex128) *rh.Problem {
-	p := rh.NewProblem()
-	p.Add(rh.Line(0, 0), func(z complex128) rh.Matrix {
-		r := a * cmplx.Exp(-z*z)
-		theta := 2i * (x*z + 2*t*z*z)
-		return rh.M2(1-r*r, -r*cmplx.Exp(-theta), r*cmplx.Exp(theta), 1)
-	})
-	return p
-}
 
 func main() {
 	log.SetFlags(0)
@@ -38,12 +28,15 @@ func main() {
 	options := sweep.Flags(flag.CommandLine)
 	flag.Parse()
 
-	grid := sweep.Product(sweep.Range("t", 0, *tMax, *nt), sweep.Range("x", -*xMax, *xMax, *nx))
-	solve := func(at sweep.Point) (*rh.Solution, error) {
-		return rh.Solve(nls(complex(*a, 0), at.Complex("x"), at.Complex("t")))
+	data, err := wave.NewData(wave.DefocusingNLS, func(k complex128) complex128 { return complex(*a, 0) * cmplx.Exp(-k*k) }, nil)
+	if err != nil {
+		log.Fatal(err)
 	}
-	// q is −2i times entry (0, 1) of the residue.
-	table, err := rh.Sweep(grid, "q", -2i, 0, 1, solve, options, sweep.WithSettings(fmt.Sprint("a=", *a)))
+	grid := sweep.Product(sweep.Range("t", 0, *tMax, *nt), sweep.Range("x", -*xMax, *xMax, *nx))
+	table, err := sweep.Run(grid, []string{"q"}, func(at sweep.Point) ([]complex128, float64, error) {
+		q, estimate, err := data.At(at.Real("x"), at.Real("t"))
+		return []complex128{q}, estimate, err
+	}, options, sweep.WithSettings(fmt.Sprint("a=", *a)))
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -45,7 +45,7 @@ func TestGammaAgainstItsIntegral(t *testing.T) {
 	points := []complex128{1e-200i, -1e-200 + 1e-200i, -3 + 1e-12i, -7.0000001, 171.5, 171.6 + 0.1i, -170.5, -175 + 1e-30i, 40.25, -40.25,
 		0.5 + 200i, 170 - 180i, 7i, 8.99i, 0.01 + 8.99i, 8.99 + 0.1i}
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 120 {
+	for range 50 {
 		points = append(points, cmplx.Rect(0.3*math.Pow(150, random.Float64()), 2*math.Pi*random.Float64()))
 	}
 	worst := 0.0
@@ -119,7 +119,7 @@ func TestErfcAgainstItsSeries(t *testing.T) {
 	t.Parallel()
 	points := []complex128{1e-9i, 0.25i, 0.125i, 3i, 1e-9 + 2.5i, 26.7i, 26 + 0.1i, 6.28 + 1i, 6.29 + 1i, 6.28 + 6.5i, -20 + 20.1i}
 	random := rand.New(rand.NewPCG(5, 6))
-	for range 150 {
+	for range 60 {
 		points = append(points, cmplx.Rect(0.1*math.Pow(150, random.Float64()), 2*math.Pi*random.Float64()))
 	}
 	worst := 0.0

@@ -15,9 +15,9 @@ import (
 // dense, complex and of some thousand rows, and would still leave the eigenvalues near the real axis in doubt.
 
 const (
-	// nearAxis is the least distance from the real axis, relative to the height of the data, at which an eigenvalue of a
-	// focusing equation is accepted. Beside it |r| is the reciprocal of that, and rounding grows like |r|².
-	nearAxis = 1e-6
+	// nearAxis is the distance from the real axis, relative to the height of the data, within which an eigenvalue of a
+	// focusing equation counts as lying on it. Beside it |r| is the reciprocal of that, and rounding grows like |r|².
+	nearAxis = 1e-7
 	// halfBound is the least eigenvalue of KdV, relative to the greatest |k|, that rounding can tell from the threshold k = 0.
 	halfBound = 2e-14
 	// coincident is the relative distance within which two eigenvalues cannot be told from a double one.
@@ -29,9 +29,13 @@ const (
 // An onContour error says that a(k) vanishes, as far as can be told, on the boundary of a box.
 type onContour complex128
 
-func (k onContour) Error() string {
-	return fmt.Sprintf("an eigenvalue lies on or too near the real axis, at k = %.6g, where the reflection coefficient is infinite; "+
-		"a slight change of the data moves it off", real(k))
+func (k onContour) Error() string { return fmt.Sprintf("a(k) vanishes near k = %.6g", complex128(k)) }
+
+// errNearAxis says that a(k) nearly vanishes at a real k. It shows k to a few digits of the given scale.
+func errNearAxis(k, scale float64) error {
+	unit := math.Pow(10, math.Floor(math.Log10(scale))-4)
+	return fmt.Errorf("an eigenvalue lies on or too near the real axis, at k = %.5g, where the reflection coefficient is huge; "+
+		"a slight change of the data moves it away", math.Round(k/unit)*unit+0)
 }
 
 // A box is a rectangle, by its lower left and upper right corners.
@@ -55,7 +59,8 @@ func (o *operator) eigenvalues(ctx context.Context, p profile) ([]complex128, er
 	f := finder{operator: o, ctx: ctx}
 	switch top := 1.1 * o.ceiling(p); {
 	case o.Equation == KdV:
-		f.whole, f.finest = box{complex(-top, halfBound/o.half), complex(0.9*top, top)}, halfBound/o.half/64
+		least := max(halfBound/o.half, 2*p.noise)
+		f.whole, f.finest = box{complex(-top, least), complex(0.9*top, top)}, least/64
 	case o.focusing():
 		f.whole, f.finest = box{complex(p.low, 0), complex(p.high, top)}, nearAxis*p.height
 	default:
@@ -71,6 +76,9 @@ func (o *operator) eigenvalues(ctx context.Context, p profile) ([]complex128, er
 	}
 	if err == nil {
 		err = f.search(f.whole, count)
+	}
+	if k := new(onContour); errors.As(err, k) {
+		return nil, errNearAxis(real(*k), imag(f.whole.high))
 	}
 	if err == nil && len(f.found) != count {
 		err = fmt.Errorf("found %d eigenvalues, but the winding number of a(k) is %d", len(f.found), count)

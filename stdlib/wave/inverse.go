@@ -143,6 +143,17 @@ func (s *side) columns(sol *rh.Solution, k complex128) (polar, jost float64) {
 	return polar, jost
 }
 
+// floor returns the least error that those of the fits leave in q, which is that where the Jost solutions are of size one.
+func (s *side) floor() (sum float64) {
+	for _, d := range s.doubts {
+		if s.Equation == KdV {
+			d.reflection *= 2 * math.Abs(d.k)
+		}
+		sum += d.reflection / math.Pi
+	}
+	return sum
+}
+
 // inherited returns the errors that those of the reflection coefficient and of the solitons leave in q. To first order,
 // each is multiplied by a squared Jost solution, which is read from Φ, and for KdV differentiated in x.
 func (s *side) inherited(sol *rh.Solution, x, t, wavenumber float64) (radiation, solitons float64) {
@@ -165,9 +176,10 @@ func (s *side) inherited(sol *rh.Solution, x, t, wavenumber float64) (radiation,
 	for _, p := range s.poles {
 		step := beside * imag(p.at)
 		polar, jost := s.columns(sol, p.at+complex(0, step))
-		weight := 4 * step * polar * jost
-		if s.Equation == KdV { // at a node of the eigenfunction, its slope counts
-			weight = 8 * wavenumber * max(weight/4, math.Sqrt(weight/4*imag(p.at)))
+		density := step * polar * jost // |c|·‖ψ‖², the normalised eigenfunction squared
+		weight := 3 * density          // twice, with a margin
+		if s.Equation == KdV {         // at a node of the eigenfunction, its slope counts
+			weight = 8 * wavenumber * max(density, math.Sqrt(density*imag(p.at)))
 		}
 		slip := p.slip + p.shift*cmplx.Abs(s.frequency(p.at, real(place.Hi), time)) +
 			1e-16*math.Abs(real(s.phase(p.at, place, time).Hi))

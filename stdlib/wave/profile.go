@@ -84,10 +84,14 @@ func extent(e Equation, q func(float64) complex128) (from, to, height float64, e
 			return 0, 0, 0, checkValue(e, xs[beyond], values[beyond], height)
 		}
 	}
-	for i := first; i <= last; i++ {
-		if err := checkValue(e, xs[i], values[i], height); err != nil {
-			return 0, 0, 0, err
+	worst := first
+	for i := first; i <= last && finite(values[worst]); i++ {
+		if !finite(values[i]) || math.Abs(imag(values[i])) > math.Abs(imag(values[worst])) {
+			worst = i
 		}
+	}
+	if err := checkValue(e, xs[worst], values[worst], height); err != nil {
+		return 0, 0, 0, err
 	}
 	if height == 0 {
 		return 0, 0, 0, nil

@@ -32,6 +32,9 @@ type reading struct {
 	allowed                  float64
 }
 
+// opacity returns |log|a||, which says how large the jump or its factors are.
+func (r reading) opacity() float64 { return math.Abs(math.Log(cmplx.Abs(r.transmission))) }
+
 // A panel is an interval of k with the readings at its Chebyshev points.
 type panel struct {
 	from, to float64
@@ -144,17 +147,17 @@ func (s *sampler) strong() []reading {
 	return readings[max(0, first-spare):min(len(readings), last+1+spare)]
 }
 
-// opaque returns the reading at which least is transmitted.
+// opaque returns the reading at which |a| is furthest from 1.
 func (s *sampler) opaque() reading {
-	least := s.panels[0].readings[0]
+	most := s.panels[0].readings[0]
 	for _, p := range s.panels {
 		for _, r := range p.readings {
-			if cmplx.Abs(r.transmission) < cmplx.Abs(least.transmission) {
-				least = r
+			if r.opacity() > most.opacity() {
+				most = r
 			}
 		}
 	}
-	return least
+	return most
 }
 
 // fit returns a rational function through one of the coefficients. A poor fit is no error, since its miss is measured.

@@ -2,6 +2,7 @@ package wave
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 
@@ -75,6 +76,9 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		if err := s.cover(low, high); err != nil {
 			return nil, err
 		}
+		if err := s.checkOpacity(p, d.tol); err != nil {
+			return nil, err
+		}
 		nodes := s.nodes()
 		if err := checkTrace(e, p, eigenvalues, nodes, d.tol); err != nil {
 			return nil, err
@@ -82,6 +86,10 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		side, err := s.side(nodes, transmission)
 		if err != nil {
 			return nil, err
+		}
+		if floor := side.floor(); floor > d.tol*max(1, p.height) {
+			return nil, fmt.Errorf("%w: the best fit of the reflection coefficient on [%.3g, %.3g] leaves an error of %.1g in q",
+				errRough, side.low, side.high, floor)
 		}
 		side.mirrored, transmission = i == 1, side.transmission
 		d.sides = append(d.sides[:i], side)
@@ -91,8 +99,22 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		d.sides[0].poles, d.sides[1].poles = append(d.sides[0].poles, first), append(d.sides[1].poles, second)
 	}
 	d.height, d.wavenumber, d.reach = p.height, e.ceiling(p), max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
-	d.opaque = right.opaque().k
+	d.opaque = right.opaque()
 	return d, ctx.Err()
+}
+
+// checkOpacity returns an error if |a| strays so far from 1 that rounding in the jumps is bound to pass the tolerance.
+func (s *sampler) checkOpacity(p profile, tol float64) error {
+	// For the other equations, a g-function can bring the jumps down, so long as the fit of 1/a spans their range.
+	const rounding, leastTransmission = 1e-17, 1e-12
+	r := s.opaque()
+	switch size := cmplx.Abs(r.transmission); {
+	case s.focusing() && rounding*size*size > tol:
+		return errNearAxis(r.k, p.height)
+	case s.Equation == KdV && size < leastTransmission*math.Abs(r.k)/s.ceiling(p), s.Equation != KdV && size < leastTransmission:
+		return fmt.Errorf("the initial data are too large: they transmit only %.1g of a wave at k = %.3g", size, r.k)
+	}
+	return nil
 }
 
 // solitons returns the pole at an eigenvalue for both sides, with errors judged by how well they agree.
@@ -106,7 +128,7 @@ func solitons(right, left *operator, p profile, k complex128) (first, second pol
 	logSlope := cmplx.Log(w.slope/slope[0]) + w.log
 	mismatch := first.logNorming + second.logNorming + 2*logSlope - 2i*k*complex(right.origin+left.origin, 0)
 	// An error in q moves the eigenvalue by its product with the squared eigenfunction.
-	shift := p.noise * max(p.height, imag(k))
+	shift := p.noise * max(p.height/2, imag(k)) / 2
 	if right.Equation == KdV {
 		shift = p.noise / 2
 	}

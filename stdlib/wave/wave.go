@@ -28,12 +28,18 @@ const (
 	defaultTol = 1e-9
 	// steadyUntil is the |t| past which the tolerance grows like t, as the error in the place of a soliton does.
 	steadyUntil = 100
+	// finestSolve and coarsestSolve bound the solver's tolerance: below is rounding, and above its estimate is not trusted.
+	finestSolve, coarsestSolve = 1e-13, 1e-4
+	// resonant is the |1/a| from which a missed tolerance is put down to a zero of a near the real axis.
+	resonant = 300
 	// slowPhase is the change of θ, in radians, that is cheaper to resolve than to take out with a lens.
 	slowPhase = 100
 )
 
 // ErrAccuracy is wrapped by the error that comes with a value whose estimate misses the tolerance.
 var ErrAccuracy = errors.New("the tolerance is missed")
+
+var errLoose = errors.New("the solver's tolerance is too loose")
 
 // Data are the scattering data of a wave at t = 0. Their methods may be called from several goroutines at once.
 type Data struct {
@@ -43,7 +49,7 @@ type Data struct {
 	height     float64 // of q, roughly
 	wavenumber float64 // the rate at which q makes the Jost solutions vary
 	reach      float64 // the greatest |k| that matters
-	opaque     float64 // the k at which least is transmitted
+	opaque     reading // where |a| is furthest from 1
 }
 
 // An Option adjusts the making of scattering data.
@@ -76,10 +82,15 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 		return q, estimate, fmt.Errorf("x = %g and t = %g must be finite", x, t)
 	}
 	tol := d.tol * max(1, d.height) * max(1, math.Abs(t)/steadyUntil)
-	options = append([]rh.Option{rh.WithTol(d.solverTol(t))}, options...)
+	asking := func(tol float64) []rh.Option {
+		return append([]rh.Option{rh.WithTol(max(finestSolve, tol))}, options...)
+	}
 	var cause error
 	for _, s := range d.order(x, t) {
-		value, bound, why := d.solve(s, x, t, options)
+		value, bound, why := d.solve(s, x, t, asking(d.solverTol(t)))
+		if bound > tol && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
+			value, bound, why = d.solve(s, x, t, asking(d.solverTol(t)*tol/bound/4))
+		}
 		switch {
 		case bound <= tol:
 			return value, bound, nil
@@ -88,6 +99,9 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 		case cause == nil || bound < estimate:
 			q, estimate, cause = value, bound, why
 		}
+	}
+	if cmplx.Abs(d.opaque.transmission) > resonant {
+		cause = fmt.Errorf("%w (%w)", errNearAxis(d.opaque.k, d.height), cause)
 	}
 	if math.IsInf(estimate, 1) {
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, cause)
@@ -98,21 +112,17 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 // solverTol returns the tolerance for the residue. It grows more slowly than that for q, since
 // radiation decays, and its phase does not lose digits as the place of a soliton does.
 func (d *Data) solverTol(t float64) float64 {
-	const finest, coarsest = 1e-13, 1e-4
 	tol := d.tol / 10 * math.Sqrt(max(1, math.Abs(t)/steadyUntil))
 	if d.equation == KdV {
 		tol *= min(1, max(1, d.height)/d.reach)
 	}
-	return min(coarsest, max(finest, tol))
+	return min(coarsestSolve, tol)
 }
 
 // solve returns q from the problem of one side, with its estimate and the chief cause of that.
 func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, estimate float64, cause error) {
 	if s.reflection == nil && s.poles == nil {
-		for _, doubt := range s.doubts {
-			estimate += doubt.reflection * max(1, 2*math.Abs(doubt.k))
-		}
-		return 0, estimate, errors.New("the initial data are lost in their noise")
+		return 0, 2 * s.floor(), errors.New("the initial data are lost in their noise")
 	}
 	sol, cause := rh.Solve(s.problem(x, t), options...)
 	if sol == nil {
@@ -136,20 +146,20 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	case radiation > solver:
 		cause = errors.New("the error of the reflection coefficient sets a floor")
 	case cause == nil:
-		cause = errors.New("the solver's tolerance is too loose")
+		cause = errLoose
 	}
 	return q, estimate, cause
 }
 
 // order returns the sides, the better conditioned first. Where θ increases along the real axis, the jump of the right
 // side has bounded factors. Where θ decreases they are as large as |a|², and those of the left side are bounded.
-// So the direction of θ at the largest |a| decides, unless θ turns back so little that no factors are needed there.
+// So the direction of θ where |a| is furthest from 1 decides, unless θ turns back so little that no factors are needed there.
 func (d *Data) order(x, t float64) []*side {
 	if len(d.sides) == 1 {
 		return d.sides
 	}
 	x -= d.sides[0].origin
-	right := real(d.equation.frequency(complex(d.opaque, 0), x, t)) >= 0
+	right := real(d.equation.frequency(complex(d.opaque.k, 0), x, t)) >= 0
 	if d.equation.real() && x*t < 0 && 4*math.Abs(x)*math.Sqrt(-x/(12*t))/3 < slowPhase {
 		right = t > 0
 	}
