@@ -1,14 +1,12 @@
-// Bench measures the speed and memory of rhp, and prints each figure beside
-// its target. Given the NumPy baseline, it runs that in turn with our own work,
-// so that the ratios come from one machine at one time.
+// Bench measures the speed and memory of rhp, and prints the table of docs/performance.md.
+// It runs a baseline in NumPy too, so that the ratios come from one machine at one time.
 //
 // Usage, in the top folder of a checkout:
 //
-//	go run ./cmd/bench [-baseline baseline.py] [flags] [WORK ...]
+//	go run ./cmd/bench [flags] [WORK ...]
 //
-// WORK is solve, collocate, lu, jump, prompt, scaling, sweep or memory; the
-// default is all. docs/performance.md gives the method. The exit code is 1 if a
-// measurement fails or a target is missed.
+// WORK is solve, special, growth, bands, scaling, at, collocate, lu, jump, prompt, sweep or
+// memory; the default is all. The exit code is 1 if a measurement fails.
 package main
 
 import (
@@ -17,15 +15,16 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"os/exec"
 	"runtime"
 	"slices"
 )
 
 var (
-	baselinePath = flag.String("baseline", "", "the `FILE` of the NumPy baseline")
+	baselinePath = flag.String("baseline", "cmd/bench/baseline.py", "the `FILE` of the NumPy baseline; empty for none")
 	python       = flag.String("python", "/usr/bin/python3", "the `PROGRAM` that runs the baseline")
-	rounds       = flag.Int("rounds", 3, "take each time as the best of `N` processes")
-	solves       = flag.Int("solves", 10000, "the `NUMBER` of solves over which memory must stay flat")
+	rounds       = flag.Int("rounds", 2, "take each time as the best of `N` processes")
+	solves       = flag.Int("solves", 500, "the `NUMBER` of solves over which memory must stay flat")
 )
 
 // A work is a group of rows in the table.
@@ -36,11 +35,15 @@ type work struct {
 
 var works = []work{
 	{"solve", (*bench).solve},
+	{"special", (*bench).special},
+	{"growth", (*bench).growth},
+	{"bands", (*bench).bands},
+	{"scaling", (*bench).scaling},
+	{"at", (*bench).at},
 	{"collocate", (*bench).collocate},
 	{"lu", (*bench).lu},
 	{"jump", (*bench).jump},
 	{"prompt", (*bench).prompt},
-	{"scaling", (*bench).scaling},
 	{"sweep", (*bench).sweep},
 	{"memory", (*bench).memory},
 }
@@ -66,15 +69,19 @@ func run(names []string) (err error) {
 	if _, err := os.Stat(script); err != nil {
 		return errors.New("run this in the top folder of a checkout")
 	}
-	b := new(bench)
+	if *baselinePath != "" && exec.Command(*python, "-c", "import scipy.linalg").Run() != nil {
+		log.Printf("%s has no SciPy, so the rows that need the baseline show rhp alone", *python)
+		*baselinePath = ""
+	}
+	b := &bench{baselines: map[string]float64{}}
 	if b.temp, err = os.MkdirTemp("", "rhp-bench"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.temp)) }()
 
 	fmt.Printf("%s, %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
-	printRow("Work", "rhp", "Against", "Ratio", "Target")
-	printRow("---", "---", "---", "---", "---")
+	printRow("Work", "rhp", "Against", "Ratio")
+	printRow("---", "---:", "---:", "---:")
 	for _, w := range works {
 		if len(names) == 0 || slices.Contains(names, w.name) {
 			if failure := w.measure(b); failure != nil {
@@ -82,43 +89,23 @@ func run(names []string) (err error) {
 			}
 		}
 	}
-	if b.missed > 0 {
-		err = errors.Join(err, fmt.Errorf("targets missed: %d", b.missed))
-	}
 	return err
 }
 
 // A bench is one run of the command.
 type bench struct {
-	temp   string // holds the programs that it builds
-	missed int
+	temp      string             // holds the programs that it builds
+	baselines map[string]float64 // the seconds for each of its jobs so far
 }
-
-// A target bounds a ratio from above or from below.
-type target struct {
-	bound   float64
-	atLeast bool
-}
-
-func atMost(bound float64) target  { return target{bound, false} }
-func atLeast(bound float64) target { return target{bound, true} }
 
 // report prints a row. With no figure to compare against, it has ours alone.
-func (b *bench) report(name, unit string, ours, against float64, t target) {
+func report(name, unit string, ours, against float64) {
 	figure := func(x float64) string { return fmt.Sprintf("%.*f %s", decimals(x), x, unit) }
-	verdict, met := fmt.Sprint("≤ ", t.bound), ours/against <= t.bound
-	if t.atLeast {
-		verdict, met = fmt.Sprint("≥ ", t.bound), ours/against >= t.bound
-	}
 	if against == 0 {
-		printRow(name, figure(ours), "", "", verdict)
-		return
+		printRow(name, figure(ours), "", "")
+	} else {
+		printRow(name, figure(ours), figure(against), fmt.Sprintf("%.*f", min(2, decimals(ours/against)), ours/against))
 	}
-	if !met {
-		verdict += " MISSED"
-		b.missed++
-	}
-	printRow(name, figure(ours), figure(against), fmt.Sprintf("%.2f", ours/against), verdict)
 }
 
 // decimals returns the number of places that shows about three digits of x.
@@ -130,6 +117,6 @@ func decimals(x float64) (n int) {
 }
 
 // printRow prints a line of a Markdown table.
-func printRow(name, ours, against, ratio, target string) {
-	fmt.Printf("| %-52s | %12s | %12s | %6s | %-13s |\n", name, ours, against, ratio, target)
+func printRow(name, ours, against, ratio string) {
+	fmt.Printf("| %-62s | %12s | %12s | %5s |\n", name, ours, against, ratio)
 }

@@ -77,16 +77,18 @@ func (b *bench) benchmark(pkg, name, duration, unit string) (value, peakMB float
 	return value, o.peakMB, err
 }
 
-// baseline returns the seconds that the baseline takes for a job, or 0 if there
-// is no baseline. Variables that override OpenBLAS's own choice of kernels can
-// slow it down, so with any of them set it runs both ways, and the faster counts.
-func baseline(job string, argument int) (seconds float64, err error) {
-	if *baselinePath == "" {
-		return 0, nil
+// baseline returns the seconds that the baseline takes for a job, or 0 if there is no baseline.
+// Its rounds go without the variables that override OpenBLAS's own choice of kernels, which can
+// slow it down. If any are set, one more round has them.
+func (b *bench) baseline(job string, argument int) (seconds float64, err error) {
+	name := fmt.Sprint(job, argument)
+	if known, found := b.baselines[name]; found || *baselinePath == "" {
+		return known, nil
 	}
-	envs := [][]string{os.Environ()}
-	if plain := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") }); len(plain) < len(envs[0]) {
-		envs = append(envs, plain)
+	plain := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
+	envs := slices.Repeat([][]string{plain}, *rounds)
+	if len(plain) < len(os.Environ()) {
+		envs = append(envs, os.Environ())
 	}
 	for _, env := range envs {
 		cmd := exec.Command(*python, *baselinePath, job, strconv.Itoa(argument))
@@ -103,6 +105,7 @@ func baseline(job string, argument int) (seconds float64, err error) {
 			seconds = result.Seconds
 		}
 	}
+	b.baselines[name] = seconds
 	return seconds, nil
 }
 

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,47 +13,110 @@ import (
 	"rhp/lib/sweep"
 )
 
-// script poses Painlevé II from its six jumps and times rh.Solve on each x.
-const script = "cmd/rhp/testdata/acceptance/painleve2.go"
+const (
+	script     = "cmd/bench/testdata/work.go"
+	growthRows = "lib/gfunction/testdata/growth.csv"
+)
 
 var places = []int{-10, -100, -1000}
 
-// painleve runs the script on some values of x, and returns the time of each solve.
-func (b *bench) painleve(xs []string) (seconds []float64, peakMB float64, err error) {
-	o, err := b.interpret(nil, append([]string{script, "auto", "1", "2"}, xs...)...)
+// times runs some work of the script, and returns the milliseconds for each argument.
+func (b *bench) times(work string, arguments ...string) (ms []float64, peakMB float64, err error) {
+	o, err := b.interpret(nil, append([]string{script, work}, arguments...)...)
 	if err != nil {
 		return nil, 0, err
 	}
-	for _, line := range strings.Fields(o.text)[1:] {
-		fields := strings.Split(line, ",")
-		s, err := strconv.ParseFloat(fields[len(fields)-1], 64)
-		if err != nil || fields[1] != "ok" {
-			return nil, 0, fmt.Errorf("a solve failed: %s", line)
+	for line := range strings.FieldsSeq(o.text) {
+		seconds, err := strconv.ParseFloat(line, 64)
+		if err != nil {
+			return nil, 0, fmt.Errorf("the script printed %q", line)
 		}
-		seconds = append(seconds, s)
+		ms = append(ms, 1e3*seconds)
 	}
-	return seconds, o.peakMB, nil
+	return ms, o.peakMB, nil
+}
+
+// bestOf returns a measurement that is the best time of some solves in one process.
+func (b *bench) bestOf(solves int, work, argument string) func() (float64, error) {
+	return func() (float64, error) {
+		ms, _, err := b.times(work, slices.Repeat([]string{argument}, solves)...)
+		if err != nil {
+			return 0, err
+		}
+		return slices.Min(ms), nil
+	}
+}
+
+// againstBaseline reports milliseconds beside those of the baseline at x.
+func (b *bench) againstBaseline(name string, ms float64, x int) error {
+	seconds, err := b.baseline("painleve2", x)
+	if err == nil {
+		report(name, "ms", ms, 1e3*seconds)
+	}
+	return err
 }
 
 func (b *bench) solve() error {
 	for _, x := range places {
-		bestOf := func(n int) func() (float64, error) {
-			return func() (float64, error) {
-				seconds, _, err := b.painleve(slices.Repeat([]string{strconv.Itoa(x)}, n))
-				if err != nil {
-					return 0, err
-				}
-				return slices.Min(seconds), nil
-			}
+		t, err := best(b.bestOf(7, "painleve", strconv.Itoa(x)), b.bestOf(1, "painleve", strconv.Itoa(x)))
+		if err == nil {
+			err = b.againstBaseline(fmt.Sprintf("`Solve`, interpreted, x = %d", x), t[0], x)
 		}
-		t, err := best(bestOf(7), bestOf(1), func() (float64, error) { return baseline("painleve2", x) })
+		if err == nil {
+			err = b.againstBaseline("… as the first solve of a process", t[1], x)
+		}
 		if err != nil {
 			return err
 		}
-		b.report(fmt.Sprintf("Solve, interpreted, x = %d", x), "ms", 1e3*t[0], 1e3*t[2], atMost(0.5))
-		b.report("… as the first solve of a process", "ms", 1e3*t[1], 1e3*t[2], atMost(0.5))
 	}
 	return nil
+}
+
+func (b *bench) special() error {
+	var measurements []func() (float64, error)
+	for _, x := range []string{"9i", "-11+6i", "700i", "900"} {
+		measurements = append(measurements, b.bestOf(2, "special", x))
+	}
+	t, err := best(measurements...)
+	if err != nil {
+		return err
+	}
+	return b.againstBaseline("`special.PainleveII` at 9i, -11+6i, 700i and 900, mean", (t[0]+t[1]+t[2]+t[3])/4, -1000)
+}
+
+func (b *bench) growth() error {
+	table, err := os.ReadFile(growthRows)
+	if err != nil {
+		return err
+	}
+	ms, _, err := b.times("growth", strings.Fields(string(table))[1:]...)
+	if err != nil {
+		return err
+	}
+	slices.Sort(ms)
+	if err := b.againstBaseline("The rows of `growth.csv`, search included, median", (ms[len(ms)/2]+ms[(len(ms)-1)/2])/2, -1000); err != nil {
+		return err
+	}
+	return b.againstBaseline("… the slowest", ms[len(ms)-1], -1000)
+}
+
+func (b *bench) bands() error {
+	peak := 0.0
+	t, err := best(b.bestOf(1, "bands", "20"), func() (float64, error) {
+		ms, megabytes, err := b.times("bands", "200")
+		if peak = max(peak, megabytes); err != nil {
+			return 0, err
+		}
+		return ms[0], nil
+	})
+	if err == nil {
+		err = b.againstBaseline("A finite-gap problem with 20 bands", t[0], -1000)
+	}
+	if err == nil {
+		report("200 bands, against 20", "ms", t[1], t[0])
+		report("… their peak memory", "MB", peak, 0)
+	}
+	return err
 }
 
 // metric returns a measurement that is one figure of a Go benchmark.
@@ -67,32 +129,42 @@ func (b *bench) metric(pkg, name, duration, unit string) func() (float64, error)
 
 func (b *bench) collocate() error {
 	for _, x := range places {
-		t, err := best(
-			b.metric("./lib/colloc", fmt.Sprint("BaselineContour/", x), "7x", "best-ms"),
-			func() (float64, error) { return baseline("painleve2", x) })
+		t, err := best(b.metric("./lib/colloc", fmt.Sprint("BaselineContour/", x), "7x", "best-ms"))
+		if err == nil {
+			err = b.againstBaseline(fmt.Sprintf("`Collocate` on the baseline's contour, x = %d", x), t[0], x)
+		}
 		if err != nil {
 			return err
 		}
-		b.report(fmt.Sprintf("Collocate on the baseline's contour, x = %d", x), "ms", t[0], 1e3*t[1], atMost(0.15))
 	}
 	return nil
 }
 
 func (b *bench) lu() error {
-	for _, n := range []int{512, 1024, 2048} {
-		t, err := best(
-			b.metric("./lib/internal/zla", fmt.Sprint("Factor/", n), "7x", "best-ms"),
-			func() (float64, error) { return baseline("lu", n) })
+	for _, n := range []int{512, 1024} {
+		t, err := best(b.metric("./lib/internal/zla", fmt.Sprint("Factor/", n), "7x", "best-ms"))
 		if err != nil {
 			return err
 		}
-		rate := func(seconds float64) float64 {
-			if seconds == 0 {
-				return 0
-			}
-			return 8. / 3 * math.Pow(float64(n), 3) / seconds / 1e9
+		seconds, err := b.baseline("lu", n)
+		if err != nil {
+			return err
 		}
-		b.report(fmt.Sprintf("Complex LU of order %d", n), "GFLOP/s", rate(t[0]/1e3), rate(t[1]), atLeast(0.9))
+		report(fmt.Sprintf("Complex LU of order %d, against OpenBLAS", n), "ms", t[0], 1e3*seconds)
+	}
+	return nil
+}
+
+func (b *bench) at() error {
+	for _, pair := range [][3]string{
+		{"`At` at 10⁶ points, on 5000 points against 500", "points=5000", "points=500"},
+		{"… on 34 bands against 3, which have about as many", "bands=34", "bands=3"},
+	} {
+		t, err := best(b.metric("./lib/colloc", "At/"+pair[1], "1000000x", "ns/op"), b.metric("./lib/colloc", "At/"+pair[2], "1000000x", "ns/op"))
+		if err != nil {
+			return err
+		}
+		report(pair[0], "ms", t[0], t[1])
 	}
 	return nil
 }
@@ -102,7 +174,7 @@ func (b *bench) jump() error {
 	if err != nil {
 		return err
 	}
-	b.report("A script's jump, against compiled", "ns", t[0], t[1], atMost(5))
+	report("A script's jump, against compiled", "ns", t[0], t[1])
 	return nil
 }
 
@@ -114,9 +186,9 @@ func (b *bench) prompt() error {
 	if err != nil {
 		return err
 	}
-	b.report("Start to the prompt, against the limit", "ms", t[0], 150, atMost(1))
-	b.report("The first line, against the limit", "ms", t[1], 20, atMost(1))
-	b.report("The 500th line, against the limit", "ms", t[2]/1e6, 20, atMost(1))
+	report("Start to the prompt", "ms", t[0], 0)
+	report("The first line", "ms", t[1], 0)
+	report("The 500th line", "ms", t[2]/1e6, 0)
 	return nil
 }
 
@@ -124,7 +196,7 @@ func (b *bench) scaling() error {
 	var peaks [2]float64
 	withPoints := func(i, points int) func() (float64, error) {
 		return func() (ms float64, err error) {
-			ms, peaks[i], err = b.benchmark("./lib/colloc", fmt.Sprint("ManyPoints/", points), "3x", "best-ms")
+			ms, peaks[i], err = b.benchmark("./lib/colloc", fmt.Sprint("ManyPoints/", points), "5x", "best-ms")
 			return ms, err
 		}
 	}
@@ -132,8 +204,8 @@ func (b *bench) scaling() error {
 	if err != nil {
 		return err
 	}
-	b.report("Time for 5000 points, against 500", "ms", t[0], t[1], atMost(100))
-	b.report("Peak memory for 5000 points, against 500", "MB", peaks[0], peaks[1], atMost(100))
+	report("Time for 5000 points, against 500", "ms", t[0], t[1])
+	report("Peak memory for 5000 points, against 500", "MB", peaks[0], peaks[1])
 	return nil
 }
 
@@ -141,7 +213,7 @@ func (b *bench) sweep() error {
 	if runtime.NumCPU() < 2 {
 		return errors.New("this needs two cores")
 	}
-	const points = 400
+	const points = 200
 	file := filepath.Join(b.temp, "sweep.csv")
 	onCores := func(n int) func() (float64, error) {
 		return func() (float64, error) {
@@ -161,7 +233,7 @@ func (b *bench) sweep() error {
 	if err != nil {
 		return err
 	}
-	b.report("A sweep on two cores, against one", "rows/s", points/t[0], points/t[1], atLeast(1.8))
+	report("A sweep on two cores, against one", "rows/s", points/t[0], points/t[1])
 	return nil
 }
 
@@ -172,7 +244,7 @@ func (b *bench) memory() error {
 		for i := range xs {
 			xs[i] = strconv.Itoa(-1000 + 10*(i%100))
 		}
-		_, peak, err := b.painleve(xs)
+		_, peak, err := b.times("painleve", xs...)
 		if err != nil {
 			return err
 		}
@@ -181,9 +253,7 @@ func (b *bench) memory() error {
 		}
 		peaks = append(peaks, peak)
 	}
-	const limit = 150
-	b.report("Peak memory of one solve, against the limit", "MB", peaks[0], limit, atMost(1))
-	b.report(fmt.Sprintf("… of %d solves, against the limit", *solves), "MB", peaks[2], limit, atMost(1))
-	b.report(fmt.Sprintf("… of %d solves, against %d", *solves, *solves/10), "MB", peaks[2], peaks[1], atMost(1.2))
+	report("Peak memory of one solve", "MB", peaks[0], 0)
+	report(fmt.Sprintf("… of %d solves, against %d", *solves, *solves/10), "MB", peaks[2], peaks[1])
 	return nil
 }

@@ -3,6 +3,7 @@ package colloc_test
 import (
 	"fmt"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -70,5 +71,29 @@ func BenchmarkBands(b *testing.B) {
 				b.ReportMetric(float64(sol.Points()), "points")
 			}
 		})
+	}
+}
+
+// BenchmarkAt evaluates Φ all over a box around the contour.
+func BenchmarkAt(b *testing.B) {
+	run := func(name string, p *contour.Problem, left, right float64, options ...contour.Option) {
+		b.Run(name, func(b *testing.B) {
+			sol, err := colloc.Collocate(p, options...)
+			if err != nil {
+				b.Fatal(err)
+			}
+			random := rand.New(rand.NewPCG(1, 1))
+			for b.Loop() {
+				if z := complex(left+(right-left)*random.Float64(), 4*random.Float64()-2); !(cmplx.Abs(sol.At(z).Det()-1) < 1e-8) {
+					b.Fatalf("Φ(%v) = %v", z, sol.At(z))
+				}
+			}
+		})
+	}
+	for _, points := range []int{500, 5000} {
+		run(fmt.Sprint("points=", points), fixture.PainleveLensed(1, 2, -10), -3, 3, contour.WithPoints(points/10))
+	}
+	for _, n := range []int{3, 34} {
+		run(fmt.Sprint("bands=", n), bands(n), -1, float64(2*n))
 	}
 }
