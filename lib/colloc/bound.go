@@ -216,17 +216,18 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 		terms := own
 		for i, p := range s.mesh.panels {
 			_, distance := p.Nearest(z)
-			height := s.check.panels[i].heights[e]
-			if p.points() > 2*mostPoints { // At may take it on fewer
-				height *= 2 * leanSlack / sumRounding
-			}
-			terms = max(terms, height*min(1, p.span()/distance))
+			terms = max(terms, s.check.panels[i].heights[e]*min(1, p.span()/distance))
 		}
 		if terms != 0 {
 			sum += sumRounding * terms * largestEntry(s.presentChange(unit(size, e).Mul(gauge), value))
 		}
 	}
 	sum += 4 * epsilon * largestEntry(value)
+	if s.density.lean() != s.density { // At leaves out the last coefficients on long panels
+		x := target{end: z, towards: side - z, direction: geom.Unit(side - z)}
+		whole := cmat.Identity(size).Add(s.density.transform(make([]complex128, s.density.nodes), &x))
+		sum += largestEntry(s.presentChange(whole.Sub(inner).Mul(gauge), value))
+	}
 	if !state.Deformed() && !s.mesh.normalised().Deformed() {
 		return sum
 	}

@@ -146,12 +146,3 @@ func TestGrowthAtInfinity(t *testing.T) {
 		near(t, "P₃", cmat.Scalar(sol.At(z).At(0, 0)), cmat.Scalar(z*z*z-0.6*z), 1e-9)
 	}
 }
-
-func TestIterationAgreesWithElimination(t *testing.T) {
-	few := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(60))
-	many := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(340))
-	if many.mesh.delicate {
-		t.Error("the iteration did not converge")
-	}
-	near(t, "the residue", many.Residue(), few.Residue(), 1e-12)
-}

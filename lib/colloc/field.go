@@ -23,8 +23,8 @@ const (
 	laurentNodes = 56
 	// fieldNodes is the number of nodes in all from which the series repay their making.
 	fieldNodes = 300
-	// leanSlack is about the rounding in a density on a long panel, relative to its largest value.
-	leanSlack = 64 * epsilon
+	// leanNoise is the most rounding that the coefficients of a density on a long panel have, relative to the largest.
+	leanNoise = 1e3 * epsilon
 )
 
 // A branch is a carrier, or two branches.
@@ -124,7 +124,7 @@ func (d *density) lean() *density {
 			}
 			if i < len(d.panels) {
 				p := &panel{Edge: d.panels[i].Edge}
-				p.grid, values = d.panels[i].grid.Coarsen(values, leanSlack)
+				p.grid, values = d.panels[i].grid.Coarsen(values, leanNoise)
 				p.setInfinity()
 				m.panels, m.count = append(m.panels, p), m.count+p.points()
 			}

@@ -21,7 +21,7 @@ const (
 
 	// Up to so many unknowns, plain elimination is faster than loose and than tight compression.
 	looseUnknowns, tightUnknowns = 300, 1100
-	// denseLimit is the number of unknowns up to which plain elimination is a last resort, at a few seconds.
+	// denseLimit is the number of equations up to which plain elimination is a last resort, at a few seconds.
 	denseLimit = 4000
 
 	// strongJump is the size of a jump from which loose compression rarely serves.
@@ -42,10 +42,10 @@ func (s *system) firstTolerance() float64 {
 
 // tighter returns the tolerance to try after the given one, if there is any.
 func (s *system) tighter(tol float64) (next float64, exists bool) {
-	if tol == looseTol && s.unknowns > tightUnknowns {
+	if tol == looseTol && len(s.equations) > tightUnknowns {
 		return tightTol, true
 	}
-	return 0, tol > 0 && s.unknowns <= denseLimit
+	return 0, tol > 0 && len(s.equations) <= denseLimit
 }
 
 // describe returns the system in the words of package skeleton.

@@ -261,8 +261,11 @@ func (m *mesh) cutOut(d *disc, live []model.Stretch) []model.Stretch {
 		from = to
 	}
 	m.state = m.state.Derive(m.state.Edges, func(z complex128) model.Word {
+		if gap := z - d.At; math.Abs(real(gap)) > 2*d.radius || math.Abs(imag(gap)) > 2*d.radius {
+			return nil
+		}
 		for _, w := range wedges {
-			if geom.Abs(z-d.At) < 2*d.radius && geom.Winding(w.rim, z) != 0 {
+			if geom.Winding(w.rim, z) != 0 {
 				return w.gauge
 			}
 		}

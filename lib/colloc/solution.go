@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -28,6 +29,9 @@ type Solution struct {
 	points []goal // for the points of WithTolAt
 
 	onTails bounded // the part of the residue on open tails
+
+	legsOnce sync.Once
+	legs     []boxedLeg
 
 	residueOnce sync.Once
 	residue     cmat.Matrix
@@ -76,45 +80,69 @@ func (s *Solution) beside(z complex128) (direction complex128, on, junction bool
 	direction = 0.8186 + 0.5743i
 	nearest, ends := s.step(z)*4, 0
 	var tangent complex128
-	for _, part := range s.mesh.state.Posed.Parts {
-		for _, leg := range part.Legs {
-			t, distance := leg.Nearest(z)
-			if distance > nearest && distance > leg.Slack(z)/16 {
-				continue
-			}
-			along := geom.Unit(leg.Velocity(t))
-			if leg.Backward {
-				along = -along
-			}
-			side := math.Copysign(1, imag((z-leg.At(t))/along))
-			// Parallel to an axis, the coordinates tell the side exactly.
-			if exact := leg.Bulge == 0 && real(along)*imag(along) == 0; distance <= leg.Slack(z)/16 && (!exact || imag((z-leg.A)/along) == 0) {
-				if geom.Abs(z-leg.A) <= leg.Slack(z) || !leg.Ray && geom.Abs(z-leg.B) <= leg.Slack(z) {
-					ends++
-				}
-				if on {
-					junction = junction || geom.Abs(along-tangent) > 1e-9 && (ends > 0 || geom.Abs(along+tangent) > 1e-9)
-					continue
-				}
-				on, side, distance, tangent = true, 1, 0, along
-			} else if on {
-				continue
-			}
-			direction, nearest = along*complex(0.0612, side*0.9981), distance
+	for leg := range s.legsAround(z) {
+		t, distance := leg.Nearest(z)
+		if distance > nearest && distance > leg.Slack(z)/16 {
+			continue
 		}
+		along := geom.Unit(leg.Velocity(t))
+		if leg.Backward {
+			along = -along
+		}
+		side := math.Copysign(1, imag((z-leg.At(t))/along))
+		// Parallel to an axis, the coordinates tell the side exactly.
+		if exact := leg.Bulge == 0 && real(along)*imag(along) == 0; distance <= leg.Slack(z)/16 && (!exact || imag((z-leg.A)/along) == 0) {
+			if geom.Abs(z-leg.A) <= leg.Slack(z) || !leg.Ray && geom.Abs(z-leg.B) <= leg.Slack(z) {
+				ends++
+			}
+			if on {
+				junction = junction || geom.Abs(along-tangent) > 1e-9 && (ends > 0 || geom.Abs(along+tangent) > 1e-9)
+				continue
+			}
+			on, side, distance, tangent = true, 1, 0, along
+		} else if on {
+			continue
+		}
+		direction, nearest = along*complex(0.0612, side*0.9981), distance
 	}
 	return direction, on, junction || ends == 1
+}
+
+// A boxedLeg is a leg of the posed contour, with a box that holds all points within a step of it.
+type boxedLeg struct {
+	geom.Box
+	leg *model.Leg
+}
+
+// legsAround yields the legs of the posed contour, without most of those that are far from z.
+func (s *Solution) legsAround(z complex128) iter.Seq[*model.Leg] {
+	s.legsOnce.Do(func() {
+		for _, part := range s.mesh.state.Posed.Parts {
+			for k := range part.Legs {
+				leg := &part.Legs[k]
+				box := geom.Bounds(leg.Piece)
+				margin := leg.Length()/4 + 1e-8*(geom.Abs(leg.A)+s.mesh.scale) // a path may stray from its piece
+				s.legs = append(s.legs, boxedLeg{geom.Box{Min: box.Min - complex(margin, margin), Max: box.Max + complex(margin, margin)}, leg})
+			}
+		}
+	})
+	return func(yield func(*model.Leg) bool) {
+		for i := range s.legs {
+			b := &s.legs[i]
+			if !(real(z) < real(b.Min) || real(z) > real(b.Max) || imag(z) < imag(b.Min) || imag(z) > imag(b.Max)) && !yield(b.leg) {
+				return
+			}
+		}
+	}
 }
 
 // step returns a distance that rounding cannot bridge, but that no feature near z is smaller than.
 func (s *Solution) step(z complex128) float64 {
 	step := 1e-11 * (geom.Abs(z) + 1e-2*s.mesh.scale)
-	for _, part := range s.mesh.state.Posed.Parts {
-		for _, leg := range part.Legs {
-			for _, end := range leg.Ends() {
-				if gap := geom.Abs(z - end); gap > leg.Slack(z)/16 {
-					step = min(step, gap/8)
-				}
+	for leg := range s.legsAround(z) {
+		for _, end := range leg.Ends() {
+			if gap := geom.Abs(z - end); gap > leg.Slack(z)/16 {
+				step = min(step, gap/8)
 			}
 		}
 	}

@@ -11,7 +11,7 @@ func WithPoints(n int) Option {
 	})
 }
 
-// WithMaxPoints sets the number of points, up to 100000, at which refinement gives up. The default is 40000.
+// WithMaxPoints sets the number of points, up to 200000, at which refinement gives up. The default is 40000.
 func WithMaxPoints(n int) Option {
 	return settings.New(func(s *settings.Settings) error {
 		s.MaxPoints = n

@@ -55,7 +55,7 @@ func WithGrid(n int) Option { return contour.WithGrid(n) }
 // WithPoints puts n points on each piece of the contour, with no refinement and no tolerance.
 func WithPoints(n int) Option { return contour.WithPoints(n) }
 
-// WithMaxPoints sets the number of points, up to 100000, at which refinement gives up. The default is 40000.
+// WithMaxPoints sets the number of points, up to 200000, at which refinement gives up. The default is 40000.
 func WithMaxPoints(n int) Option { return contour.WithMaxPoints(n) }
 
 // WithContext makes the work stop with the context's error when it is cancelled.

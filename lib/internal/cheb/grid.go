@@ -138,36 +138,34 @@ func (g *Grid) Basis(row []complex128, t float64) {
 	zla.ScaleTo(row, complex(1/sum, 0), row)
 }
 
-// resample returns the values at the points of another grid of the polynomials with the given values.
-func (g *Grid) resample(values [][]complex128, other *Grid) [][]complex128 {
-	result, row, sums := make([][]complex128, len(values)), make([]complex128, len(g.T)), make([]complex128, len(values))
-	for _, t := range other.T {
-		g.Basis(row, t)
-		clear(sums)
-		zla.AddDots(sums, row, values, 0)
-		for e, v := range sums {
-			result[e] = append(result[e], v)
-		}
-	}
-	return result
-}
-
-// Coarsen returns a grid with fewer points, and values on it whose polynomials meet the given ones
-// to within slack times the largest value of each. If there is none, it returns what it was given.
-func (g *Grid) Coarsen(values [][]complex128, slack float64) (*Grid, [][]complex128) {
-search:
-	for n := 32; 2*n <= len(g.T); n += n / 2 {
-		coarse := g.resample(values, Of(n))
-		for e, back := range Of(n).resample(coarse, g) {
-			largest, miss := 0.0, 0.0
-			for j, v := range values[e] {
-				largest, miss = max(largest, geom.Abs(v)), max(miss, geom.Abs(v-back[j]))
-			}
-			if !(miss <= slack*largest) {
-				continue search
+// Coarsen returns a grid with at most half the points, and the values on it of the given polynomials
+// without their last coefficients. Those must be a level floor of noise, below the given part of the
+// largest. If that cannot be done, it returns what it was given.
+func (g *Grid) Coarsen(values [][]complex128, noise float64) (*Grid, [][]complex128) {
+	n, needed := len(g.T), 2
+	series := make([][]complex128, len(values))
+	for e := range values {
+		series[e] = g.Coefficients(values[e])
+		largest, floor := 0.0, 0.0
+		for k, c := range series[e] {
+			if largest = max(largest, geom.Abs(c)); 4*k >= 3*n {
+				floor = max(floor, geom.Abs(c))
 			}
 		}
-		return Of(n), coarse
+		for k, c := range series[e] {
+			if !(geom.Abs(c) <= min(noise*largest, max(4*floor, 0x1p-53*largest))) {
+				needed = max(needed, k+2)
+			}
+		}
 	}
-	return g, values
+	if 2*needed > n {
+		return g, values
+	}
+	coarse := make([][]complex128, len(values))
+	for e := range coarse {
+		for _, t := range Of(needed).T {
+			coarse[e] = append(coarse[e], Evaluate(series[e][:needed], complex(t, 0)))
+		}
+	}
+	return Of(needed), coarse
 }

@@ -4,7 +4,7 @@ package settings
 const (
 	MaxGrid        = 257
 	MaxPiecePoints = 5000
-	MaxPoints      = 100000
+	MaxPoints      = 200000
 	MaxMemory      = 4 << 30 // bytes, for the matrices of one solve
 )
 
