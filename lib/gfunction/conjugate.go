@@ -1,50 +1,73 @@
 package gfunction
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 )
 
-// A disc around an end of a band is left without the band's square root, so that all jumps are analytic.
+// A disc around an end is left without the square roots there, so that all jumps are analytic.
 type disc struct {
 	interval
-	band, end int
-	power     float64 // the constant that stands for the power of the pivot at the end
+	tips  []tip
+	power float64 // the constant that stands for the power of the pivot at the end
 }
 
-// discRise is how far g may depart from its mean on the rim of a disc. A larger disc saves points along
-// the band, and costs some on its rim.
-const discRise = 1.2
-
-func (e *equilibrium) discs(g *potential) (discs []disc) {
-	bands := make([]band, len(g.terms))
-	for i := range bands {
-		bands[i] = g.terms[i].band
-	}
-	for i := range g.terms {
-		for k, x := range [2]float64{bands[i].from, bands[i].to} {
-			t, radius := &g.terms[i], 0.3*bands[i].length()
-			for _, b := range bands { // a wall within the disc does no harm, but another end does
-				for _, other := range [2]float64{b.from, b.to} {
-					if d := e.distance(x, other); b != bands[i] || other != x {
-						radius = min(radius, 0.3*d)
-					}
-				}
-			}
-			if e.round() {
-				radius = min(radius, 0.3)
-			}
-			rise := func(x float64) float64 { return geom.Abs(t.rise(e.point(x), 1, k)) }
-			for max(rise(x-radius), rise(x+radius)) > discRise && radius > 1e-13*math.Abs(x) {
-				radius *= 0.85
-			}
-			u, _ := t.chart(e.point(x+float64(2*k-1)*radius), 1)
-			discs = append(discs, disc{interval{x - radius, x + radius}, i, k, -t.powers[k] * math.Log(geom.Abs(1+geom.Scale(float64(1-2*k), u)))})
+// rise returns what g has beyond its smooth part in a disc, with or without the power of the pivot.
+func (d disc) rise(z complex128, side float64, withPower bool) (sum complex128) {
+	for _, t := range d.tips {
+		if sum += t.rise(z, side, t.k); withPower && t.powers[t.k] != 0 {
+			u, _ := t.chart(z, side)
+			sum -= geom.Scale(t.powers[t.k], cmplx.Log(1+geom.Scale(float64(1-2*t.k), u)))
 		}
+	}
+	return sum
+}
+
+const (
+	// discRise is how far g may depart from its smooth part on the rim of a disc. A larger disc saves points
+	// along the band, and costs some on its rim.
+	discRise = 1.2
+	// discShare is how much of the way to another end, or to the centre of a circle, a disc may take.
+	discShare = 0.3
+)
+
+// discs returns the discs around the ends of all terms, in order.
+func (g *potential) discs() (discs []disc) {
+	for t := range g.all {
+		for k, x := range [2]float64{t.from, t.to} {
+			if i := slices.IndexFunc(discs, func(d disc) bool { return d.from == x }); i >= 0 {
+				discs[i].tips = append(discs[i].tips, tip{t, k})
+			} else {
+				discs = append(discs, disc{interval: interval{x, x}, tips: []tip{{t, k}}})
+			}
+		}
+	}
+	slices.SortFunc(discs, func(a, b disc) int { return cmp.Compare(a.from, b.from) })
+	centres := slices.Clone(discs)
+	for i := range discs {
+		d, x, radius := &discs[i], discs[i].from, math.Inf(1)
+		if g.round() {
+			radius = discShare
+		}
+		for j, other := range centres {
+			if j != i {
+				radius = min(radius, discShare*g.distance(x, other.from))
+			}
+		}
+		// Oscillation sets in only beyond the turning point of the Bessel function that a high power brings.
+		t := d.tips[0]
+		limit := discRise + math.Abs(t.powers[t.k])/2
+		for max(geom.Abs(d.rise(g.point(x-radius), 1, false)), geom.Abs(d.rise(g.point(x+radius), 1, false))) > limit && radius > 1e-13*math.Abs(x) {
+			radius *= 0.85
+		}
+		beyond := g.point(x + float64(2*t.k-1)*radius)
+		d.interval, d.power = interval{x - radius, x + radius}, real(d.rise(beyond, 1, true)-d.rise(beyond, 1, false))
 	}
 	return discs
 }
@@ -57,7 +80,7 @@ type conjugation struct {
 
 // inside returns g within a disc.
 func (c *conjugation) inside(d disc, z complex128, side float64) complex128 {
-	return c.without(d.band, z, side) + c.terms[d.band].mean(c.onSide(z, side), side, d.end) + complex(d.power, 0)
+	return c.smoothed(d.tips, z, side) + complex(d.power, 0)
 }
 
 // value returns the exponent of the gauge at z, in the region and on the side of a point close by.
@@ -88,8 +111,8 @@ func (c *conjugation) regions(seam float64) (regions []region) {
 		from, to = seam, seam+2*math.Pi
 	}
 	for _, d := range c.discs {
-		regions = append(regions, region{interval{from, d.from}, c.at, d.end == 1 || c.cutBefore(d.band)},
-			region{d.interval, func(z complex128, side float64) complex128 { return c.inside(d, z, side) }, c.cutBefore(d.band + d.end)})
+		regions = append(regions, region{interval{from, d.from}, c.at, c.cutAt(d.from, nil)},
+			region{d.interval, func(z complex128, side float64) complex128 { return c.inside(d, z, side) }, c.cutAt(d.middle(), d.tips)})
 		from = d.to
 	}
 	return append(regions, region{interval{from, to}, c.at, c.ring != nil})
@@ -166,15 +189,8 @@ func (c *conjugation) edges(p *posing) (edges []model.Edge, err error) {
 			if side < 0 {
 				rim.A, rim.B = rim.B, rim.A
 			}
-			t := &c.terms[d.band]
 			jump := model.Exponential("exp(h)", func(z complex128) complex128 {
-				z = c.onSide(z, side)
-				rise := t.rise(z, side, d.end)
-				if power := t.powers[d.end]; power != 0 {
-					u, _ := t.chart(z, side)
-					rise -= geom.Scale(power, cmplx.Log(1+geom.Scale(float64(1-2*d.end), u))) + complex(d.power, 0)
-				}
-				return rise
+				return d.rise(c.onSide(z, side), side, true) - complex(d.power, 0)
 			})
 			for _, quarter := range [2]geom.Piece{rim.Sub(-1, 0), rim.Sub(0, 1)} {
 				edges = append(edges, model.Edge{Piece: quarter, Jump: jump, Part: -1, Moved: true, Pinned: true})
@@ -194,7 +210,7 @@ func (i interval) finiteEnd() float64 {
 // conjugate returns the state that a trial's g-function leads to.
 func (e *equilibrium) conjugate(state *model.State, p *posing, t *trial) (*model.State, error) {
 	c := &conjugation{potential: t.whole()}
-	c.discs = e.discs(c.potential)
+	c.discs = c.potential.discs()
 	edges, err := c.edges(p)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,7 @@ type equilibrium struct {
 	*layout
 	ctx    context.Context
 	growth float64
+	tol    float64
 	ring   *ring // for the pivots on the diagonal of a closed contour
 }
 
@@ -32,6 +33,7 @@ type trial struct {
 	stretches  []*stretch
 	violations []violation
 	worst      float64
+	overhang   float64 // the level of the largest pivot
 	where      float64 // the worst is
 }
 
@@ -50,12 +52,12 @@ func (e *equilibrium) search(guess []band) (best *trial, needed bool) {
 	case guess != nil:
 	case plain == nil:
 		bands = e.seed()
-	case plain.worst < harmful && (plain.ring == nil || e.growth == 0 && plain.ring.size() < 2*harmful):
+	case !e.harms(plain) && (plain.ring == nil || e.growth == 0 && plain.ring.size() < 2*harmful):
 		return nil, false
-	case plain.worst < harmful:
+	case !e.harms(plain):
 		return plain, true
 	default:
-		bands = e.revised(plain)
+		bands = e.opening(plain)
 	}
 	worst := math.Inf(1)
 	for round, stalled := 0, 0; round < maxRevision && stalled < patience && e.ctx.Err() == nil; round++ {
@@ -73,9 +75,17 @@ func (e *equilibrium) search(guess []band) (best *trial, needed bool) {
 	return best, true
 }
 
+// harms reports whether a problem would miss its tolerance, or take long, under a g-function without ends.
+func (e *equilibrium) harms(plain *trial) bool {
+	// A lens can divide by a pivot that is small but there. That costs its logarithm in digits, and no points.
+	spare := math.Log(e.tol / (16 * epsilon))
+	bearable := func(v violation) bool { return v.turning && v.lack < math.Inf(1) && 2*v.size < spare }
+	return slices.ContainsFunc(plain.violations, func(v violation) bool { return v.size >= harmful && !bearable(v) }) || plain.overhang >= harmful
+}
+
 // try fits g to some bands and judges it. It returns nil if there is no such g.
 func (e *equilibrium) try(bands []band, level float64) *trial {
-	if len(bands) == 0 || len(bands) > maxBands || bands[0].length() >= 2*math.Pi && e.round() {
+	if len(bands) == 0 && (e.round() || e.growth != 0) || len(bands) > maxBands || e.round() && bands[0].length() >= 2*math.Pi {
 		return nil
 	}
 	f := e.fit(bands, e.ring, e.growth, level)
@@ -217,7 +227,7 @@ func (e *equilibrium) judge(f *fit, seam float64) *trial {
 		t.violations = append(t.violations, s.violations()...)
 		for k, x := range s.samples {
 			if s.width(k) > 1e-3*min(size, s.length()) && x.overhang > t.worst {
-				t.worst, t.where = x.overhang, x.x
+				t.worst, t.overhang, t.where = x.overhang, x.overhang, x.x
 			}
 		}
 	}
@@ -256,6 +266,39 @@ func (e *equilibrium) revised(t *trial) []band {
 		}
 	}
 	return e.tidy(bands)
+}
+
+// opening returns the first bands for a problem that is wrong without any. Where a pivot is too small but
+// does not vanish, a fill can bring it up, and bands are needed only where that fill would start with a step.
+func (e *equilibrium) opening(plain *trial) []band {
+	var mended []violation
+	for _, v := range plain.violations {
+		s, phase := v.in, 0.0
+		var inside []int
+		for k, x := range s.samples {
+			if x.x >= v.from && x.x <= v.to {
+				inside, phase = append(inside, k), phase+x.speed*s.width(k)
+			}
+		}
+		if !v.turning || e.round() || phase < 4*v.lack || len(inside) == 0 {
+			mended = append(mended, v)
+			continue
+		}
+		for end := range 2 {
+			lack, part := s.samples[inside[0]].lack, v
+			for k, turned := 0, 0.0; k < len(inside) && turned < lack; k++ {
+				turned += s.samples[inside[k]].speed * s.width(inside[k])
+				part.peak = s.samples[inside[k]].x
+			}
+			edge := [2]float64{v.from, v.to}[end]
+			// A stationary point has its band on both sides.
+			if part.interval = (interval{edge - math.Abs(part.peak-edge), edge + math.Abs(part.peak-edge)}).meet(s.interval); lack > 1.5*-sunken {
+				mended = append(mended, part)
+			}
+			slices.Reverse(inside)
+		}
+	}
+	return e.revised(&trial{fit: plain.fit, stretches: plain.stretches, violations: mended})
 }
 
 // touches reports whether end k of a stretch is the end of a band that is free to move.
@@ -301,10 +344,7 @@ func without(bands []band, v violation) (rest []band) {
 		if before.to = v.from; before.length() > 0 {
 			rest = append(rest, before)
 		}
-		if after.from = v.to; v.from > b.from {
-			after.before = v.entry
-		}
-		if after.length() > 0 {
+		if after.from = v.to; after.length() > 0 {
 			rest = append(rest, after)
 		}
 	}

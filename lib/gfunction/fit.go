@@ -18,7 +18,7 @@ const (
 	ringNodes   = 256
 	ringDegree  = 64
 	slight      = 0.02 // a coefficient that makes no difference to the size of a jump
-	mild        = 2.0  // the logarithm of a constant pivot that is not worth a cut
+	mild        = 2.0  // the logarithm of a pivot that is not worth a cut
 )
 
 // fitRing returns the ring for which the pivot is constant on a closed contour, or nil if it vanishes there.
@@ -99,10 +99,10 @@ func (l *layout) fit(bands []band, r *ring, growth, level float64) *fit {
 	for k, b := range bands {
 		t := newTerm(l.track, b)
 		t.powers = [2]float64{l.power(b, 0), l.power(b, 1)}
-		t.mass = complex(0, (l.step(bands, k+1)-l.step(bands, k))/(2*math.Pi))
 		f.terms, nodes[k] = append(f.terms, t), fewestNodes
 	}
-	for coarse := true; coarse; {
+	f.fills = l.fills(f.terms)
+	for coarse := len(bands) > 0; coarse; {
 		if !f.solve(l, nodes) || !f.balance() {
 			return nil
 		}
@@ -134,28 +134,6 @@ func (l *layout) power(b band, k int) float64 {
 		return 0
 	}
 	return power
-}
-
-// step returns the real part of g₊ − g₋ that the pivot asks for on the gap before band k.
-func (l *layout) step(bands []band, k int) float64 {
-	if k == 0 || k == len(bands) || l.round() {
-		return 0
-	}
-	gap, mean := interval{bands[k-1].to, bands[k].from}, 0.0
-	if l.runAt(gap.middle()).meet(gap) != gap {
-		return 0
-	}
-	for _, t := range chebyshevNodes(fewestNodes) {
-		x := gap.middle() + t*gap.length()/2
-		mean += levels(l.jumpAt(x)(l.point(x)))[bands[k].before] / fewestNodes
-	}
-	if bands[k].before == second {
-		mean = -mean
-	}
-	if !(math.Abs(mean) > mild && math.Abs(mean) < math.Inf(1)) {
-		return 0
-	}
-	return mean
 }
 
 func chebyshevNodes(n int) []float64 {
@@ -245,6 +223,10 @@ func (f *fit) modes(l *layout, k, n int) *mat.Dense {
 		}
 		if r := f.ring; r != nil {
 			known += horner(r.inside, geom.Direction(x)) + horner(r.outside, geom.Direction(-x)) + complex(0, r.winding*x)
+		}
+		for _, fill := range f.fills {
+			u, blaschke := fill.chart(z, 1)
+			known += 2*fill.regular(u) - geom.Scale(2*math.Log(geom.Abs(blaschke)), fill.mass)
 		}
 		for i, other := range f.terms {
 			u, blaschke := other.chart(z, 1)

@@ -17,7 +17,7 @@ func (j *job) onContour() (*model.State, error) {
 	if p == nil {
 		return nil, nil
 	}
-	e := &equilibrium{layout: p.layout, ctx: j.Context, growth: float64(j.growth)}
+	e := &equilibrium{layout: p.layout, ctx: j.Context, growth: float64(j.growth), tol: j.Tol}
 	guess, err := e.guessed(j.guess)
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (j *job) onContour() (*model.State, error) {
 		}
 	}
 	switch {
-	case t == nil && j.growth == 0:
+	case j.growth == 0 && (t == nil || len(t.terms)+len(t.fills) == 0 && t.ring == nil):
 		return nil, nil
 	case t == nil && len(e.seed()) > 0:
 		return nil, failed("the jump vanishes or is not finite where a band must lie: if it underflows or overflows, give its exponents apart, with AddExp")

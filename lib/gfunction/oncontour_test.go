@@ -296,3 +296,26 @@ func TestUnderflowIsAnError(t *testing.T) {
 		}
 	}
 }
+
+// Behind a high barrier, 1 − r² is tiny at the stationary point, and a lens alone loses seven digits.
+// For large t, the product of the residue's entries off the diagonal tends to −log(1 − r²)/16πt there.
+func TestSmallPivotThatVaries(t *testing.T) {
+	for _, k0 := range []complex128{-0.1, 0.3} {
+		sampled(t, fmt.Sprint(k0), k0 == 0.3, func(t *testing.T) {
+			const time = 1e4
+			depth := func(k complex128) complex128 { return 17 * cmplx.Exp(-k*k) }
+			p := contour.NewProblem()
+			p.Add(axis, func(k complex128) cmat.Matrix {
+				d, e := depth(k), cmplx.Exp(4i*time*k*(k-2*k0))
+				root, rest := cmplx.Exp(-k*k/2), 2*cmplx.Exp(-d/2)*cmplx.Sinh(d/2)
+				return cmat.M2(cmplx.Exp(-d), -rest/root/e, root*e, 1)
+			})
+			sol := solve(t, p)
+			if gfunction.Of(sol.Problem()) == nil {
+				t.Error("there is no g-function")
+			}
+			product := sol.Residue().At(0, 1) * sol.Residue().At(1, 0)
+			near(t, product*16*math.Pi*time/depth(k0), 1, 2e-3)
+		})
+	}
+}

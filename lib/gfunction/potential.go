@@ -3,6 +3,7 @@ package gfunction
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/geom"
 )
@@ -10,9 +11,8 @@ import (
 // A band is an interval of the track on which an entry off the diagonal is the pivot.
 type band struct {
 	interval
-	pivot  int     // upper or lower
-	before int     // the pivot on the gap before it: first or second
-	hard   [2]bool // each end that is held by the end of a run
+	pivot int     // upper or lower
+	hard  [2]bool // each end that is held by the end of a run
 }
 
 // A term is the share of g that has its cut on one band:
@@ -133,7 +133,8 @@ func (r *ring) at(t track, z complex128, side float64) complex128 {
 // A potential is a g-function whose cuts lie on a track.
 type potential struct {
 	track
-	terms    []term
+	terms    []term // one for each band
+	fills    []term
 	ring     *ring // nil if there is none
 	closing  int   // the pivot on a circle without bands
 	constant float64
@@ -141,21 +142,40 @@ type potential struct {
 
 // at returns g on one side of the track. For a point on the other side it returns g at the mirror image.
 // That is no continuation, but each factor of a lens depends on the value on its own side alone.
-func (g *potential) at(z complex128, side float64) complex128 { return g.without(-1, z, side) }
+func (g *potential) at(z complex128, side float64) complex128 { return g.smoothed(nil, z, side) }
 
-// without returns g less the term of one band.
-func (g *potential) without(skip int, z complex128, side float64) complex128 {
+// A tip is end k of a term.
+type tip struct {
+	*term
+	k int
+}
+
+// smoothed returns g with the square roots at some tips left out.
+func (g *potential) smoothed(tips []tip, z complex128, side float64) complex128 {
 	z = g.onSide(z, side)
 	sum := complex(g.constant, 0)
 	if g.ring != nil {
 		sum += g.ring.at(g.track, z, side)
 	}
-	for i := range g.terms {
-		if i != skip {
-			sum += g.terms[i].at(z, side)
+	for t := range g.all {
+		if i := slices.IndexFunc(tips, func(at tip) bool { return at.term == t }); i >= 0 {
+			sum += t.mean(z, side, tips[i].k)
+		} else {
+			sum += t.at(z, side)
 		}
 	}
 	return sum
+}
+
+// all yields the terms of the bands and the fills.
+func (g *potential) all(yield func(*term) bool) {
+	for _, terms := range [2][]term{g.terms, g.fills} {
+		for i := range terms {
+			if !yield(&terms[i]) {
+				return
+			}
+		}
+	}
 }
 
 // exponents returns what conjugation adds to the logarithm of each entry of a jump, for two boundary values of g.
@@ -163,18 +183,24 @@ func exponents(plus, minus complex128) [4]complex128 {
 	return [4]complex128{minus - plus, plus + minus, -plus - minus, plus - minus}
 }
 
-// cutBefore reports whether exp(g) jumps across the gap before band i, given that the masses are whole.
-func (g *potential) cutBefore(i int) bool {
-	sum := 0.0
-	for _, t := range g.terms[i:] {
-		sum += imag(t.mass)
+// cutAt reports whether exp(g) jumps across the track at x, given that the masses are whole.
+// Within a disc, it leaves out the cuts of the terms that end there.
+func (g *potential) cutAt(x float64, tips []tip) bool {
+	step := 0.0
+	for t := range g.all {
+		i := slices.IndexFunc(tips, func(at tip) bool { return at.term == t })
+		if i < 0 && t.from < x && x < t.to {
+			return true
+		} else if i < 0 && x < t.from || i >= 0 && tips[i].k == 0 {
+			step += imag(t.mass)
+		}
 	}
-	return g.ring != nil || math.Abs(sum) > 1e-9
+	return g.ring != nil || math.Abs(step) > 1e-9
 }
 
 // growth returns the coefficient of log z at infinity.
 func (g *potential) growth() (sum complex128) {
-	for _, t := range g.terms {
+	for t := range g.all {
 		sum += t.mass
 	}
 	if g.ring != nil {
@@ -189,7 +215,7 @@ func (g *potential) reach() float64 {
 	if g.radius > 0 {
 		return geom.Abs(g.centre) + g.radius
 	}
-	for _, t := range g.terms {
+	for t := range g.all {
 		reach = max(reach, geom.Abs(t.ends[0]), geom.Abs(t.ends[1]))
 	}
 	return reach
@@ -202,8 +228,7 @@ func (g *potential) far(z complex128) complex128 {
 		sum += horner(g.ring.outside, complex(g.radius, 0)/(z-g.centre))
 		sum += geom.Scale(g.ring.winding, cmplx.Log(geom.Scale(1/g.radius, 1-g.centre/z)))
 	}
-	for i := range g.terms {
-		t := &g.terms[i]
+	for t := range g.all {
 		u, blaschke := t.chart(z, side)
 		leading := (t.ends[1] - t.ends[0]) * t.rest / ((t.rest + 1) * (t.rest + 1) * (1 - cmplx.Conj(t.centre)*t.centre))
 		sum += t.regular(u) - t.mass*(cmplx.Log(blaschke*z/leading)+cmplx.Log(leading))

@@ -146,6 +146,7 @@ type layout struct {
 	track
 	spans  []span     // in order; on a circle they repeat for some turns
 	runs   []interval // the spans joined, as far as a band can pass from one to the next
+	size   float64    // the length on which a jump on a ray is expected to change
 	closed bool       // the one run is the whole circle
 }
 
@@ -153,7 +154,7 @@ type layout struct {
 const wallStep = 6
 
 func newLayout(t track, spans []span) *layout {
-	l := &layout{track: t}
+	l := &layout{track: t, size: 1}
 	for turn := -2.0; turn <= 3; turn++ {
 		for _, s := range spans {
 			if t.round() || turn == 0 {

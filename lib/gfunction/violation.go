@@ -76,52 +76,59 @@ func (l *layout) sample(g *potential, s *stretch, x, size float64) sample {
 // Samples lie evenly in the middle of a stretch, and crowd towards its ends.
 const (
 	evenSamples = 48
+	mostSamples = 1000
 	closest     = 1e-7 // to an end, as a share of the length
 	crowding    = 1.8
 	outward     = 1.06 // the ratio of distances along a ray
 	farthest    = 1e4  // along a ray, in sizes of the bands
 )
 
-// survey samples a stretch. Size is the length on which the jump on a ray is expected to change.
-func (l *layout) survey(g *potential, s *stretch, size float64) {
-	var xs []float64
-	if !math.IsInf(s.length(), 1) {
-		size = s.length()
+// points returns the samples in an interval. Size is the length on which a jump on a ray is expected to change.
+func (i interval) points(size float64) (xs []float64) {
+	endless := math.IsInf(i.length(), 1)
+	if !endless {
+		size = i.length()
 		for k := range evenSamples {
-			xs = append(xs, s.from+size*(float64(k)+0.47)/evenSamples)
+			xs = append(xs, i.from+size*(float64(k)+0.47)/evenSamples)
 		}
 	}
-	add := func(end, sense float64) {
-		for d := max(closest*size, 1e-12*math.Abs(end)); d < size/evenSamples*3; d *= crowding {
-			xs = append(xs, end+sense*d)
+	for k, end := range [2]float64{i.from, i.to} {
+		if math.IsInf(i.from, -1) && math.IsInf(i.to, 1) {
+			end = 0
 		}
-		for d := size / evenSamples * 3; math.IsInf(s.length(), 1) && d < farthest*size; d *= outward {
-			xs = append(xs, end+sense*d)
+		d := max(closest*size, 1e-12*math.Abs(end))
+		for ; d < size/evenSamples*3; d *= crowding {
+			xs = append(xs, end+float64(1-2*k)*d)
 		}
-	}
-	switch {
-	case math.IsInf(s.from, -1) && math.IsInf(s.to, 1):
-		add(0, 1)
-		add(0, -1)
-	case math.IsInf(s.from, -1):
-		add(s.to, -1)
-	case math.IsInf(s.to, 1):
-		add(s.from, 1)
-	default:
-		add(s.from, 1)
-		add(s.to, -1)
+		for ; endless && d < farthest*size; d *= outward {
+			xs = append(xs, end+float64(1-2*k)*d)
+		}
 	}
 	slices.Sort(xs)
-	s.samples = make([]sample, 0, len(xs)+16)
-	for _, x := range xs {
-		if x > s.from && x < s.to {
-			s.samples = append(s.samples, l.sample(g, s, x, size))
-		}
+	return slices.DeleteFunc(xs, func(x float64) bool { return x <= i.from || x >= i.to })
+}
+
+// survey samples a stretch.
+func (l *layout) survey(g *potential, s *stretch, size float64) {
+	if !math.IsInf(s.length(), 1) {
+		size = s.length()
 	}
-	// A band or a gap is born narrow, at a peak between two samples.
-	for range 3 {
+	for _, x := range s.points(size) {
+		s.samples = append(s.samples, l.sample(g, s, x, size))
+	}
+	// A band or a gap is born narrow, at a peak between two samples. So is a stretch that turns the right way.
+	for range 6 {
 		l.sharpen(g, s, size, func(x sample) float64 { return x.height })
 		l.sharpen(g, s, size, func(x sample) float64 { return x.rate * size })
+		l.sharpen(g, s, size, func(x sample) float64 { return -max(0, x.rate) * size })
+	}
+	// A pivot may be missing only in a narrow dip, or up to a stationary point.
+	for k := 1; k < len(s.samples) && len(s.samples) < mostSamples; k++ {
+		a, b := s.samples[k-1], s.samples[k]
+		if max(a.rate, b.rate)*(b.x-a.x) > tolerable && (math.Abs(a.lack-b.lack) > mild || a.rate*b.rate <= 0) {
+			s.samples = slices.Insert(s.samples, k, l.sample(g, s, (a.x+b.x)/2, size))
+			k--
+		}
 	}
 }
 
@@ -130,7 +137,7 @@ func (l *layout) sharpen(g *potential, s *stretch, size float64, score func(samp
 	for k := len(s.samples) - 2; k > 0; k-- {
 		a, b, c := s.samples[k-1], s.samples[k], s.samples[k+1]
 		drop := score(b) - min(score(a), score(c))
-		if score(b) >= max(score(a), score(c)) && drop > tolerable && score(b)+drop > 0 && math.Min(score(a), score(c)) < 0 {
+		if score(b) >= max(score(a), score(c)) && drop > tolerable && score(b)+drop > 0 && score(b) < 0 && len(s.samples) < mostSamples {
 			s.samples = slices.Insert(s.samples, k+1, l.sample(g, s, (b.x+c.x)/2, size))
 			s.samples = slices.Insert(s.samples, k, l.sample(g, s, (a.x+b.x)/2, size))
 		}
@@ -158,6 +165,7 @@ type violation struct {
 	peak    float64
 	entry   int
 	size    float64 // a level, or half a phase
+	lack    float64 // how far the pivot is too small at most
 	turning bool    // an entry turns the wrong way; otherwise it is too large
 }
 
@@ -207,7 +215,8 @@ func (s *stretch) runsOf(score func(sample) float64, turning bool) (found []viol
 			v.to = crossing(k-1, k)
 		}
 		if turning {
-			v.size = s.wrongTurn(from, k) / 2
+			deepest := slices.MaxFunc(s.samples[from:k], func(a, b sample) int { return cmp.Compare(a.lack, b.lack) })
+			v.size, v.lack, v.peak = s.wrongTurn(from, k)/2, deepest.lack, deepest.x
 		}
 		found = append(found, v)
 	}
@@ -217,7 +226,7 @@ func (s *stretch) runsOf(score func(sample) float64, turning bool) (found []viol
 // wrongTurn returns the phase that some samples turn the wrong way, as far as the pivot that they
 // ask for is missing: conditioning suffers by the exponential of the smaller of the two.
 func (s *stretch) wrongTurn(from, to int) (harm float64) {
-	for lack := -sunken; lack < 1e9; lack *= 1.4 {
+	for lack := -sunken; lack < 1e9; lack *= 1.1 {
 		phase := 0.0
 		for k := from; k < to; k++ {
 			if s.samples[k].lack >= lack {
