@@ -196,10 +196,16 @@ func (x *exterior) admit(ctx context.Context, s *State) (cost float64, err error
 			return cost, nil
 		}
 	}
-	if len(x.cuts) == 0 && x.checkRing(ctx, 0, x.radius) == nil {
+	if len(x.cuts) == 0 && x.hasMeanValue() && x.checkRing(ctx, 0, x.radius) == nil {
 		x.radius, cost = 0, 0
 	}
 	return cost, ctx.Err()
+}
+
+// hasMeanValue reports whether P at the centre is its mean on the circle. Few that are not entire pass this quick test.
+func (x *exterior) hasMeanValue() bool {
+	centre := x.p.At(x.centre)
+	return Cauchy(x.p.At, x.centre, x.radius, 0, 64).Sub(centre).Norm() < 1e-6*centre.Norm()
 }
 
 // sizeOn returns log max‖P‖ + log max‖P⁻¹‖ on a circle, where neither term counts if it is negative.

@@ -29,10 +29,11 @@ func sideStep(cut geom.Piece, z complex128) complex128 {
 func limitOn(p Word, cut geom.Piece, z complex128, side float64) (limit cmat.Matrix, noise float64) {
 	step := geom.Scale(side, sideStep(cut, z))
 	near := p.At(z + step)
-	change := near.Sub(p.At(z + 2*step))
+	const base = 16 // steps over which the slope is taken, so that it adds next to no rounding
+	change := near.Sub(p.At(z + (base+1)*step)).Scale(1.0 / base)
 	rate := relativeChange(change, near)
 	// Rounding z changes P by 10⁻⁴ of what the step does.
-	return near.Add(change), 2e-15 + 2e-3*rate + 4*rate*rate
+	return near.Add(change), 1e-14 + 2e-3*rate + base*rate*rate
 }
 
 // relativeChange returns the largest ratio of the size of a column of change to that of m.
@@ -71,11 +72,16 @@ func absolute(m cmat.Matrix) cmat.Matrix {
 	return cmat.New(rows, cols, entries)
 }
 
-// blind is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
-const blind = 1e-4
+const (
+	// blind is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
+	blind = 1e-4
+	// plainNoise is the bound on the noise up to which it is like the rounding of any jump.
+	plainNoise = 1e-13
+)
 
-// acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. If flush is set, entries that
-// are those of I to within their noise are made exactly so: on most cuts P has the jump of Φ.
+// acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. Entries that are those of I
+// to within their noise are made exactly so, since on most cuts P has the jump of Φ. Plain noise
+// is left alone unless flush is set.
 func acrossAt(p, jump Word, cut geom.Piece, z complex128, flush bool) (g cmat.Matrix, noise float64) {
 	plus, plusNoise := limitOn(p, cut, z, 1)
 	minus, minusNoise := limitOn(p, cut, z, -1)
@@ -91,7 +97,7 @@ func acrossAt(p, jump Word, cut geom.Piece, z complex128, flush bool) (g cmat.Ma
 		}
 		if noise = max(noise, level); !(level < blind*max(1, geom.Abs(e))) {
 			entries[k] = cmplx.NaN()
-		} else if flush && geom.Abs(e-unit) <= level {
+		} else if (flush || level > plainNoise) && geom.Abs(e-unit) <= level {
 			entries[k] = unit
 		}
 	}

@@ -1,18 +1,18 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/interrupt"
 )
 
 // MaxPieces limits the segments, rays and arcs of a posed problem.
 const MaxPieces = 2000
 
 // prepare checks a posed problem, arranges its parts and cuts off its rays.
-func prepare(p *Posed) (*State, error) {
+func prepare(ctx context.Context, p *Posed) (*State, error) {
 	s := &State{Posed: p, Size: p.size()}
 	for i := range p.Parts {
 		s.leaves = append(s.leaves, p.leaf(i))
@@ -24,7 +24,6 @@ func prepare(p *Posed) (*State, error) {
 	if s.Lost, err = p.asymmetry(); err != nil {
 		return nil, err
 	}
-	ctx := interrupt.Context()
 	edges, err := s.carried(ctx)
 	if err != nil {
 		return nil, err

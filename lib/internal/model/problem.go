@@ -2,10 +2,12 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 
 	"rhp/lib/cmat"
+	"rhp/lib/interrupt"
 )
 
 // A Problem is a Riemann–Hilbert problem, as posed or after deformation.
@@ -40,7 +42,10 @@ func PosedOf(p *Problem) *Posed {
 
 // Prepare checks a problem and returns its edges and poles. A posed problem is prepared
 // anew on each call, since its jumps may read variables that have changed.
-func Prepare(p *Problem) (*State, error) {
+func Prepare(p *Problem) (*State, error) { return PrepareIn(interrupt.Context(), p) }
+
+// PrepareIn is Prepare that stops when the context is cancelled.
+func PrepareIn(ctx context.Context, p *Problem) (*State, error) {
 	switch {
 	case p == nil:
 		return nil, errors.New("the problem is nil")
@@ -53,7 +58,7 @@ func Prepare(p *Problem) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	return prepare(posed)
+	return prepare(ctx, posed)
 }
 
 // Add adds a curve with its jump. Deformation evaluates the jump off the curve too,
