@@ -42,7 +42,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 		return Solve(p, append(slices.Clip(options), contour.WithMoves(DefaultMoves()...))...)
 	}
 	defer status.Begin()()
-	posed, err := model.Prepare(p)
+	posed, err := model.PrepareIn(set.Context, p)
 	if err != nil {
 		return nil, err
 	}

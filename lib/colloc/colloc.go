@@ -45,7 +45,7 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
-	state, err := model.Prepare(p)
+	state, err := model.PrepareIn(set.Context, p)
 	if err != nil {
 		return nil, err
 	}

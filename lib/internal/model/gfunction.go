@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math/cmplx"
 
 	"rhp/lib/cmat"
@@ -38,7 +39,7 @@ func (s *State) Undeformed() (posed *State, growth int, err error) {
 		return nil, 0, nil
 	}
 	if s.Deformed() {
-		if s, err = prepare(p); err != nil || s.Deformed() {
+		if s, err = prepare(context.Background(), p); err != nil || s.Deformed() {
 			return nil, 0, err
 		}
 	}
