@@ -24,8 +24,8 @@ const behaviourName = "P∞"
 // An exterior is the outside of a circle, where a behaviour at infinity is taken out of Φ.
 type exterior struct {
 	p      Word
-	cuts   []geom.Piece        // the posed rays across which P jumps
-	slow   map[geom.Piece]bool // the cuts on which the jump then decays like a power
+	cuts   []geom.Piece         // the posed rays across which P jumps
+	trends map[geom.Piece]trend // of the jump on each cut
 	centre complex128
 	radius float64 // 0 if it is the whole plane
 	extent float64 // the ends of the posed curves, and the poles, are at most so far from the centre

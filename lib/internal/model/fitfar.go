@@ -77,6 +77,8 @@ const (
 	blind = 1e-4
 	// plainNoise is the bound on the noise up to which it is like the rounding of any jump.
 	plainNoise = 1e-13
+	// lateNoise is the most that counts as the noise of the user's formulas, after a long stretch where the jump is I.
+	lateNoise = 1e-6
 )
 
 // acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. Entries that are those of I
@@ -106,10 +108,15 @@ func acrossAt(p, jump Word, cut geom.Piece, z complex128, flush bool) (g cmat.Ma
 
 // across returns the word for P₋·G·P₊⁻¹ on a cut that runs outward.
 func (x *exterior) across(cut geom.Piece, jump Word) Word {
-	flush := !x.slow[cut] // it would put a step into a tail that is followed far below the noise
+	t := x.trends[cut]
+	flush := t.gone < math.Inf(1) || t.lost > 0 // it would put a step into a tail that is followed far below the noise
 	return Derived("P₋·"+jump.String()+"·P₊⁻¹", jump[0].Atom.Size, func(args []Word) Func {
+		identity := cmat.Identity(jump[0].Atom.Size)
 		return func(z complex128) cmat.Matrix {
 			g, _ := acrossAt(args[1], args[0], cut, z, flush)
+			if d := g.DistanceToIdentity(); geom.Abs(z-x.centre) > t.quiet && d < lateNoise && (flush || d > plainNoise/10) {
+				return identity
+			}
 			return g
 		}
 	}, jump, x.p)
@@ -120,6 +127,7 @@ type trend struct {
 	fits       bool       // it tends to I
 	oscillates bool       // too often for collocation, before it gets there
 	gone       float64    // the distance beyond which it is I; +Inf if it decays like a power
+	quiet      float64    // the radius beyond which it is only noise; +Inf if there is none
 	lost       float64    // a bound on ∫‖G − I‖ over what is hidden in the noise
 	at         complex128 // a place to name if it does not fit
 	misfit     float64    // its distance from I there
@@ -147,13 +155,16 @@ func (x *exterior) trend(e Edge) trend {
 		g, noise := at(point(k))
 		strengths, noises = append(strengths, Strength(g)), append(noises, noise)
 		if g.IsFinite() {
-			if finite = k + 1; strengths[k] > faint {
+			if finite = k + 1; strengths[k] > lateNoise || strengths[k] > faint && k <= last+2*window {
 				last = k
 			}
 		}
 	}
 	named := max(0, min(window, last))
 	t := trend{fits: finite > 0, gone: distance(last + 1), at: point(named), misfit: strengths[named]}
+	if t.quiet = math.Inf(1); last+2*window < len(strengths) {
+		t.quiet = start + distance(last+2*window)
+	}
 	if last < 0 {
 		return t
 	}
@@ -168,7 +179,7 @@ func (x *exterior) trend(e Edge) trend {
 	if last > decades && !(rate > 8) {
 		t.gone = math.Inf(1)
 	}
-	if !drops && strengths[last] > 10*faint && last+1 < len(strengths) {
+	if !drops && last+1 < len(strengths) && (strengths[last] > 10*faint || noises[last+1] > plainNoise) {
 		t.lost = strengths[last] * (start + distance(last)) / max(1, rate-1)
 	}
 	for k := last; k >= 0; k-- {
@@ -185,7 +196,7 @@ func (x *exterior) trend(e Edge) trend {
 
 // fit checks P against the jump on each ray, and opens a lens where that is needed.
 func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
-	x.slow = map[geom.Piece]bool{}
+	x.trends = map[geom.Piece]trend{}
 	for i, e := range s.Edges {
 		if !e.Ray {
 			continue
@@ -211,7 +222,7 @@ func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 			}
 		}
 		s.Lost += t.lost
-		x.slow[cut] = math.IsInf(t.gone, 1) && t.lost == 0
+		x.trends[cut] = t
 	}
 	return s, nil
 }
