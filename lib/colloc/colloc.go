@@ -174,5 +174,5 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	for _, z := range m.set.At {
 		sol.points = append(sol.points, sol.goalAt(z))
 	}
-	return sol, m.set.Points == 0 && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
+	return sol, m.set.Points == 0 && m.scalar == nil && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
 }

@@ -47,10 +47,11 @@ type Limit struct {
 	Doubt float64 // +Inf if the rungs show no sign of converging
 	Mass  float64 // the integral of the absolute value over the rungs that were kept
 
-	kept  int          // the rungs whose samples are used
-	law   []complex128 // rung k is Σ law[j]·rung k−1−j from there on
-	leap  float64      // the part of Doubt that belongs to the rungs of the law
-	ratio float64      // about that of one rung's mass to the last
+	kept   int          // the rungs whose samples are used
+	law    []complex128 // rung k is Σ law[j]·rung k−1−j from there on
+	rivals []Limit      // the laws that Doubt was judged by
+	leap   float64      // the part of Doubt that belongs to the rungs of the law
+	ratio  float64      // about that of one rung's mass to the last
 }
 
 // Sum returns the integral over all rungs, sampled or not.
@@ -105,7 +106,7 @@ func (l *Ladder) Sum() Limit {
 				break
 			}
 			gap, rivals := 0.0, 0
-			for _, rival := range [...][2]int{{kept - 2, order}, {kept - 1, order}, {kept + 1, order}, {kept, order + 1}} {
+			for _, rival := range rivalsOf(kept, order) {
 				if other, ok := sum(rival[0], rival[1]); ok {
 					gap, rivals = max(gap, geom.Abs(other-value)), rivals+1
 				}
@@ -117,10 +118,23 @@ func (l *Ladder) Sum() Limit {
 			}
 		}
 	}
+	for _, rival := range rivalsOf(best.kept, len(best.law)) {
+		if best.law == nil {
+			break
+		}
+		if _, ok := sum(rival[0], rival[1]); ok && stable(laws[rival[0]][rival[1]-1]) {
+			best.rivals = append(best.rivals, Limit{kept: rival[0], law: laws[rival[0]][rival[1]-1]})
+		}
+	}
 	for _, mass := range masses[:best.kept] {
 		best.Mass += mass
 	}
 	return best
+}
+
+// rivalsOf returns the rungs kept and the order of the laws that one law is compared with.
+func rivalsOf(kept, order int) [4][2]int {
+	return [...][2]int{{kept - 2, order}, {kept - 1, order}, {kept + 1, order}, {kept, order + 1}}
 }
 
 // departure returns by how much the samples past those kept contradict a law.

@@ -110,6 +110,22 @@ func NewTransform(top float64, values [][]complex128, grain, floor float64) *Tra
 		}
 	}
 	t.Errors[Depth-1] /= 1 - math.Pow(t.ratio, 0.8)
+	// That spread is right for the sum. Beside a deep rung, its own error counts.
+	for _, rival := range t.rivals {
+		var theirs []complex128
+		for k := range Depth {
+			if k < rival.kept {
+				sampled, _ := l.integral(l.Rungs[k].Values)
+				theirs = append(theirs, sampled)
+			} else {
+				theirs = append(theirs, next(rival.law, theirs))
+			}
+			if k >= t.kept {
+				steps := float64(k - t.kept + 1)
+				t.Errors[k] = max(t.Errors[k], caution*geom.Abs(theirs[k]-integrals[k])+steps*steps*0x1p-52*geom.Abs(integrals[k]))
+			}
+		}
+	}
 	t.inner[Depth][0] = remainder(t.law, integrals)
 	t.Rest = geom.Abs(t.inner[Depth][0])
 	for k := range Depth {

@@ -1,0 +1,146 @@
+// Package known draws Riemann–Hilbert problems whose solutions are known, and checks a solver's
+// residue, moments and values against its own bounds. A problem is made backwards: Φ is picked,
+// and its jumps are formed. To add a kind of problem, add a file that calls register.
+package known
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"rhp/lib/cmat"
+	"rhp/lib/colloc"
+	"rhp/lib/contour"
+)
+
+// A Case is a problem with its solution.
+type Case struct {
+	Kind    string
+	Recipe  string // what was drawn, for a reader
+	Problem *contour.Problem
+	Tol     float64
+	Phi     func(z complex128) cmat.Matrix
+	Points  []complex128 // where Φ is to be checked
+
+	// Moments are the first moments, from the residue on. If Ends is set, the next one does not exist.
+	Moments []cmat.Matrix
+	Ends    bool
+	// Sizes are those of the terms that each moment was summed from, for its own rounding.
+	Sizes []float64
+}
+
+type kind struct {
+	name   string
+	weight int
+	draw   func(r *random) Case
+}
+
+var kinds []kind
+
+// register adds a kind of problem, which is drawn in proportion to its weight. Weights are about 10.
+func register(name string, weight int, draw func(r *random) Case) {
+	kinds = append(kinds, kind{name, weight, draw})
+	slices.SortFunc(kinds, func(a, b kind) int { return strings.Compare(a.name, b.name) })
+}
+
+// Kinds returns the names of the kinds.
+func Kinds() []string {
+	var names []string
+	for _, k := range kinds {
+		names = append(names, k.name)
+	}
+	return names
+}
+
+// KindOf returns the kind that a seed stands for in a mixed run.
+func KindOf(seed uint64) string {
+	var wheel []string
+	for _, k := range kinds {
+		wheel = append(wheel, slices.Repeat([]string{k.name}, k.weight)...)
+	}
+	return wheel[rand.New(rand.NewPCG(seed, 0)).IntN(len(wheel))]
+}
+
+// Draw returns the problem of a kind that a seed stands for. The kind must be one of Kinds.
+func Draw(name string, seed uint64) Case {
+	r := &random{rand.New(rand.NewPCG(seed, 1))}
+	c := kinds[slices.Index(Kinds(), name)].draw(r)
+	if c.Kind = name; c.Tol == 0 {
+		c.Tol = pick(r, 1e-10, 1e-10, 1e-10, 1e-8, 1e-6)
+	}
+	return c
+}
+
+// ownRounding is the relative error that a closed form may have.
+const ownRounding = 2e-14
+
+func largest(m cmat.Matrix) float64 {
+	worst := 0.0
+	for _, v := range m.AppendEntries(nil) {
+		if cmplx.IsNaN(v) {
+			return math.Inf(1)
+		}
+		worst = max(worst, cmplx.Abs(v))
+	}
+	return worst
+}
+
+// Check returns each claim of a solution that is false, and the number of moments that exist but were refused.
+func (c Case) Check(sol *colloc.Solution) (misses []string, refused int) {
+	claim := func(what string, got, want cmat.Matrix, bound, size float64) {
+		if miss := largest(got.Sub(want)); !(miss <= bound+ownRounding*size) {
+			misses = append(misses, fmt.Sprintf("%s is off by %.2g, with the bound %.2g", what, miss, bound))
+		}
+	}
+	for k, want := range c.Moments {
+		size := want.Norm()
+		if k < len(c.Sizes) {
+			size = c.Sizes[k]
+		}
+		if k == 0 {
+			claim("the residue", sol.Residue(), want, sol.ErrorEstimate(), size)
+			bounds, got := sol.ResidueErrors().AppendEntries(nil), sol.Residue().AppendEntries(nil)
+			for e, v := range want.AppendEntries(nil) {
+				claim(fmt.Sprint("entry ", e, " of the residue"), cmat.Scalar(got[e]), cmat.Scalar(v), real(bounds[e]), size)
+			}
+		} else if got, err := sol.Moment(k); err == nil {
+			claim(fmt.Sprint("moment ", k), got, want, c.Tol*max(1, got.Norm()), size)
+		} else {
+			refused++
+		}
+	}
+	if c.Ends {
+		if got, err := sol.Moment(len(c.Moments)); err == nil {
+			misses = append(misses, fmt.Sprintf("moment %d does not exist, but is given as %v", len(c.Moments), got))
+		}
+	}
+	for _, z := range c.Points {
+		want := c.Phi(z)
+		claim(fmt.Sprint("Φ at ", z), sol.At(z), want, sol.ErrorAt(z), want.Norm())
+	}
+	return misses, refused
+}
+
+type random struct{ *rand.Rand }
+
+func pick[T any](r *random, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func (r *random) chance(p float64) bool { return r.Float64() < p }
+
+func (r *random) between(low, high float64) float64 { return low + (high-low)*r.Float64() }
+
+// spread is uniform in the logarithm.
+func (r *random) spread(low, high float64) float64 {
+	return math.Exp(r.between(math.Log(low), math.Log(high)))
+}
+
+// turn returns a number of size one.
+func (r *random) turn() complex128 { return cmplx.Rect(1, r.between(-math.Pi, math.Pi)) }
+
+// ring returns a number with a size between two others.
+func (r *random) ring(low, high float64) complex128 {
+	return complex(r.between(low, high), 0) * r.turn()
+}
