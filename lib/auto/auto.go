@@ -81,7 +81,7 @@ func affordable(s *model.State) bool {
 
 // explain adds what stood in the way of deformation to the solver's error.
 func explain(err error, obstacles []string) error {
-	if err == nil || len(obstacles) == 0 {
+	if err == nil || len(obstacles) == 0 || model.IsIntrinsic(err) {
 		return err
 	}
 	blocked := strings.Join(obstacles, "; nor ")

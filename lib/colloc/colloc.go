@@ -85,7 +85,7 @@ func refine(state *model.State, set settings.Settings, level float64) (*Solution
 			state, scalar = log, state
 		}
 	}
-	m, err := newMesh(state, scalar, set, level)
+	m, err := newMesh(state, scalar, set, level, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/model"
 )
 
 // ErrNotUnique is wrapped by the error for a problem with no solution or with many.
@@ -47,15 +48,21 @@ func (s *Solution) missed(stopped error) error {
 		cause = errors.New("a jump decays so slowly along a ray that float64 cannot follow it far enough; ask for a looser tolerance")
 	case worst < 0 || s.check.rounding > s.check.total()/2:
 		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
+	case s.mesh.panels[worst].Length() < 1e-6*s.mesh.scale && (s.mesh.panels[worst].unbounded || jump < 1e3 && size < 100*(1+jump)):
+		p := s.mesh.panels[worst]
+		cause = s.mesh.blame(p, fmt.Errorf("the jump is too singular near z = %s, and not triangular there; "+
+			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
 	case jump > 1e3:
 		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; %s", jump, s.mesh.adviceOnGrowth())
+	case size > 100*(1+jump) && size > uneven*s.check.least:
+		cause = fmt.Errorf("Φ ranges from %.2g to %.2g along the contour though the jumps stay below %.2g, which amplifies rounding; "+
+			"Conjugate with a g-function takes such growth out", s.check.least, size, jump)
+	case size > 100*(1+jump) && s.check.trusted():
+		cause = nearlySingular{fmt.Errorf("the problem is ill-conditioned: Φ reaches %.2g though the jumps stay below %.2g; move the parameters "+
+			"off the nearby pole of Φ, or Conjugate with a g-function if Φ is meant to be so large", size, jump)}
 	case size > 100*(1+jump):
 		cause = fmt.Errorf("%w: Φ reaches %.2g though the jumps stay below %.2g; move the parameters off the pole, "+
 			"or Conjugate with a g-function if Φ is meant to be so large", ErrNotUnique, size, jump)
-	case s.mesh.panels[worst].Length() < 1e-6*s.mesh.scale:
-		p := s.mesh.panels[worst]
-		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("the jump is too singular near z = %s; "+
-			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
 	case s.check.panels[worst].excess > 1e3:
 		p := s.mesh.panels[worst]
 		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("refinement makes no progress near z = %s; "+
@@ -69,6 +76,65 @@ func (s *Solution) missed(stopped error) error {
 		return &ToleranceError{s.bound() / size, s.mesh.set.Tol, fmt.Errorf("it is for Φ, since there is no residue: %w", cause)}
 	}
 	return &ToleranceError{Estimate: s.bound(), Tolerance: s.tolerance(), Cause: cause}
+}
+
+// uneven is the range of ‖Φ‖ along the contour that marks exponential growth. Near parameters
+// for which there is no solution, Φ is large too, but evenly so.
+const uneven = 300
+
+// nearlySingular is the error for a problem that has a solution, but is close to one that has none.
+type nearlySingular struct{ error }
+
+func (nearlySingular) Is(target error) bool { return target == ErrNotUnique }
+
+// blame names the part and the contour on which a jump fails.
+func (m *mesh) blame(p *panel, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case p.Moved:
+		return m.state.Posed.Blame(p.Part, fmt.Errorf("on the deformed contour, off the posed one, %w; "+
+			"if it is singular there, declare that with Poles, Cuts or AnalyticIn", err))
+	case p.strength() > 1e100 || errors.Is(err, ErrLimit): // overflow and oscillation are for deformation to avoid
+		return m.state.Posed.Blame(p.Part, err)
+	}
+	return m.state.Posed.Blame(p.Part, model.Intrinsic(err))
+}
+
+// tooMany explains why the limit on points is reached at a panel.
+func (m *mesh) tooMany(p *panel, limit int) error {
+	short := 0
+	for _, q := range m.panels {
+		if q.span() < 1e-7*m.scale {
+			short++
+		}
+	}
+	advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
+	switch {
+	case m.set.Points > 0:
+		advice = "give WithPoints a smaller number"
+	case p.tail && p.far == nil && m.smoothFrom > 100*m.scale:
+		return m.blame(p, m.endless())
+	case len(m.breaks) > 0 || m.found > manyBreaks || short > len(m.panels)/3 && !p.oscillates():
+		advice = "the jump has kinks, steps or noise at too many points; smooth it, as Fit does, or ask for a looser tolerance"
+	case !p.oscillates():
+		advice = "the jump is noisy there, or has very fine structure; ask for a looser tolerance, or WithMaxPoints moves the limit"
+	case len(m.set.Moves) > 0:
+		advice = "deformation could not take out the oscillation there; WithMaxPoints moves the limit"
+	}
+	return fmt.Errorf("the contour needs more than %d points, which is %w (reached near z = %s): %s", limit, ErrLimit, geom.Show(p.At(0)), advice)
+}
+
+// manyBreaks is the number of singular points inside the parts from which they are the likely cause of trouble.
+const manyBreaks = 20
+
+// oscillates reports whether the jump on a panel turns back more than once.
+func (p *panel) oscillates() bool {
+	path, extent := 0.0, 0.0
+	for k := 1; k < len(p.jumps); k++ {
+		path, extent = path+p.jumps[k].Sub(p.jumps[k-1]).Norm(), max(extent, p.jumps[k].Sub(p.jumps[0]).Norm())
+	}
+	return path > 2*extent || len(p.jumps) == 0
 }
 
 // missedAt explains a missed tolerance at a point of the user's.

@@ -27,14 +27,14 @@ type panelCheck struct {
 
 // A check is the error analysis of a solution.
 type check struct {
-	panels   []panelCheck
-	sources  []source
-	dropped  float64 // the share of the sources: what was left out as negligible
-	tails    float64 // the share of the ladders on open tails
-	poles    float64 // the share of the residue conditions
-	rounding float64 // the share of the residue conditions, the parametrix and those ladders
-	relative float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
-	largest  float64
+	panels         []panelCheck
+	sources        []source
+	dropped        float64 // the share of the sources: what was left out as negligible
+	tails          float64 // the share of the ladders on open tails
+	poles          float64 // the share of the residue conditions
+	rounding       float64 // the share of the residue conditions, the parametrix and those ladders
+	relative       float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
+	largest, least float64 // of ‖Φ₋‖
 }
 
 func (c *check) total() float64 {
@@ -124,10 +124,11 @@ func (d *density) examine() (check, error) {
 		return check{}, err
 	}
 	size := d.state.Size
-	c := check{panels: make([]panelCheck, len(d.panels)), largest: 1}
+	c := check{panels: make([]panelCheck, len(d.panels)), largest: 1, least: math.Inf(1)}
 	for _, panel := range probes {
 		for _, q := range panel {
-			c.largest = max(c.largest, q.minus.Norm())
+			norm := q.minus.Norm()
+			c.largest, c.least = max(c.largest, norm), min(c.least, norm)
 		}
 	}
 	zla.Parallel(len(probes), func(i int) { c.panels[i] = d.examinePanel(d.panels[i], probes[i], c.largest) })
@@ -251,7 +252,9 @@ func (d *density) addOmissions(c *check) {
 	if d.unpaired > 0 {
 		reach := func(complex128) float64 { return 10 / d.open.reach }
 		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{d.unpaired * d.open.reach / 10}, len(d.entries)), reach: reach})
-		c.dropped += d.unpaired * d.open.reach / 10
+		if d.limit == diverges { // or else it is far below what is left of first order
+			c.dropped += d.unpaired * d.open.reach / 10
+		}
 	}
 	for _, b := range d.blurs {
 		lost := b.misfit * b.radius * c.largest * c.largest / (2 * math.Pi)
@@ -259,7 +262,7 @@ func (d *density) addOmissions(c *check) {
 			distance := max(geom.Abs(z-b.at), 1e-30*b.radius)
 			return (spread + 4*max(0, math.Log(b.radius/distance))) / max(distance, b.radius)
 		}
-		c.sources = append(c.sources, source{Piece: geom.Segment(b.at, b.at), mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: reach})
+		c.sources = append(c.sources, source{Piece: geom.Segment(b.at, b.at), width: b.radius, mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: reach})
 		c.dropped += lost
 	}
 	for _, o := range d.omissions {

@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -40,13 +41,14 @@ type mesh struct {
 
 	hunting bool // resolve looks for singular points, and puts them in breaks in place of their panels
 	breaks  []complex128
+	found   int // the singular points that earlier hunts have made corners
 
 	oversampled bool // the equations are taken between the points too
 	delicate    bool // loose compression has failed once, so it is not tried again
 }
 
-func newMesh(state, scalar *model.State, set settings.Settings, level float64) (*mesh, error) {
-	m := &mesh{set: set, scalar: scalar, given: state, state: state, scale: state.Bounds().Size()}
+func newMesh(state, scalar *model.State, set settings.Settings, level float64, found int) (*mesh, error) {
+	m := &mesh{found: found, set: set, scalar: scalar, given: state, state: state, scale: state.Bounds().Size()}
 	live, err := m.trim(level)
 	if err != nil {
 		return nil, err
@@ -89,9 +91,9 @@ func newMesh(state, scalar *model.State, set settings.Settings, level float64) (
 			break
 		}
 	}
-	if m.hunting = false; len(m.breaks) > 0 {
+	if m.hunting = false; len(m.breaks) > 0 && !errors.Is(err, ErrLimit) {
 		next, _ := state.WithCorners(m.breaks)
-		return newMesh(next, scalar, set, level)
+		return newMesh(next, scalar, set, level, found+len(m.breaks))
 	} else if err != nil {
 		return nil, err
 	}
@@ -126,7 +128,7 @@ func (m *mesh) wholePanels(live []model.Stretch) ([]panel, error) {
 func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 	var live []model.Stretch
 	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.IsCorner(z) }
-	for _, e := range model.Fuse(m.state.Edges, keep) {
+	for _, e := range m.mendRemovable(m.state.Rejoined(model.Fuse(m.state.Edges, keep))) {
 		if err := m.set.Context.Err(); err != nil {
 			return nil, err
 		}
@@ -160,7 +162,7 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 				if slices.ContainsFunc(s.Samples, broken) {
 					for _, x := range s.Samples {
 						if broken(x) && (e.Jump.Broken(x.Z) != nil || !e.Jump.At(e.At(x.T+1e-12)).IsFinite()) {
-							return nil, m.state.Posed.Blame(e.Part, e.Jump.Explain(x.Z))
+							return nil, m.blame(&panel{Edge: e}, e.Jump.Explain(x.Z))
 						}
 					}
 					s.Samples = slices.DeleteFunc(slices.Clone(s.Samples), broken)
@@ -200,27 +202,11 @@ func (m *mesh) add(p panel, n int) error {
 		limit = settings.MaxPoints
 	}
 	if m.count += n; m.count > limit {
-		if p.tail && p.far == nil && m.smoothFrom > 100*m.scale {
-			return m.blame(&p, m.endless())
-		}
-		advice := "if the jumps oscillate or grow, Solve deforms the contour; WithMaxPoints moves the limit"
-		if m.set.Points > 0 {
-			advice = "give WithPoints a smaller number"
-		} else if len(m.set.Moves) > 0 {
-			advice = "deformation could not take out the oscillation there; WithMaxPoints moves the limit"
-		}
-		return fmt.Errorf("the contour needs more than %d points, which is %w (reached near z = %s): %s", limit, ErrLimit, geom.Show(p.At(0)), advice)
+		return m.tooMany(&p, limit)
 	}
 	sampled, err := p.sample(n)
 	m.panels = append(m.panels, sampled)
 	return m.blame(&p, err)
-}
-
-func (m *mesh) blame(p *panel, err error) error {
-	if err == nil {
-		return nil
-	}
-	return m.state.Posed.Blame(p.Part, err)
 }
 
 // allowance returns the pointwise error that a panel may have. For the residue a short
@@ -228,7 +214,7 @@ func (m *mesh) blame(p *panel, err error) error {
 func (m *mesh) allowance(p *panel) float64 {
 	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/2/p.span())
 	if p.far != nil { // there are many of them
-		forResidue = m.set.Tol / 30 * max(1, p.far.reach/p.span()/10)
+		forResidue = m.set.Tol / 30
 	}
 	if p.span() < 1e-10*m.scale {
 		return forResidue
@@ -272,7 +258,9 @@ func (m *mesh) resolve(whole panel, least int) error {
 			z = 0
 		}
 		if _, changed := m.given.WithCorners([]complex128{z}); found && changed && !m.nearCorner(z, 1e-7*p.span()) {
-			m.breaks = append(m.breaks, z)
+			if m.breaks = append(m.breaks, z); m.found+len(m.breaks) > model.MaxPieces {
+				return m.tooMany(p, m.set.MaxPoints)
+			}
 			return nil
 		}
 	}

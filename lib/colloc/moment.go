@@ -170,7 +170,7 @@ func (x *source) farthestFrom0(m *mesh) float64 {
 	case x.width == 0 && x.A == 0: // it may be anywhere
 		return geom.Abs(m.state.Bounds().Centre()) + m.scale/2
 	}
-	return max(geom.Abs(x.A), geom.Abs(x.B), geom.Abs(x.At(0)))
+	return max(geom.Abs(x.A), geom.Abs(x.B), geom.Abs(x.At(0)), geom.Abs(x.A)+x.width)
 }
 
 // panelMoment returns moment k of the polynomials. The error of Φ is E·Φ, so its bound has a term for each lower moment.
@@ -240,11 +240,15 @@ func (s *Solution) newQuadrature(k int) (*quadrature, error) {
 		q.from = max(q.from, t.start)
 	}
 	for _, t := range q.tails {
-		rungs := sampleRungs(q.from, tailRungs, t.decayed)
 		if t.floors == nil {
 			m.measureFloors(t, sampleRungs(t.start/64, 16, t.decayed))
 		}
-		q.rungs = append(q.rungs, rungs)
+		if t.Void {
+			q.from = max(q.from, t.pastThePeak(k))
+		}
+	}
+	for _, t := range q.tails {
+		q.rungs = append(q.rungs, t.withLead(q.from, t.decayed))
 	}
 	for j := max(0, k-1); j <= k && len(q.tails) > 0; j++ {
 		if v := judge(q.tails, q.rungs, j); v == diverges || v == twoLimits && j < k {
@@ -252,6 +256,21 @@ func (s *Solution) newQuadrature(k int) (*quadrature, error) {
 		}
 	}
 	return q, nil
+}
+
+// pastThePeak returns the radius beyond which the rungs resolve z^k·(G − I), for a jump that decays fast.
+func (t *tail) pastThePeak(k int) float64 {
+	const rungs = 10 // which take a power of 100 past its peak
+	sampled, from := [][]rung{sampleRungs(t.start, rungs, t.decayed)}, t.start
+	for e := range t.floors {
+		peak := 0.0
+		for i, g := range summed([]*tail{t}, sampled, e, k).Rungs {
+			if peak = max(peak, highest(g.Values)); ladder.Roughness(g.Values) > max(1e-14*peak, 4*g.Error) {
+				from = max(from, math.Ldexp(t.start, i+1))
+			}
+		}
+	}
+	return from
 }
 
 // decayed is excess for a tail on which a formula may be 0·∞ once the jump has reached I.
@@ -311,7 +330,8 @@ func (s *Solution) onTail(t *tail, rungs []rung) []rung {
 }
 
 // tailMoment returns Σ ∫ z^k·f dz/2πi over the tails, for f on their rungs.
-func tailMoment(tails []*tail, rungs [][]rung, k int) bounded {
+// The first rungs that are skipped only help to find the law of the rest.
+func tailMoment(tails []*tail, rungs [][]rung, k, skip int) bounded {
 	size := tails[0].Jump[0].Atom.Size
 	sums, doubts := make([]complex128, size*size), make([]float64, size*size)
 	for e := range sums {
@@ -319,6 +339,7 @@ func tailMoment(tails []*tail, rungs [][]rung, k int) bounded {
 		for i := range l.Rungs {
 			l.Rungs[i].Error += 2 * ladder.Roughness(l.Rungs[i].Values)
 		}
+		l.Skip = skip
 		limit := l.Sum()
 		sums[e], doubts[e] = limit.Sum*overTwoPiI, limit.Doubt/(2*math.Pi)
 	}
@@ -333,10 +354,25 @@ func (s *Solution) addOpenTails() {
 	}
 	var rungs [][]rung
 	for _, t := range open.tails {
-		rungs = append(rungs, s.onTail(t, sampleRungs(open.from, tailRungs, t.excess)))
+		rungs = append(rungs, s.onTail(t, t.withLead(open.from, t.excess)))
 	}
-	s.onTails = tailMoment(open.tails, rungs, 0)
-	s.check.tails = largestEntry(s.onTails.errors)
+	s.onTails = tailMoment(open.tails, rungs, 0, leadRungs)
+	// The last panel leaves a residual, which counts with Φ⁻¹ − I there.
+	left := realMatrix(s.mesh.state.Size, open.left)
+	s.check.tails = largestEntry(s.onTails.errors.Add(left.Mul(absolute(s.innerResidue()).Add(left.Scale(complex(open.to, 0)))).Scale(2)))
+}
+
+// leadRungs is the number of rungs before a tail that help to find its law, before rounding grows.
+const leadRungs = 5
+
+// withLead samples f from leadRungs before a radius on. A rung among those on which f is not finite is left zero.
+func (t *tail) withLead(from float64, f func(r float64) cmat.Matrix) []rung {
+	return sampleRungs(math.Ldexp(from, -leadRungs), tailRungs+leadRungs, func(r float64) cmat.Matrix {
+		if h := f(r); h.IsFinite() || r >= from {
+			return h
+		}
+		return cmat.Identity(t.Jump[0].Atom.Size).Scale(0)
+	})
 }
 
 // moment returns moment k of the problem that was collocated.
@@ -361,9 +397,9 @@ func (q *quadrature) moment(k int) bounded {
 			}
 			rungs = append(rungs, q.onTail(t, q.rungs[i]))
 		}
-		far := tailMoment(q.tails, rungs, k)
+		far := tailMoment(q.tails, rungs, k, leadRungs)
 		for i, t := range q.tails {
-			for _, g := range rungs[i][:min(len(rungs[i]), 3)] {
+			for _, g := range rungs[i][leadRungs:min(len(rungs[i]), leadRungs+3)] {
 				masses := make([]float64, size*size)
 				for e := range masses {
 					masses[e] = highest(g.entries[e]) * g.near * math.Pow(geom.Abs(t.point(1.3*g.near)), float64(k)) / (2 * math.Pi)

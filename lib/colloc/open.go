@@ -2,7 +2,6 @@ package colloc
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -14,7 +13,7 @@ import (
 
 const (
 	mostTailPanels = 110   // on one open tail; they reach 1e66 times its start
-	farthest       = 1e150 // a formula with z² overflows beyond it
+	farthest       = 1e300 // that a formula is followed to, unless it overflows before
 	// Φ meets the tolerance out to this many times the main part of the contour, and at the points of WithTolAt.
 	servedRange = 1e3
 )
@@ -49,17 +48,25 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 		return linear, h.Mul(h).Norm() / 10
 	}
 	open.to = open.from * panelRatio * panelRatio
-	for count := 0; count < mostTailPanels && open.to < farthest/1e10; count++ {
+	for count := 0; count < mostTailPanels && open.to < 1e140; count++ {
 		if linear, square := left(open.to); open.to > served && 100*linear+square < 0.1*m.set.Tol {
 			break
 		}
 		open.to *= panelRatio
 	}
+	if _, square := left(open.to); square > m.set.Tol { // out of reach: a quick answer with fewer digits is of more use
+		open.to = open.from * math.Pow(panelRatio, mostTailPanels/4)
+	}
 	var panels []panel
+	unit := min(1, m.scale) // an error in Φ counts as one in the residue of this much times as much
+	if m.limit == diverges {
+		unit = reach
+	}
+	open.left = make([]float64, size*size)
 	for i, t := range tails {
 		beyond, doubts := sums[i].beyond(open.to)
 		if !(slices.Max(doubts) < 1e-3) {
-			return nil, m.state.Posed.Blame(t.Part, errors.New("the jump does not tend to I along the ray, or does so more slowly than any power"))
+			return nil, m.state.Posed.Blame(t.Part, model.Intrinsic(errors.New("the jump does not tend to I along the ray, or does so more slowly than any power")))
 		}
 		rungs := sampleRungs(t.start, min(tailRungs, 1+math.Ilogb(open.from/t.start)+8), t.excess)
 		near, far := t.panels(rungs, t.start, open.from), t.panels(rungs, open.from, open.to)
@@ -70,7 +77,7 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 			near, far = nil, append(near, far...)
 		}
 		for k := range far {
-			far[k].far = &lever{t.centre, reach}
+			far[k].far = &lever{t.centre, unit}
 		}
 		panels = slices.Concat(panels, near, far)
 		m.omitBeyond(t, open, beyond, doubts)
@@ -92,6 +99,7 @@ func (m *mesh) omitBeyond(t *tail, open *openTails, beyond []complex128, doubts 
 	heights := magnitudes(t.excess(r), r)
 	for e := range doubts {
 		doubts[e], heights[e] = doubts[e]*r, heights[e]+r*geom.Abs(beyond[e])
+		open.left[e] += (doubts[e] + heights[e]) / r
 	}
 	doubt, place := t.omission(r, doubts, live), t.omission(r, heights, live)
 	doubt.reach = func(complex128) float64 { return 2 / r }
@@ -101,10 +109,8 @@ func (m *mesh) omitBeyond(t *tail, open *openTails, beyond []complex128, doubts 
 		}
 		return 100 / r // beside the last panel, its steps leave logarithms
 	}
-	doubt.distant, place.distant = r/open.reach, r/open.reach
-	if m.limit == diverges {
-		place.distant *= r / open.reach
-	}
+	doubt.distant, place.distant = r/open.reach, r*r/open.reach/open.reach
+	doubt.valuesOnly, place.valuesOnly = m.limit != diverges, m.limit != diverges // addOpenTails has their part in the residue
 	m.omissions = append(m.omissions, doubt, place)
 }
 
@@ -112,14 +118,14 @@ func (m *mesh) omitBeyond(t *tail, open *openTails, beyond []complex128, doubts 
 // in the units of the residue.
 type lever struct {
 	centre complex128
-	reach  float64
+	unit   float64
 }
 
 func (l *lever) at(z complex128) float64 {
 	if l == nil {
 		return 1
 	}
-	return min(1, l.reach/geom.Abs(z-l.centre))
+	return min(1, l.unit/geom.Abs(z-l.centre))
 }
 
 // A tailSum gives ∫ (G − I) dr/r along a tail, from any radius to infinity.
@@ -192,100 +198,4 @@ func (s *tailSum) beyond(r float64) (sum []complex128, doubts []float64) {
 		s.from = next
 	}
 	return slices.Clone(s.rest), slices.Clone(s.doubts)
-}
-
-// continuePastOverflow replaces a formula that overflows on its tail, from a little before that on,
-// by a polynomial in 1/r or 1/√r that is fitted to it and vanishes at infinity.
-func (m *mesh) continuePastOverflow(t *tail) error {
-	good, bad := t.start, math.Ldexp(t.start, tailRungs+1)
-	if t.excess(bad).IsFinite() || !t.excess(good).IsFinite() {
-		return nil
-	}
-	for bad > 1.001*good {
-		if r := math.Sqrt(good * bad); t.excess(r).IsFinite() {
-			good = r
-		} else {
-			bad = r
-		}
-	}
-	if err := t.Jump.Broken(t.point(bad)); err != nil {
-		return m.state.Posed.Blame(t.Part, err)
-	}
-	last := 0.95 * good
-	best, doubt := continuation{}, math.Inf(1)
-	for _, power := range [...]float64{1, 0.5} {
-		for span := 2.0; span < 100; span *= 2 {
-			before := continuation{}
-			for degree := 1; degree <= 14; degree++ {
-				c := continuation{tail: *t, last: last, span: span, power: power, degree: degree}.fitted(t.Jump)
-				if gap := c.distance(before); gap < doubt/2 {
-					best, doubt = c, gap
-				}
-				before = c
-			}
-		}
-	}
-	if !(doubt < 1e-7) {
-		return m.state.Posed.Blame(t.Part, fmt.Errorf("the formula of the jump overflows from z = %s on, where the jump is still %.2g from I "+
-			"and is not yet a series in 1/z; write it so that it stays finite", geom.Show(t.point(bad)), t.excess(good).Norm()))
-	}
-	m.state = m.state.Noted(fmt.Sprintf("continued the jump past z = %s, where its formula overflows, by a series in 1/z", geom.Show(t.point(bad))))
-	size := m.state.Size
-	t.Jump = model.Derived(t.Jump.String(), size, func(args []model.Word) model.Func {
-		c := best.fitted(args[0])
-		return func(z complex128) cmat.Matrix {
-			if r := geom.Abs(z - c.centre); r > last/math.Sqrt(c.span) {
-				return cmat.Identity(size).Add(c.at(r))
-			}
-			return args[0].At(z)
-		}
-	}, t.Jump)
-	t.blur = 2 * doubt * last
-	live := sampleRungs(last, 1, t.excess)[0]
-	m.omissions = append(m.omissions, t.omission(last, slices.Repeat([]float64{t.blur}, size*size), live))
-	return nil
-}
-
-// A continuation interpolates G − I in w = (last/r)^power, at w = 0 and at Chebyshev points for r from last/span to last.
-type continuation struct {
-	tail
-	last, span, power float64
-	degree            int
-	nodes             []float64
-	values            []cmat.Matrix
-}
-
-func (c continuation) fitted(jump model.Word) continuation {
-	c.Jump, c.nodes, c.values = jump, nil, nil
-	for k := range c.degree {
-		w := 1 + (math.Pow(c.span, c.power)-1)*math.Pow(math.Sin(math.Pi/2*float64(k)/float64(max(1, c.degree-1))), 2)
-		c.nodes, c.values = append(c.nodes, w), append(c.values, c.excess(c.last*math.Pow(w, -1/c.power)))
-	}
-	return c
-}
-
-func (c continuation) at(r float64) cmat.Matrix {
-	w, sum := math.Pow(c.last/r, c.power), c.values[0].Scale(0)
-	for k, node := range c.nodes {
-		basis := w / node
-		for j, other := range c.nodes {
-			if j != k {
-				basis *= (w - other) / (node - other)
-			}
-		}
-		sum = sum.Add(c.values[k].Scale(complex(basis, 0)))
-	}
-	return sum
-}
-
-// distance returns the largest difference from another continuation, divided by w.
-func (c continuation) distance(other continuation) float64 {
-	if other.degree == 0 {
-		return math.Inf(1)
-	}
-	gap := 0.0
-	for _, r := range [...]float64{1.05 / math.Sqrt(c.span), 0.8, 2, 10, 1e3} {
-		gap = max(gap, c.at(r*c.last).Sub(other.at(r*c.last)).Norm()*math.Pow(r, c.power))
-	}
-	return gap + epsilon
 }

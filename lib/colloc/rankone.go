@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"math"
+	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
@@ -49,6 +50,7 @@ func (p *triangular) fitRankOne() error {
 	var coefficients [][]complex128
 	radius := geom.Abs(p.spokes[0].offset(p.spokes[0].top))
 	floor := 4 * epsilon * (1 + 1/geom.Abs(first.At(row, col)))
+	var lefts []float64
 	for len(nodes) <= directionDegree {
 		next, left := 0, 0.0
 		for k, x := range samples {
@@ -59,7 +61,7 @@ func (p *triangular) fitRankOne() error {
 				left = max(left, x.weight*geom.Abs(v))
 			}
 		}
-		if !(left > floor) {
+		if lefts = append(lefts, left); !(left > floor) {
 			break
 		}
 		node, c := samples[next], make([]complex128, 2*size)
@@ -74,6 +76,9 @@ func (p *triangular) fitRankOne() error {
 		}
 		nodes, coefficients = append(nodes, node.z), append(coefficients, c)
 	}
+	// Terms that only follow the rounding would make N wild off the spokes.
+	enough := 4 * slices.Min(lefts)
+	nodes = nodes[:max(0, slices.IndexFunc(lefts, func(left float64) bool { return left <= enough }))]
 	p.direction = func(z complex128) cmat.Matrix {
 		u, v, dot := make([]complex128, size), make([]complex128, size), complex(0, 0)
 		for i := range size {

@@ -133,6 +133,9 @@ func (s *Solution) sharp() bool {
 
 // demand raises, for each panel that must improve to meet the goal, the factor by which its error is to fall.
 func (s *Solution) demand(g goal, factors []float64) {
+	if g.fixed > g.target && g.fixed < math.Inf(1) { // it is missed anyway, and the panels need only be no worse than the rest
+		g.target = 1.3 * g.fixed
+	}
 	share := g.target / float64(2*len(factors))
 	marked := func(i int) bool {
 		return (g.shares[i] > share || !s.check.trusted()) && s.check.panels[i].excess > 2 && !s.mesh.tiny(s.mesh.panels[i])

@@ -26,6 +26,16 @@ func isRough(s model.Spoke) bool {
 	return true
 }
 
+// hasPole reports whether the jump of a spoke's edge grows steadily, at least like the inverse of the distance, at the junction.
+func hasPole(s model.Spoke) bool {
+	jump, step := s.Jump, max(1e-9, 1e5*epsilon*geom.Abs(s.A)/s.Length())
+	if s.Incoming {
+		jump = jump.Inverse()
+	}
+	size := func(k float64) float64 { return jump.At(s.At(-1 + k*step)).Norm() }
+	return !s.Moved && size(1) > 9.9*size(10) && size(10) > 9.9*size(100) && size(1) < 1e8*size(10)
+}
+
 // removeRoughness treats each corner where a jump itself is singular, as a Jacobi weight is.
 // One whose jumps are not triangular is left to refinement, and is returned.
 func (m *mesh) removeRoughness(live []model.Stretch) (_ []model.Stretch, treated, left []complex128, err error) {
@@ -43,8 +53,8 @@ func (m *mesh) removeRoughness(live []model.Stretch) (_ []model.Stretch, treated
 		j := junctions[slices.IndexFunc(junctions, func(j model.Junction) bool { return j.At == at })]
 		d, err := m.newRoughDisc(j, live)
 		switch {
-		case errors.Is(err, errNotIntegrable):
-			return nil, nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(at), err))
+		case errors.Is(err, errNotIntegrable) || err != nil && slices.ContainsFunc(j.Spokes, hasPole):
+			return nil, nil, nil, m.state.Posed.Blame(j.Spokes[0].Part, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(at), errNotIntegrable))
 		case err != nil:
 			left = append(left, at)
 		default:

@@ -102,7 +102,7 @@ func (m *mesh) measureFloors(t *tail, rungs []rung) {
 			if seen && (e/size == e%size || m.scalar != nil) {
 				t.floors[e] = max(t.floors[e], epsilon)
 			}
-			if height < 1e-3 && noise > max(100*epsilon*height, epsilon/200) && noise < min(1e3*epsilon, height/3) && 4*noise > t.floors[e] && t.isNoisy(e, g.near) {
+			if height < 1e-3 && noise > max(100*epsilon*height, epsilon/200) && noise < min(1e3*epsilon, height/300) && 4*noise > t.floors[e] && t.isNoisy(e, g.near) {
 				t.floors[e] = max(epsilon, 4*noise)
 			}
 		}
@@ -117,12 +117,14 @@ func (t *tail) isNoisy(e int, r float64) bool {
 	for k := range values {
 		values[k] = t.excess(r*(1.1+float64(k)*1e-3)).At(e/size, e%size)
 	}
+	lower := 0.0 // the differences of a smooth function fall with their order, and those of rounding rise
 	for n := range order {
+		lower = highest(values[:samples-n])
 		for k := range samples - n - 1 {
 			values[k] = values[k+1] - values[k]
 		}
 	}
-	return highest(values[:samples-order]) > epsilon/10
+	return highest(values[:samples-order]) > max(epsilon/10, lower)
 }
 
 // lastFeature returns the number of rungs up to the last that is not resolved, and matters with the given weight for dz.
@@ -139,32 +141,6 @@ func (t *tail) lastFeature(rungs []rung, weight func(r float64) float64, level f
 		}
 	}
 	return 0
-}
-
-// mostRadians is the oscillation on one tail that is worth resolving.
-const mostRadians = 8000
-
-// frequency returns the rate at which the jump turns near the radius r, relative to its height there.
-func (t *tail) frequency(r float64) float64 {
-	for step := 1e-13 * r; ; step *= 30 {
-		change, height := 0.0, 0.0
-		for _, at := range [...]float64{1, 1.0713, 1.1931, 1.3177, 1.4142} {
-			h := t.excess(at * r)
-			change, height = max(change, t.excess(at*r+step).Sub(h).Norm()), max(height, h.Norm())
-		}
-		if change > max(1e-2*height, 100*slices.Max(t.floors)) || step > 1e-2*r {
-			return change / step / (height + 1e-300)
-		}
-	}
-}
-
-// radians returns the oscillation over some rungs.
-func (t *tail) radians(rungs []rung) float64 {
-	sum := 0.0
-	for _, g := range rungs {
-		sum += g.near * t.frequency(g.near)
-	}
-	return sum
 }
 
 // rationalMiss returns ∫|G − p| |dz| over the rungs, for the polynomial p in 1/r that a panel to infinity
@@ -284,9 +260,10 @@ func judge(tails []*tail, rungs [][]rung, power int) verdict {
 // openTails are the tails of a mesh that no single panel takes to infinity.
 type openTails struct {
 	tails []*tail
-	from  float64 // the radius from which their part of the residue comes from a ladder
-	to    float64 // the radius of the last panel
-	reach float64 // the size of the main part of the contour
+	from  float64   // the radius from which their part of the residue comes from a ladder
+	to    float64   // the radius of the last panel
+	reach float64   // the size of the main part of the contour
+	left  []float64 // bounds each entry of G − I and of its integral against dr/r, from the last panel on
 }
 
 // meshTails turns the live rays into panels that are yet to be resolved.
@@ -307,6 +284,10 @@ func (m *mesh) meshTails(rays []model.Edge) ([]panel, error) {
 			return nil, m.state.Posed.Blame(e.Part, t.explain(math.Ldexp(t.start, len(own))))
 		}
 		m.measureFloors(t, own)
+		level := m.tailLevel(t, own)
+		if end := t.lastFeature(own, func(float64) float64 { return 1 }, level); t.radians(own[:end], 2*leastRadians) > 2*leastRadians && m.fadeOut(t, own, level) {
+			own = sampleRungs(t.start, tailRungs, t.excess)
+		}
 		tails, rungs, common = append(tails, t), append(rungs, own), max(common, t.start)
 	}
 	m.tails = tails
@@ -321,11 +302,11 @@ func (m *mesh) meshTails(rays []model.Edge) ([]panel, error) {
 	if m.limit == diverges {
 		weight = func(r float64) float64 { return min(1, common/r) }
 	}
-	level, ends, rational := 0.03*m.set.Tol*min(1, m.scale), make([]int, len(tails)), m.limit != diverges
+	ends, rational := make([]int, len(tails)), m.limit != diverges
 	var misses []omission
 	for i, t := range tails {
-		own := level * max(1, highest(slices.Concat(rungs[i][0].entries...))*t.start/min(1, m.scale))
-		if ends[i] = t.lastFeature(rungs[i], weight, own); ends[i] > tailRungs-10 || t.radians(rungs[i][:ends[i]]) > mostRadians {
+		own := m.tailLevel(t, rungs[i])
+		if ends[i] = t.lastFeature(rungs[i], weight, own); ends[i] > tailRungs-10 || t.radians(rungs[i][:ends[i]], mostRadians) > mostRadians {
 			return nil, m.state.Posed.Blame(t.Part, m.endless())
 		}
 		m.smoothFrom = max(m.smoothFrom, rungs[i][ends[i]].near)
@@ -348,6 +329,11 @@ func (m *mesh) meshTails(rays []model.Edge) ([]panel, error) {
 		panels = append(append(panels, t.panels(rungs[i], t.start, end)...), last)
 	}
 	return panels, nil
+}
+
+// tailLevel returns the error in the residue that a tail may cause unseen.
+func (m *mesh) tailLevel(t *tail, rungs []rung) float64 {
+	return 0.03 * m.set.Tol * max(min(1, m.scale), min(1e3, highest(slices.Concat(rungs[0].entries...))*t.start/10))
 }
 
 // explain says why the jump is not finite on the rung that starts at the given radius.
@@ -376,14 +362,13 @@ func (t *tail) omission(r float64, masses []float64, live rung) omission {
 			entries[e] = complex(mass, 0)
 		}
 	}
-	beyond := geom.Piece{A: t.point(r), B: geom.Scale(r, t.direction), Ray: true}
-	return omission{source{Piece: beyond, width: r, sampled: true}, t.point(2 * r), cmat.New(size, size, entries)}
+	return omission{source{Piece: t.beyond(r).Piece, width: r, sampled: true}, t.point(2 * r), cmat.New(size, size, entries)}
 }
 
 // panel returns the part of the tail between two radii, with the samples on it as witnesses.
 func (t *tail) panel(rungs []rung, from, to float64) panel {
 	p := panel{Edge: t.Edge, traits: traits{tail: true, exact: slices.Max(t.floors) == 0}}
-	if p.Piece = (geom.Piece{A: t.point(from), B: geom.Scale(from, t.direction), Ray: true}); to < math.Inf(1) {
+	if p.Piece = t.beyond(from).Piece; to < math.Inf(1) {
 		p.Piece = geom.Segment(p.A, t.point(to))
 	}
 	size := t.Jump[0].Atom.Size

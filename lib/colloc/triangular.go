@@ -19,7 +19,7 @@ import (
 
 var (
 	errNotTriangular = errors.New("the jumps are not triangular, or not smooth on any scale")
-	errNotIntegrable = errors.New("it has a pole there, or grows too fast to be integrable")
+	errNotIntegrable = model.Intrinsic(errors.New("it has a pole there, or grows too fast to be integrable"))
 )
 
 // A spokeLadder holds a jump on the rungs of a spoke. Its variable is τ = t + 1.
@@ -50,8 +50,33 @@ func sampleSpoke(piece geom.Piece, jump model.Word, top float64) *spokeLadder {
 			shifts[j] = geom.Scale(math.Ldexp(4/top, k), l.tau(points[j])-complex(tau, 0))
 		}
 		l.jumps, l.points, l.shifts = append(l.jumps, jumps), append(l.points, points), append(l.shifts, shifts)
+		if l.drowned() {
+			break
+		}
 	}
 	return l
+}
+
+// drowned reports whether the last rung is lost in rounding that has grown steadily, as where a formula
+// cancels. Deeper rungs could only mislead. A feature of the jump sets in more suddenly.
+func (l *spokeLadder) drowned() bool {
+	k := len(l.jumps) - 1
+	return k > 10 && l.noise(k) > 1e-5 && l.noise(k-3) > 1e-10 && l.noise(k-6) > 1e-14 && l.noise(k-6) < l.noise(k)/10
+}
+
+// noise returns the largest relative roughness of an entry on rung k.
+func (l *spokeLadder) noise(k int) float64 {
+	size, _ := l.jumps[k][0].Dims()
+	values, worst := make([]complex128, len(ladder.Grid.T)), 0.0
+	for e := range size * size {
+		for j, g := range l.jumps[k] {
+			values[j] = g.At(e/size, e%size)
+		}
+		if height := highest(values); height > 0 {
+			worst = max(worst, (ladder.Roughness(values)-epsilon*l.jumps[k][0].Norm())/height-l.grain/ladder.Node(l.top, k, 0))
+		}
+	}
+	return worst
 }
 
 // offset is z − A at τ, also where τ − 1 would round to −1.
@@ -86,22 +111,14 @@ func (l *spokeLadder) firstSmooth(level float64) int {
 	if len(l.jumps) < leastLeft {
 		return -1
 	}
-	size, _ := l.jumps[0][0].Dims()
 	first := 0
 	for k := 0; k < first+run; k++ {
 		if first+leastLeft > len(l.jumps) {
 			return -1
 		}
-		values, noise := make([]complex128, len(ladder.Grid.T)), l.grain/ladder.Node(l.top, k, 0)
-		for e := range size * size {
-			largest := 0.0
-			for j, g := range l.jumps[k] {
-				values[j] = g.At(e/size, e%size)
-				largest = max(largest, geom.Abs(values[j]))
-			}
-			if ladder.Roughness(values) > (level+noise)*largest+epsilon*l.jumps[k][0].Norm() {
-				first = k + 1
-			}
+		// Rounding that doubles or quadruples from rung to rung is no feature.
+		if l.noise(k) > level*math.Pow(4, float64(k-first)) {
+			first = k + 1
 		}
 	}
 	return first

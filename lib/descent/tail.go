@@ -1,6 +1,8 @@
 package descent
 
 import (
+	"math"
+
 	"rhp/lib/geom"
 	"rhp/lib/move"
 )
@@ -27,7 +29,7 @@ func extendTails(given []move.Edge) (edges []move.Edge, starts []complex128) {
 // their order and do not fall, as far as float64 can tell.
 func tailDistance(e move.Edge) (distance float64, ok bool) {
 	const (
-		farthest, far        = 1e6, 300  // how far the ray is inspected, and lensed, in units of its first stretch
+		farthest, far        = 1e14, 300 // how far the ray is inspected, and lensed, in units of its first stretch
 		lostPhase, highPhase = 1e10, 1e8 // the phase at which inspection ends, and the lens
 		fewTurns             = 1e3       // the phase below which a tail needs no lens
 		decayed              = -30       // the level at which an oscillation has died out
@@ -37,6 +39,7 @@ func tailDistance(e move.Edge) (distance float64, ok bool) {
 	}
 	var last [3]move.Jump
 	frequency, steady, phase := 0.0, 0.0, 0.0
+	feature := -1.0
 	for r := geom.Abs(e.B); r < farthest*geom.Abs(e.B) && phase < lostPhase; r *= 1.5 {
 		// A short piece, so that the phase turns little within the step of the difference.
 		from := e.A + geom.Scale(r, geom.Unit(e.B))
@@ -44,15 +47,48 @@ func tailDistance(e move.Edge) (distance float64, ok bool) {
 		if now == 0 && e.Jump.Level(from) < decayed {
 			break
 		}
+		if now > 0 && feature < 0 {
+			feature = lastFeature(e)
+		}
 		if now == 0 || !factors[0].Equal(last[0]) || now < 0.99*frequency {
 			steady = r
 		}
 		last, frequency, phase = factors, now, now*r
-		if r < far*geom.Abs(e.B) && phase < highPhase || r < 4*steady || phase < fewTurns {
+		if r < far*geom.Abs(e.B) && phase < highPhase || r < 4*max(steady, feature) || phase < fewTurns {
 			distance = r
 		}
 	}
 	return distance, distance > 2*steady && phase > fewTurns
+}
+
+// lastFeature returns the distance along a ray of the last place where the size of the jump is
+// rougher than it was before. That is how a pole beside the ray shows, and the lens must see it.
+func lastFeature(e move.Edge) (distance float64) {
+	const (
+		step, perOctave = 1.02, 35
+		octaves         = 30
+		rougher         = 10   // the factor on the fourth differences of the level that marks a feature
+		unseen          = 1e-9 // such differences are below this for a mere power
+	)
+	var levels [5]float64
+	smoothest, r := math.Inf(1), geom.Abs(e.B)/2
+	for octave := range octaves {
+		roughest := 0.0
+		for k := range perOctave {
+			r *= step
+			copy(levels[:], levels[1:])
+			levels[4] = e.Jump.Level(e.A - e.B + geom.Scale(r, geom.Unit(e.B)))
+			if octave > 0 || k >= len(levels) {
+				rounding := 64 * 0x1p-52 * math.Exp(-levels[4])
+				roughest = max(roughest, math.Abs(levels[0]-4*levels[1]+6*levels[2]-4*levels[3]+levels[4])-rounding)
+			}
+		}
+		if roughest > rougher*max(smoothest, unseen) {
+			distance = r
+		}
+		smoothest = min(smoothest, roughest)
+	}
+	return distance
 }
 
 // continued takes a factor off the ray beyond each open end of its lens, onto a parallel ray from the top of its route.

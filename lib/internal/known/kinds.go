@@ -13,15 +13,15 @@ func init() {
 			return r.pose(r.withPole(product{size: size, parts: []part{draw(r, r.frame(), size)}}, 0.15))
 		}
 	}
-	register("circle", 14, one(smoothCircle, 1, 2, 2, 3))
-	register("exponents", 12, one(constantExponents, 1, 2, 2, 3))
-	register("weight", 16, one(singularWeight, 2, 2, 2, 3))
+	register("circle", 14, one(smoothCircle, 1, 1, 2, 2, 2, 2, 2, 3))
+	register("exponents", 12, one(constantExponents, 1, 1, 2, 2, 2, 2, 2, 3))
+	register("weight", 16, one(singularWeight, 2, 2, 2, 2, 2, 2, 2, 3))
 	register("scalar", 10, one(wildScalar, 1))
 	register("roots", 2, one(boundedRoots, 2))
-	register("rational tail", 8, one(rationalTail, 1, 2, 2, 3))
+	register("rational tail", 8, one(rationalTail, 1, 1, 2, 2, 2, 2, 2, 3))
 	register("power tail", 8, one(powerTail, 1, 1, 2, 2))
 	register("ray", 6, one(singularRay, 2))
-	register("oscillation", 6, one(oscillation, 2))
+	register("oscillation", 6, func(r *random) Case { return r.pose(product{size: 2, parts: []part{oscillation(r, r.frame())}}) })
 	register("several", 8, several)
 }
 
@@ -33,14 +33,14 @@ func (r *random) withPole(p product, chance float64) product {
 	f := p.parts[0].frame
 	at := f.z(complex(r.between(-2, 2), r.between(2, 4)))
 	s := scalar{at: func(z complex128) complex128 { return 1 / (z - at) }, far: [2]series{inverse(at), inverse(at)}, known: terms - 1}
-	p.at, p.pole = at, &factor{s, r.corner(p.size, f.unit*r.ring(0.1, 2))}
+	p.at, p.pole = at, &factor{s, nilpotent(r.corner(p.size, f.unit*r.ring(0.1, 2)))}
 	return p
 }
 
 // anyMatrix returns a full or a nilpotent matrix of a modest size.
-func (r *random) anyMatrix(size int) cmat.Matrix {
+func (r *random) anyMatrix(size int) *generator {
 	if size == 1 || r.chance(0.4) {
-		return r.matrix(size, r.spread(0.01, 1))
+		return r.full(size, r.spread(0.01, 1))
 	}
 	return r.nilpotent(size, complex(r.spread(0.01, 3), 0)*r.turn())
 }
@@ -56,7 +56,7 @@ func smoothCircle(r *random, f frame, size int) part {
 // constantExponents has Φ like a power of a matrix at each end, with exponents below 1/2.
 func constantExponents(r *random, f frame, size int) part {
 	p, draw := r.arc(f)
-	p.factors = []factor{{draw(logarithm), r.matrix(size, r.between(0.01, 0.45))}}
+	p.factors = []factor{{draw(logarithm), r.full(size, r.between(0.01, 0.45))}}
 	return p
 }
 
@@ -75,7 +75,7 @@ func singularWeight(r *random, f frame, size int) part {
 	}
 	p, draw := r.arc(f)
 	if p.factors = []factor{{draw(sum), r.nilpotent(size, r.ring(0.1, 1))}}; r.chance(0.15) {
-		p.factors[0].a = r.corner(size, complex(r.spread(1e-6, 1e6), 0))
+		p.factors[0].a = nilpotent(r.corner(size, complex(r.spread(1e-6, 1e6), 0)))
 	}
 	return p
 }
@@ -84,13 +84,13 @@ func singularWeight(r *random, f frame, size int) part {
 func wildScalar(r *random, f frame, _ int) part {
 	if r.chance(0.4) {
 		p, draw := r.circle(f, 0.2)
-		p.factors = []factor{{draw(), r.matrix(1, r.spread(2, 100))}}
+		p.factors = []factor{{draw(), r.full(1, r.spread(2, 100))}}
 		return p
 	}
 	p, draw := r.arc(f)
-	p.factors = []factor{{draw(logarithm), cmat.Scalar(complex(r.between(-0.2, 0.2), r.between(-8, 8)))}}
+	p.factors = []factor{{draw(logarithm), number(complex(r.between(-0.2, 0.2), r.between(-8, 8)))}}
 	if r.chance(0.7) {
-		p.factors = append(p.factors, factor{draw(logSquared), cmat.Scalar(complex(0, r.between(-0.06, 0.06)))})
+		p.factors = append(p.factors, factor{draw(logSquared), number(complex(0, r.between(-0.06, 0.06)))})
 	}
 	return p
 }
@@ -98,7 +98,7 @@ func wildScalar(r *random, f frame, _ int) part {
 // boundedRoots has a full jump with square roots at the ends.
 func boundedRoots(r *random, f frame, size int) part {
 	p, draw := r.arc(f)
-	p.factors = []factor{{draw(root), r.anyMatrix(size)}, {draw(root), r.matrix(size, 0.3)}}
+	p.factors = []factor{{draw(root), r.anyMatrix(size)}, {draw(root), r.full(size, 0.3)}}
 	return p
 }
 
@@ -145,7 +145,7 @@ func singularRay(r *random, f frame, size int) part {
 }
 
 // oscillation has the jump of a scattering problem, with a rational reflection coefficient.
-func oscillation(r *random, f frame, size int) part {
+func oscillation(r *random, f frame) part {
 	f.unit = complex(math.Hypot(real(f.unit), imag(f.unit)), 0) // along a skew line, the rounding of z makes the jump grow
 	frequency, p := r.spread(0.01, 1e3), r.line(f)
 	wave := func() []bump {
@@ -158,9 +158,9 @@ func oscillation(r *random, f frame, size int) part {
 		return []bump{b}
 	}
 	if r.chance(0.6) {
-		p.factors = []factor{{bumps(f, nil, wave()), cmat.M2(0, r.ring(0.1, 1), 0, 0)}}
+		p.factors = []factor{{bumps(f, nil, wave()), nilpotent(cmat.M2(0, r.ring(0.1, 1), 0, 0))}}
 	}
-	p.factors = append(p.factors, factor{bumps(f, wave(), nil), cmat.M2(0, 0, r.ring(0.1, 1), 0)})
+	p.factors = append(p.factors, factor{bumps(f, wave(), nil), nilpotent(cmat.M2(0, 0, r.ring(0.1, 1), 0))})
 	p.marks = p.marks[:1]
 	return p
 }

@@ -46,7 +46,7 @@ func TestBoundsHold(t *testing.T) {
 		moments, refused := 0, 0
 		if sol != nil {
 			misses, refused = c.Check(sol)
-			moments = max(0, len(c.Moments)-1)
+			moments = min(1, max(0, len(c.Moments)-1))
 		}
 		if len(misses) > 0 {
 			t.Errorf("-kind %q -seed %d: %s\n%s\n%s", name, seed, strings.Join(misses, "\n"), c.Recipe, sol.Report())

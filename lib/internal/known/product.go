@@ -2,7 +2,6 @@ package known
 
 import (
 	"fmt"
-	"math"
 	"math/cmplx"
 	"slices"
 
@@ -57,18 +56,33 @@ type scalar struct {
 // A factor is exp(f·A).
 type factor struct {
 	scalar
-	a cmat.Matrix
+	a *generator
 }
+
+// A generator is a matrix A that has square zero, or is Σ eigenvalue·projector.
+type generator struct {
+	cmat.Matrix
+	eigenvalues []complex128
+	projectors  []cmat.Matrix
+}
+
+func nilpotent(a cmat.Matrix) *generator { return &generator{Matrix: a} }
+
+func number(a complex128) *generator { return &generator{cmat.Scalar(a), []complex128{a}, nil} }
 
 func (f factor) power(exponent complex128) cmat.Matrix {
 	size, _ := f.a.Dims()
+	sum := cmat.Identity(size)
 	switch {
 	case size == 1:
-		return cmat.Scalar(cmplx.Exp(exponent * f.a.At(0, 0)))
-	case f.a.Mul(f.a).Norm() < 1e-14*math.Pow(f.a.Norm(), 2):
-		return cmat.Identity(size).Add(f.a.Scale(exponent))
+		return cmat.Scalar(cmplx.Exp(exponent * f.a.eigenvalues[0]))
+	case f.a.eigenvalues == nil:
+		return sum.Add(f.a.Scale(exponent))
 	}
-	return f.a.Scale(exponent).Exp()
+	for k, lambda := range f.a.eigenvalues {
+		sum = sum.Add(f.a.projectors[k].Scale(cmplx.Exp(lambda*exponent) - 1))
+	}
+	return sum
 }
 
 // A frame places a standard curve: z = centre + unit·w.
@@ -162,7 +176,7 @@ func (p product) expansion(side int) (phi [terms]cmat.Matrix, sizes series) {
 				}
 			}
 			bound = bound.plus(1, absolute)
-			power, matrix, absolute = power.times(f.far[side]), matrix.Mul(f.a).Scale(complex(1/float64(n+1), 0)), absolute.times(magnitude)
+			power, matrix, absolute = power.times(f.far[side]), matrix.Mul(f.a.Matrix).Scale(complex(1/float64(n+1), 0)), absolute.times(magnitude)
 		}
 		phi, sizes = next, sizes.times(bound)
 	}
@@ -195,12 +209,14 @@ func (r *random) pose(p product) Case {
 		}
 		c.Recipe += "; "
 		for _, w := range part.marks {
-			c.Points = append(c.Points, part.frame.z(w+complex(r.spread(1e-9, 0.3), 0)*r.turn()))
+			// A point within rounding of the contour counts as on it, so these keep a little farther off.
+			closest := max(1e-9, 1e-11*cmplx.Abs(part.frame.z(w)/part.frame.unit))
+			c.Points = append(c.Points, part.frame.z(w+complex(r.spread(closest, 0.3), 0)*r.turn()))
 		}
 		c.Points = append(c.Points, part.frame.z(r.ring(0, 2)), part.frame.z(complex(r.spread(3, 1e9), 0)*r.turn()))
 	}
 	if p.pole != nil {
-		c.Problem.AddPole(p.at, turned(p.pole.a))
+		c.Problem.AddPole(p.at, turned(p.pole.a.Matrix))
 		c.Recipe += fmt.Sprintf("a pole at %.3g", p.at)
 		c.Points = append(c.Points, p.at+p.parts[0].frame.unit*complex(r.spread(1e-6, 0.3), 0)*r.turn())
 	}
@@ -230,6 +246,19 @@ func (r *random) matrix(size int, norm float64) cmat.Matrix {
 	return m.Scale(complex(norm/m.Norm(), 0))
 }
 
+// full returns a matrix with eigenvalues of up to the given size.
+func (r *random) full(size int, radius float64) *generator {
+	basis := cmat.Identity(size).Add(r.matrix(size, 0.6))
+	g := &generator{Matrix: basis.Scale(0)}
+	for k := range size {
+		diagonal := make([]complex128, size)
+		diagonal[k] = 1
+		g.eigenvalues, g.projectors = append(g.eigenvalues, r.ring(radius/3, radius)), append(g.projectors, basis.Mul(cmat.Diag(diagonal...)).Mul(basis.Inv()))
+		g.Matrix = g.Add(g.projectors[k].Scale(g.eigenvalues[k]))
+	}
+	return g
+}
+
 // corner returns a matrix with one entry, off the diagonal.
 func (r *random) corner(size int, value complex128) cmat.Matrix {
 	entries, i := make([]complex128, size*size), r.IntN(size)
@@ -238,10 +267,10 @@ func (r *random) corner(size int, value complex128) cmat.Matrix {
 }
 
 // nilpotent returns a matrix of rank one and square zero, which is mostly triangular.
-func (r *random) nilpotent(size int, value complex128) cmat.Matrix {
+func (r *random) nilpotent(size int, value complex128) *generator {
 	if r.chance(0.75) {
-		return r.corner(size, value)
+		return nilpotent(r.corner(size, value))
 	}
 	basis := cmat.Identity(size).Add(r.matrix(size, 0.6))
-	return basis.Mul(r.corner(size, value)).Mul(basis.Inv())
+	return nilpotent(basis.Mul(r.corner(size, value)).Mul(basis.Inv()))
 }

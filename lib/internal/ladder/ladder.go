@@ -32,6 +32,7 @@ type Rung struct {
 type Ladder struct {
 	Weights []float64
 	Rungs   []Rung
+	Skip    int // the first rungs that are no part of the integral, and only help to find the law
 }
 
 func (l *Ladder) integral(values []complex128) (sum complex128, mass float64) {
@@ -61,11 +62,13 @@ func (l *Ladder) Sum() Limit {
 	heads, spent := make([]complex128, count+1), make([]float64, count+1)
 	for k, r := range l.Rungs {
 		integrals[k], masses[k] = l.integral(r.Values)
-		heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+0x1p-52*masses[k]
+		if k >= l.Skip {
+			heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+0x1p-52*masses[k]
+		}
 	}
 	laws, sums := make([][][]complex128, count+1), make([][]complex128, count+1)
 	sum := func(kept, order int) (complex128, bool) {
-		if kept > count || kept <= equations {
+		if kept > count || kept <= equations || kept < l.Skip {
 			return 0, false
 		}
 		if sums[kept] == nil {
@@ -88,7 +91,7 @@ func (l *Ladder) Sum() Limit {
 			}
 		}
 	}
-	for kept := 2; kept <= count; kept++ {
+	for kept := max(2, l.Skip); kept <= count; kept++ {
 		ratio := 0.0
 		for k := max(1, kept-2); k < kept; k++ {
 			if masses[k] > 0 {
@@ -99,7 +102,7 @@ func (l *Ladder) Sum() Limit {
 			consider(Limit{Sum: heads[kept], kept: kept, ratio: ratio, leap: 2 * masses[kept-1] * ratio / (1 - ratio)})
 		}
 	}
-	for kept := equations + 3; kept <= count && spent[kept] < best.Doubt/1.5; kept++ {
+	for kept := max(equations, l.Skip) + 2; kept <= count && spent[kept] < best.Doubt/1.5; kept++ {
 		for order := 1; order <= maxOrder; order++ {
 			value, ok := sum(kept, order)
 			if !ok {

@@ -117,10 +117,25 @@ func followPhase(e Edge) *phaseTable {
 		table.ts, table.phases = append(table.ts, b.t), append(table.phases, table.phases[len(table.phases)-1]+turn)
 		return math.Abs(turn) < math.Pi-halfTurnMargin
 	}
-	last := read(-1 + grain)
+	// A formula that cancels at an end is followed only while it has digits.
+	var margins [2]float64
+	for k, end := range [2]float64{-1, 1} {
+		at := func(gap float64) complex128 { return logAt(e.Jump, e.At(end*(1-gap))) }
+		for margins[k] = 1e-3; margins[k] > grain; margins[k] = max(grain, margins[k]/10) {
+			gap := margins[k] / 10
+			if bend := at(gap*1.01) + at(gap*0.99) - 2*at(gap); gap > 1e3*grain && !(math.Abs(real(bend))+math.Abs(math.Remainder(imag(bend), 2*math.Pi)) < 0.01) {
+				break
+			}
+		}
+		if margins[k] > 1e-5 { // that is oscillation, and not rounding
+			margins[k] = grain
+		}
+	}
+	last := read(-1 + margins[0])
 	table.ts, table.phases = []float64{last.t}, []float64{last.phase}
 	for _, t := range posedScan[1:] {
-		if next := read(min(t, 1-grain)); next.t > last.t {
+		if t = min(t, 1-margins[1]); t > last.t {
+			next := read(t)
 			if !advance(last, next) {
 				return nil
 			}
@@ -128,8 +143,8 @@ func followPhase(e Edge) *phaseTable {
 		}
 	}
 	// A phase that keeps turning towards an end, as that of (z − a)^i does, leaves the exponent there undefined.
-	for _, end := range [2]float64{-1, 1} {
-		if outer, inner := read(end*(1-1e3*grain)), read(end*(1-1e6*grain)); grain < 1e-9 && math.Abs(math.Remainder(outer.phase-inner.phase, 2*math.Pi)) > 0.3 {
+	for k, end := range [2]float64{-1, 1} {
+		if outer, inner := read(end*(1-1e3*grain)), read(end*(1-1e6*grain)); margins[k] < 1e-9 && math.Abs(math.Remainder(outer.phase-inner.phase, 2*math.Pi)) > 0.3 {
 			return nil
 		}
 	}

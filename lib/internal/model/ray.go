@@ -69,8 +69,8 @@ func CutRay(e Edge) ([]Edge, error) {
 		}
 	}
 	// Far out, a decayed jump is often 0·∞. Only what follows a live value counts as overflow.
-	for k := 1; k < len(rayRadii); k++ {
-		if math.IsInf(v.strengths[k], 1) && v.strengths[k-1] < rayFloor {
+	for k, decayed := 1, false; k < len(rayRadii); k++ {
+		if decayed = math.IsInf(v.strengths[k], 1) && (decayed || v.strengths[k-1] < rayFloor && !v.risesBefore(k)); decayed {
 			v.strengths[k] = 0
 		}
 	}
@@ -91,7 +91,7 @@ func CutRay(e Edge) ([]Edge, error) {
 	level := max(1e-16, 4*floor)
 	end, middle := v.beyond(level), v.beyond(math.Sqrt(level*min(1, slices.Max(v.strengths))))
 	if end > 0 && rayRadii[end] > 12*rayRadii[middle] && rayRadii[end] > 30*min(1, rayRadii[v.beyond(0.1*slices.Max(v.strengths))]) &&
-		v.strengths[end-1] < 1e4*level { // the decay is a power law
+		v.strengths[end-1] < 1e4*level && v.highest(rayRadii[end]/4, rayRadii[end]/2) > level { // the decay is a power law
 		return v.live(), nil
 	}
 	if ridge := v.lastRidge(end, level); ridge > 0 {
@@ -102,6 +102,55 @@ func CutRay(e Edge) ([]Edge, error) {
 		return []Edge{e}, nil
 	}
 	return v.cutAt(v.edgeOf(level, rayRadii[end-1], rayRadii[end]), true), nil
+}
+
+// risesBefore reports whether the jump passes through live values between a negligible sample and sample k, which is not finite.
+func (v *rayView) risesBefore(k int) bool {
+	for low, high := rayRadii[k-1], rayRadii[k]; high-low > 1e-9*high; {
+		switch r := (low + high) / 2; {
+		case math.IsInf(v.sample(r).Strength, 1):
+			high = r
+		case v.sample(r).Strength > 1:
+			return true
+		default:
+			low = r
+		}
+	}
+	return false
+}
+
+// Rejoined returns the edges with each live ray begun anew where its jump does. A lens leaves
+// a smooth factor on a long segment and a ray that starts far out, where it is lost in rounding.
+func (s *State) Rejoined(edges []Edge) []Edge {
+	if !s.Deformed() || !slices.ContainsFunc(edges, func(e Edge) bool { return e.Ray && !e.Void }) {
+		return edges
+	}
+	for _, j := range Junctions(edges) {
+		if len(j.Spokes) != 2 || j.Spokes[0].Ray == j.Spokes[1].Ray || s.IsCorner(j.At) {
+			continue
+		}
+		ray, back := j.Spokes[0], j.Spokes[1]
+		if back.Ray {
+			ray, back = back, ray
+		}
+		whole := ray.Edge
+		whole.A = back.B
+		_, inLine := whole.Holds(j.At)
+		if ray.Void || back.Void || !back.Straight() || !inLine || len(Product(ray.Jump, back.Jump)) > 0 {
+			continue
+		}
+		// If the segment runs on to the other side, the ray takes only the half up to the middle of the posed contour.
+		var rest []Edge
+		if t, _ := back.Nearest(s.corners[0].at); math.Abs(t) < 0.9 {
+			rest = []Edge{back.Edge}
+			rest[0].Piece, whole.A = back.Sub(t, 1), back.At(t)
+		}
+		if cut, err := CutRay(whole); err == nil && len(cut) == 2 && geom.Abs(cut[1].A-whole.A) < geom.Abs(j.At-whole.A)/4 {
+			edges = slices.DeleteFunc(slices.Clone(edges), func(e Edge) bool { return e.Piece == ray.Piece || e.Piece == edges[back.Index].Piece })
+			return s.Rejoined(slices.Concat(edges, rest, cut))
+		}
+	}
+	return edges
 }
 
 // edgeOf returns, to 2%, the radius between low and high beyond which the strength is at most the level.
@@ -126,7 +175,7 @@ func (v *rayView) lastRidge(end int, level float64) float64 {
 				x.T = t
 				return x
 			}
-			if top := climb(relative(rayRadii[k-1]/r), relative(1), relative(rayRadii[k+1]/r), level, relative)[1]; top.Strength > 1e3*level && top.G.IsFinite() {
+			if top := climb(relative(rayRadii[k-1]/r), relative(1), relative(rayRadii[k+1]/r), 1e3*level, relative)[1]; top.Strength > 1e3*level && top.G.IsFinite() {
 				return top.T * r
 			}
 		}
@@ -138,10 +187,17 @@ func (v *rayView) lastRidge(end int, level float64) float64 {
 func (v *rayView) live() []Edge {
 	peak := slices.Max(v.strengths[min(1, v.finite-1):v.finite])
 	last := v.strengths[v.finite-1]
+	cut := 3 * v.firstChange()
 	if k := v.beyond(0.1 * min(1, peak)); k < v.finite && (last < 1e-3*min(1, peak) || v.finite < len(rayRadii)) {
-		return v.cutAt(min(rayRadii[k], slowTail*v.firstChange()), false)
+		cut = min(rayRadii[k], slowTail*v.firstChange())
 	}
-	return v.cutAt(3*v.firstChange(), false)
+	// The tail is sampled more thinly than this, so a ridge on a single sample belongs to the main part.
+	for k := v.finite - 2; k > 0 && rayRadii[k] > cut; k-- {
+		if s := v.strengths; s[k] > rayFloor && s[k] > 30*s[k+1] && s[k] > 30*v.highest(rayRadii[k]/30, rayRadii[k-1]) {
+			cut = rayRadii[k+1]
+		}
+	}
+	return v.cutAt(cut, false)
 }
 
 // slowTail bounds the main part of a ray, as a multiple of the distance over which its jump first changes.

@@ -14,6 +14,9 @@ func (e Edge) Limit() cmat.Matrix {
 	at := e.Jump.At(e.At(-1))
 	speed := geom.Abs(e.Velocity(-1))
 	inside := e.Jump.At(e.At(-1 + min(2e-2, max(1e-15, 4e-16*geom.Abs(e.A)/speed))))
+	if !inside.IsFinite() { // rounding may have put the singular point there
+		inside = e.Jump.At(e.At(-1 + min(5e-2, max(4e-15, 2e-15*geom.Abs(e.A)/speed))))
+	}
 	if !at.IsFinite() || at.Sub(inside).Norm() > 1e-6*inside.Norm() && inside.IsFinite() {
 		return inside
 	}
