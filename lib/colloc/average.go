@@ -185,6 +185,7 @@ func (m *mesh) fadeOut(t *tail, rungs []rung, level float64) bool {
 	}, t.Jump)
 	lost := t.omission(end/2, slices.Repeat([]float64{doubt}, size*size), rungs[k])
 	lost.change, lost.sampled = lost.change.Add(realMatrix(size, products)), false
+	lost.cause = m.state.Posed.Blame(t.Part, m.endless())
 	heights := make([]float64, size*size)
 	for e := range heights {
 		heights[e] = end * highest(rungs[k-1].entries[e])

@@ -22,6 +22,8 @@ type source struct {
 	sampled    bool    // the jump there is the true one, so a quadrature with fresh values has no such error
 	distant    float64 // if above 1, the factor by which the mass counts less for the residue, on an open tail
 
+	cause error // what to tell the user if it makes the tolerance fail; nil for what was left out as negligible
+
 	// reach, if not nil, replaces 1/|ζ − z| as the weight for the value at z.
 	reach func(z complex128) float64
 }

@@ -47,7 +47,8 @@ func (m *mesh) continuePastOverflow(t *tail) error {
 	}, t.Jump)
 	t.blur = 2 * doubt * best.last
 	lost := t.omission(best.last, slices.Repeat([]float64{t.blur}, size*size), sampleRungs(best.last, 1, t.excess)[0])
-	lost.sampled = false
+	lost.sampled, lost.cause = false, m.state.Posed.Blame(t.Part, model.Intrinsic(fmt.Errorf(
+		"the formula of the jump overflows from z = %s on, and cannot be continued closely enough; write it so that it stays finite", geom.Show(t.point(bad)))))
 	m.omissions = append(m.omissions, lost)
 	return nil
 }

@@ -15,6 +15,8 @@ var ErrNotUnique = errors.New("the problem has no unique solution, or is too clo
 // ErrLimit is wrapped by the error for work past the limit on points or memory.
 var ErrLimit = errors.New("past the limit")
 
+var errSlowTail = model.Intrinsic(errors.New("a jump decays so slowly along a ray that float64 cannot follow it far enough; ask for a looser tolerance"))
+
 // A ToleranceError comes with the best solution found, when that misses the tolerance.
 type ToleranceError struct {
 	Estimate  float64 // the solution's ErrorEstimate; +Inf if no digit can be trusted
@@ -44,8 +46,10 @@ func (s *Solution) missed(stopped error) error {
 	cause := stopped
 	switch {
 	case stopped != nil:
-	case s.mesh.open != nil && (s.check.tails+s.check.dropped) > s.check.total()/2:
-		cause = errors.New("a jump decays so slowly along a ray that float64 cannot follow it far enough; ask for a looser tolerance")
+	case s.check.tails > s.check.total()/3:
+		cause = errSlowTail
+	case s.check.dropped > s.check.total()/3 && s.check.cause != nil:
+		cause = s.check.cause
 	case worst < 0 || s.check.rounding > s.check.total()/2:
 		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
 	case s.mesh.panels[worst].Length() < 1e-6*s.mesh.scale && (s.mesh.panels[worst].unbounded || jump < 1e3 && size < 100*(1+jump)):
@@ -54,7 +58,7 @@ func (s *Solution) missed(stopped error) error {
 			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
 	case jump > 1e3:
 		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; %s", jump, s.mesh.adviceOnGrowth())
-	case size > 100*(1+jump) && size > uneven*s.check.least:
+	case size > 100*(1+jump) && size > uneven*s.check.least && (s.check.trusted() || size > 1e6):
 		cause = fmt.Errorf("Φ ranges from %.2g to %.2g along the contour though the jumps stay below %.2g, which amplifies rounding; "+
 			"Conjugate with a g-function takes such growth out", s.check.least, size, jump)
 	case size > 100*(1+jump) && s.check.trusted():

@@ -31,6 +31,7 @@ type check struct {
 	sources        []source
 	dropped        float64 // the share of the sources: what was left out as negligible
 	tails          float64 // the share of the ladders on open tails
+	cause          error   // of the largest omission, if it has one
 	poles          float64 // the share of the residue conditions
 	rounding       float64 // the share of the residue conditions, the parametrix and those ladders
 	relative       float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
@@ -200,6 +201,9 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())
 	}
 	c.error += c.beyond
+	for k := 0; k < len(c.masses) && d.oversampled && !p.Ray; k++ { // least squares moves the residual onto the points, most near the ends
+		c.masses[k] = max(c.masses[k], probes[k/count].weight*c.peaks[k%count])
+	}
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
 		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B)))
 		c.error *= c.margin
@@ -252,7 +256,7 @@ func (d *density) addOmissions(c *check) {
 	if d.unpaired > 0 {
 		reach := func(complex128) float64 { return 10 / d.open.reach }
 		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{d.unpaired * d.open.reach / 10}, len(d.entries)), reach: reach})
-		if d.limit == diverges { // or else it is far below what is left of first order
+		if c.cause = errSlowTail; d.limit == diverges { // or else it is far below what is left of first order
 			c.dropped += d.unpaired * d.open.reach / 10
 		}
 	}
@@ -265,6 +269,7 @@ func (d *density) addOmissions(c *check) {
 		c.sources = append(c.sources, source{Piece: geom.Segment(b.at, b.at), width: b.radius, mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: reach})
 		c.dropped += lost
 	}
+	largest := c.dropped
 	for _, o := range d.omissions {
 		change := o.change
 		if change.Norm() > 1e-30 { // below that, no Φ that has digits makes a difference
@@ -274,6 +279,9 @@ func (d *density) addOmissions(c *check) {
 		}
 		o.mass = magnitudes(change, 1/(2*math.Pi))
 		c.sources = append(c.sources, o.source)
-		c.dropped += o.forResidue() * d.effect(change) / (2 * math.Pi)
+		share := o.forResidue() * d.effect(change) / (2 * math.Pi)
+		if c.dropped += share; share > largest {
+			c.cause, largest = o.cause, share
+		}
 	}
 }

@@ -77,7 +77,7 @@ func (s *Solution) Moment(k int) (cmat.Matrix, error) {
 	}
 	cause := s.mesh.state.Fresh()
 	if cause == nil {
-		cause = fmt.Errorf("in moment %d, z^%d magnifies the rounding of the jumps; ask for a looser tolerance", k, k)
+		cause = fmt.Errorf("the rounding of the jumps sets a floor for moment %d; ask for a looser tolerance", k)
 	}
 	return value, &ToleranceError{bound, tolerance(), cause}
 }

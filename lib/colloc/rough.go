@@ -100,7 +100,12 @@ func (m *mesh) newRoughDisc(j model.Junction, live []model.Stretch) (*disc, erro
 	if err != nil {
 		return nil, err
 	}
-	m.omissions = append(m.omissions, omissions...)
+	cause := m.state.Posed.Blame(j.Spokes[0].Part, model.Intrinsic(fmt.Errorf(
+		"the jump is so singular at z = %s that its rounding there sets a floor; move that point to 0, or ask for a looser tolerance", geom.Show(j.At))))
+	for _, o := range omissions {
+		o.cause = cause
+		m.omissions = append(m.omissions, o)
+	}
 	d := &disc{Junction: j, radius: math.Ldexp(0.9*reach, -form.stages())}
 	for _, s := range j.Spokes {
 		d.exits = append(d.exits, d.exit(s))

@@ -222,8 +222,8 @@ func intPower(z complex128, k int) complex128 {
 	return product
 }
 
-// growth returns the factor by which the mass of a rung changes over the last three that stand clear
-// of their errors, and 0 if there is too little to tell or the mass then falls away.
+// growth returns the factor by which the mass changes from rung to rung, as the last that stand clear
+// of their errors show it. It is 0 if there is too little to tell, or if the mass then falls away.
 func growth(l *ladder.Ladder) float64 {
 	const clear, leastRungs = 1e5, 7
 	mass := func(k int) float64 { return highest(l.Rungs[k].Values) }
@@ -232,7 +232,12 @@ func growth(l *ladder.Ladder) float64 {
 			if k+1 < len(l.Rungs) && mass(k+1) < mass(k)/2 {
 				return 0
 			}
-			return mass(k) / mass(k-3)
+			// The next terms of a series in 1/z bend the slope, by half as much on each rung.
+			slope := func(k int) float64 { return math.Log(mass(k) / mass(k-1)) }
+			if limit := (8*slope(k) - 6*slope(k-1) + slope(k-2)) / 3; math.Abs(limit) < math.Abs(slope(k)) {
+				return math.Exp(limit)
+			}
+			return math.Exp(slope(k))
 		}
 	}
 	return 0
@@ -240,7 +245,7 @@ func growth(l *ladder.Ladder) float64 {
 
 // judge says whether Σ ∫ z^power·(G − I) dz exists, in the sense that the expansion of Φ at infinity needs.
 func judge(tails []*tail, rungs [][]rung, power int) verdict {
-	const level = 2e-3 // of a change in the mass over three rungs that is no change
+	const level = 7e-4 // of a change in the mass from rung to rung that is no change
 	worst := converges
 	for e := range tails[0].floors {
 		for i := range tails {
@@ -362,7 +367,7 @@ func (t *tail) omission(r float64, masses []float64, live rung) omission {
 			entries[e] = complex(mass, 0)
 		}
 	}
-	return omission{source{Piece: t.beyond(r).Piece, width: r, sampled: true}, t.point(2 * r), cmat.New(size, size, entries)}
+	return omission{source{Piece: t.beyond(r).Piece, width: r, sampled: true, cause: errSlowTail}, t.point(2 * r), cmat.New(size, size, entries)}
 }
 
 // panel returns the part of the tail between two radii, with the samples on it as witnesses.

@@ -44,7 +44,7 @@ func sampleSpoke(piece geom.Piece, jump model.Word, top float64) *spokeLadder {
 		for j := range n {
 			tau := ladder.Node(top, k, j)
 			points[j] = piece.A + l.offset(tau)
-			if jumps[j] = jump.At(points[j]); !jumps[j].IsFinite() {
+			if jumps[j] = steadily(jump, points[j]); !jumps[j].IsFinite() {
 				return l
 			}
 			shifts[j] = geom.Scale(math.Ldexp(4/top, k), l.tau(points[j])-complex(tau, 0))
@@ -55,6 +55,41 @@ func sampleSpoke(piece geom.Piece, jump model.Word, top float64) *spokeLadder {
 		}
 	}
 	return l
+}
+
+// steadily evaluates a word. It inverts a large letter I + H with H² = 0 as I − H, since its determinant cancels.
+func steadily(w model.Word, z complex128) (product cmat.Matrix) {
+	if g := w.At(z); g.IsFinite() && isTriangular(g) || !slices.ContainsFunc(w, func(l model.Letter) bool { return l.Inverse }) {
+		return g
+	}
+	identity := cmat.Identity(w[0].Atom.Size)
+	for k, l := range w {
+		g := model.Word{{Atom: l.Atom}}.At(z)
+		if !(g.Norm() < 1e100) { // exponents that are kept apart may cancel
+			return w.At(z)
+		}
+		if h := g.Sub(identity); l.Inverse && h.Norm() > 1 && h.Mul(h).Norm() < 100*epsilon*h.Norm()*h.Norm() && !isTriangular(g) {
+			g = identity.Sub(h)
+		} else if l.Inverse {
+			g = g.Inv()
+		}
+		if k > 0 {
+			g = product.Mul(g)
+		}
+		product = g
+	}
+	return product
+}
+
+// isTriangular reports whether no two entries face each other across the diagonal.
+func isTriangular(g cmat.Matrix) bool {
+	size, _ := g.Dims()
+	for e := range size * size {
+		if i, j := e/size, e%size; i < j && g.At(i, j) != 0 && g.At(j, i) != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // drowned reports whether the last rung is lost in rounding that has grown steadily, as where a formula

@@ -10,6 +10,7 @@ package ladder
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/lib/geom"
 )
@@ -66,21 +67,23 @@ func (l *Ladder) Sum() Limit {
 			heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+0x1p-52*masses[k]
 		}
 	}
-	laws, sums := make([][][]complex128, count+1), make([][]complex128, count+1)
-	sum := func(kept, order int) (complex128, bool) {
-		if kept > count || kept <= equations || kept < l.Skip {
-			return 0, false
-		}
-		if sums[kept] == nil {
-			laws[kept], sums[kept] = l.fit(kept), []complex128{}
-			for _, law := range laws[kept] {
-				sums[kept] = append(sums[kept], heads[kept]+remainder(law, integrals[:kept]))
+	fitted := make([][][]complex128, count+1)
+	families := [...]func(kept int) [][]complex128{
+		func(kept int) [][]complex128 {
+			if fitted[kept] == nil && kept > equations {
+				fitted[kept] = l.fit(kept)
 			}
+			return fitted[kept]
+		},
+		func(kept int) [][]complex128 { return wholePowers[:min(kept, maxOrder)] },
+		func(kept int) [][]complex128 { return halfPowers[:min(kept, maxOrder)] },
+	}
+	candidate := func(family, kept, order int) (Limit, bool) {
+		if kept > count || kept < max(1, l.Skip) || order > len(families[family](kept)) {
+			return Limit{}, false
 		}
-		if order > len(sums[kept]) {
-			return 0, false
-		}
-		return sums[kept][order-1], true
+		law := families[family](kept)[order-1]
+		return Limit{Sum: heads[kept] + remainder(law, integrals[:kept]), kept: kept, law: law}, true
 	}
 	best := Limit{Sum: heads[count], Doubt: math.Inf(1), kept: count}
 	consider := func(c Limit) {
@@ -103,30 +106,28 @@ func (l *Ladder) Sum() Limit {
 		}
 	}
 	for kept := max(equations, l.Skip) + 2; kept <= count && spent[kept] < best.Doubt/1.5; kept++ {
-		for order := 1; order <= maxOrder; order++ {
-			value, ok := sum(kept, order)
-			if !ok {
-				break
+		for k := range len(families) * maxOrder {
+			family, order := k/maxOrder, k%maxOrder+1
+			c, ok := candidate(family, kept, order)
+			if !ok || masses[kept-2] == 0 {
+				continue
 			}
-			gap, rivals := 0.0, 0
-			for _, rival := range rivalsOf(kept, order) {
-				if other, ok := sum(rival[0], rival[1]); ok {
-					gap, rivals = max(gap, geom.Abs(other-value)), rivals+1
+			var buffer [4]Limit
+			gap, rivals := 0.0, buffer[:0]
+			for _, rival := range [...][2]int{{kept - 2, order}, {kept - 1, order}, {kept + 1, order}, {kept, order + 1}} {
+				if other, ok := candidate(family, rival[0], rival[1]); ok {
+					gap, rivals = max(gap, geom.Abs(other.Sum-c.Sum)), append(rivals, other)
 				}
 			}
-			if law := laws[kept][order-1]; rivals >= 2 && stable(law) {
-				ratio := min(slowest, masses[kept-1]/masses[kept-2])
-				rounding := 0x1p-52 * geom.Abs(value-heads[kept]) / (1 - ratio)
-				consider(Limit{Sum: value, kept: kept, law: law, ratio: ratio, leap: caution * (gap + rounding)})
+			if family > 0 { // a term that such a law lacks shows less clearly
+				gap *= 2
 			}
-		}
-	}
-	for _, rival := range rivalsOf(best.kept, len(best.law)) {
-		if best.law == nil {
-			break
-		}
-		if _, ok := sum(rival[0], rival[1]); ok && stable(laws[rival[0]][rival[1]-1]) {
-			best.rivals = append(best.rivals, Limit{kept: rival[0], law: laws[rival[0]][rival[1]-1]})
+			c.ratio = min(slowest, masses[kept-1]/masses[kept-2])
+			c.leap = caution * (gap + 0x1p-52*geom.Abs(c.Sum-heads[kept])/(1-c.ratio))
+			if len(rivals) >= 2 && spent[kept]+c.leap < best.Doubt && stable(c.law) {
+				c.rivals = slices.DeleteFunc(slices.Clone(rivals), func(rival Limit) bool { return !stable(rival.law) })
+				consider(c)
+			}
 		}
 	}
 	for _, mass := range masses[:best.kept] {
@@ -135,9 +136,22 @@ func (l *Ladder) Sum() Limit {
 	return best
 }
 
-// rivalsOf returns the rungs kept and the order of the laws that one law is compared with.
-func rivalsOf(kept, order int) [4][2]int {
-	return [...][2]int{{kept - 2, order}, {kept - 1, order}, {kept + 1, order}, {kept, order + 1}}
+// wholePowers and halfPowers are the laws of each order for the commonest exponents, on rungs of
+// ratio two. Being known, they amplify rounding less than a fitted law.
+var wholePowers, halfPowers = powerLaws(0.5), powerLaws(math.Sqrt(0.5))
+
+// powerLaws returns the laws for the ratios q, q², q³, …
+func powerLaws(q float64) (laws [][]complex128) {
+	var law []complex128
+	for root := complex(q, 0); len(law) < maxOrder; root *= complex(q, 0) {
+		longer := append(slices.Clone(law), 0)
+		longer[0] += root
+		for j, a := range law {
+			longer[j+1] -= root * a
+		}
+		law, laws = longer, append(laws, longer)
+	}
+	return laws
 }
 
 // departure returns by how much the samples past those kept contradict a law.
