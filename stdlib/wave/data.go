@@ -124,10 +124,10 @@ func NewData(e Equation, reflection func(k complex128) complex128, solitons []So
 			k = complex(0, imag(k))
 		}
 		s.poles = append(s.poles, pole{at: k, logNorming: soliton.LogNorming})
-		d.reach, d.wavenumber = max(d.reach, cmplx.Abs(k)), max(d.wavenumber, 2*imag(k))
+		d.reach, d.wavenumber = max(d.reach, cmplx.Abs(k)), max(d.wavenumber, math.Sqrt2*imag(k))
 	}
-	if d.height = d.wavenumber; e == KdV {
-		d.height = d.wavenumber * d.wavenumber / 2
+	if d.height = math.Sqrt2 * d.wavenumber; e == KdV { // that of the tallest soliton
+		d.height = d.wavenumber * d.wavenumber
 	}
 	if reflection != nil {
 		reach, err := s.adopt(reflection)

@@ -115,19 +115,18 @@ func (s *side) problem(x, t float64) *rh.Problem {
 }
 
 // read returns q from the solution of a side's problem, and the error that the solver leaves in it.
-// The reach is the greatest |k| that matters.
-func (s *side) read(sol *rh.Solution, reach float64) (q complex128, estimate float64, err error) {
+func (s *side) read(sol *rh.Solution) (q complex128, estimate float64, err error) {
 	first := sol.Residue()
 	if s.Equation != KdV {
 		return -2i * first.At(0, 1), 2 * real(sol.ResidueErrors().At(0, 1)), nil
 	}
 	// The product of the two entries of Φ is 1 − q/(2k²) + ….
-	second, err := sol.Moment(1)
+	second, bound, err := sol.BoundedMoment(1)
 	if err != nil {
 		return cmplx.NaN(), math.Inf(1), err
 	}
 	q = 2 * (second.At(0, 0) + second.At(0, 1) - first.At(0, 0)*first.At(0, 1))
-	return q, 4 * (reach + first.Norm()) * sol.ErrorEstimate(), nil
+	return q, 4*bound + 3*first.Norm()*sol.ErrorEstimate(), nil
 }
 
 // columns returns the sizes of the two columns of Φ(k): the one with the poles above the axis, and the Jost solution.
@@ -178,8 +177,9 @@ func (s *side) inherited(sol *rh.Solution, x, t, wavenumber float64) (radiation,
 		polar, jost := s.columns(sol, p.at+complex(0, step))
 		density := step * polar * jost // |c|·‖ψ‖², the normalised eigenfunction squared
 		weight := 3 * density          // twice, with a margin
-		if s.Equation == KdV {         // at a node of the eigenfunction, its slope counts
-			weight = 8 * wavenumber * max(density, math.Sqrt(density*imag(p.at)))
+		if kappa := imag(p.at); s.Equation == KdV {
+			// It is 4cψψ′, and cψ′² is at most κ times the depth of the well below the eigenvalue.
+			weight = 4 * math.Sqrt(density*kappa*(max(wavenumber*wavenumber, 2*kappa*kappa)-kappa*kappa))
 		}
 		slip := p.slip + p.shift*cmplx.Abs(s.frequency(p.at, real(place.Hi), time)) +
 			1e-16*math.Abs(real(s.phase(p.at, place, time).Hi))

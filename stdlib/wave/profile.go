@@ -29,7 +29,7 @@ type profile struct {
 	height    float64 // max |q|
 	mass      float64 // ∫|q|²
 	low, high float64 // the k at which ∫conj(q)·exp(−2ikx) dx is not negligible
-	noise     float64 // the error of that transform
+	noise     float64 // the error of that transform, if it is more than rounding
 }
 
 // mirrored returns the profile of conj q(−x).
@@ -203,7 +203,10 @@ func (s spectrum) series(least, greatest int) func(x float64) complex128 {
 // profile describes the function that the samples were taken from.
 func (s spectrum) profile(q func(float64) complex128) profile {
 	length := s.step * float64(len(s.values))
-	p := profile{q: q, from: s.from, to: s.from + length, noise: length * s.level(top, 1)}
+	p := profile{q: q, from: s.from, to: s.from + length}
+	if noise := s.level(top, 1); noise > spectralRounding*s.level(0, 1) {
+		p.noise = length * noise
+	}
 	for _, v := range s.values {
 		p.height = max(p.height, cmplx.Abs(v))
 	}

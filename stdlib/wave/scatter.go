@@ -94,11 +94,13 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		side.mirrored, transmission = i == 1, side.transmission
 		d.sides = append(d.sides[:i], side)
 	}
+	d.height, d.wavenumber = p.height, e.ceiling(p)
 	for _, k := range eigenvalues {
+		d.wavenumber = max(d.wavenumber, math.Sqrt2*imag(k)) // that of the soliton, once it has emerged
 		first, second := solitons(right.operator, left.operator, p, k)
 		d.sides[0].poles, d.sides[1].poles = append(d.sides[0].poles, first), append(d.sides[1].poles, second)
 	}
-	d.height, d.wavenumber, d.reach = p.height, e.ceiling(p), max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
+	d.reach = max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
 	d.opaque = right.opaque()
 	return d, ctx.Err()
 }

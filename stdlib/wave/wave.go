@@ -33,7 +33,7 @@ const (
 	// resonant is the |1/a| from which a missed tolerance is put down to a zero of a near the real axis.
 	resonant = 300
 	// slowPhase is the change of θ, in radians, that is cheaper to resolve than to take out with a lens.
-	slowPhase = 100
+	slowPhase = 40
 )
 
 // ErrAccuracy is wrapped by the error that comes with a value whose estimate misses the tolerance.
@@ -48,7 +48,7 @@ type Data struct {
 	sides      []*side // the right one, and the left one if it is known
 	height     float64 // of q, roughly
 	wavenumber float64 // the rate at which q makes the Jost solutions vary
-	reach      float64 // the greatest |k| that matters
+	reach      float64 // the greatest |k| that a picture need show
 	opaque     reading // where |a| is furthest from 1
 }
 
@@ -113,8 +113,8 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 // radiation decays, and its phase does not lose digits as the place of a soliton does.
 func (d *Data) solverTol(t float64) float64 {
 	tol := d.tol / 10 * math.Sqrt(max(1, math.Abs(t)/steadyUntil))
-	if d.equation == KdV {
-		tol *= min(1, max(1, d.height)/d.reach)
+	if d.equation == KdV { // q comes from the next moment
+		tol /= 4
 	}
 	return min(coarsestSolve, tol)
 }
@@ -128,7 +128,7 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	if sol == nil {
 		return cmplx.NaN(), math.Inf(1), cause
 	}
-	q, solver, err := s.read(sol, d.reach)
+	q, solver, err := s.read(sol)
 	if err != nil {
 		return cmplx.NaN(), math.Inf(1), err
 	}
