@@ -25,6 +25,12 @@ func (f fan) direction(k int) complex128 {
 // descent returns the direction in the fan in which the jump falls fastest from a point,
 // judged at a distance where it has fallen by some digits, and that distance.
 func (t terrain) descent(from complex128, f fan, reach float64) (direction complex128, radius float64, ok bool) {
+	const (
+		firstRadius, leastRadius = 1e-3, 1e-7 // as shares of the reach
+		noticeable, plainDrop    = 0.7, 12    // the drops in level at which a direction shows, and is judged
+		coarse                   = 4          // headings between those that are tried first
+		growth                   = 1.4        // of the radius, over which a valley bends little
+	)
 	start, heading := t.level(from), f.first
 	lowest := func(radius float64, first, last, stride int) float64 {
 		low := math.Inf(1)
@@ -35,36 +41,46 @@ func (t terrain) descent(from complex128, f fan, reach float64) (direction compl
 		}
 		return low
 	}
-	for radius = max(1e-7*reach, 1e-12*geom.Abs(from)); radius < reach; radius *= 3 {
-		drop := start - lowest(radius, f.first+1, f.last, 4)
-		if drop > 0.7 {
-			for radius*1.4 < reach && drop < 12 {
-				radius *= 1.4
-				drop = start - lowest(radius, heading-2, heading+2, 2)
-			}
-			lowest(radius, heading-3, heading+3, 1)
-			return f.direction(heading), radius, true
-		}
-		// Even at a double saddle, the drop grows no faster than the cube of the distance.
-		radius *= min(10, max(1, math.Cbrt(0.7/max(drop, 1e-9))/3))
+	// The first radius suits most jumps. It shrinks for those that change on a finer scale.
+	radius, least := firstRadius*reach, max(leastRadius*reach, 1e-12*geom.Abs(from))
+	drop := start - lowest(radius, f.first+1, f.last, coarse)
+	for drop > plainDrop && radius > least {
+		radius = max(least, radius/30)
+		drop = start - lowest(radius, f.first+1, f.last, coarse)
 	}
-	return 0, 0, false
+	for drop <= noticeable {
+		// Even at a double saddle, the drop grows no faster than the cube of the distance.
+		if radius *= min(30, max(3, math.Cbrt(noticeable/max(drop, 1e-9)))); radius >= reach {
+			return 0, 0, false
+		}
+		drop = start - lowest(radius, f.first+1, f.last, coarse)
+	}
+	for radius*growth < reach && drop < plainDrop {
+		radius *= growth
+		drop = start - lowest(radius, heading-2, heading+2, 2)
+	}
+	lowest(radius, heading-3, heading+3, 1)
+	return f.direction(heading), radius, true
 }
 
 // march returns the first point along a half-line where the level is below the goal, but
 // not far below. If there is none within reach, or the level rises again, it returns the lowest point.
 func (t terrain) march(from, direction complex128, first, reach, goal float64) (to complex128, level float64) {
+	const (
+		stride    = 2.5  // the factor between the distances that are tried
+		overshoot = 1.25 // the multiple of the goal that is not far below it
+	)
 	at := func(r float64) complex128 { return from + geom.Scale(r, direction) }
 	best, lowest := 0.0, t.level(from)
 	if lowest <= goal {
 		return from, lowest
 	}
 	low, high := 0.0, reach
-	for r := min(first, reach); ; r = min(2.5*r, reach) {
+	for r := min(first, reach); ; r = min(stride*r, reach) {
 		level := t.level(at(r))
 		if level <= goal {
 			for range 50 {
-				if level > 1.25*goal {
+				if level > overshoot*goal {
 					break
 				}
 				if middle := (best + r) / 2; t.level(at(middle)) <= goal {
@@ -79,7 +95,7 @@ func (t terrain) march(from, direction complex128, first, reach, goal float64) (
 			low, best, lowest = best, r, level
 		}
 		if level > lowest+1 || r == reach {
-			high = min(r, max(2.5*best, first))
+			high = min(r, max(stride*best, first))
 			break
 		}
 	}
@@ -93,12 +109,13 @@ func (t terrain) march(from, direction complex128, first, reach, goal float64) (
 // leg returns the end of the straight descent from a point. If an edge leaves the point in
 // nearly the same direction, the leg runs along it, so that their jumps can cancel.
 func (t terrain) leg(from complex128, f fan, reach float64, spokes []complex128) (tip complex128, ok bool) {
+	const nearly = 0.28 // radians, which cost a leg a sixth of its steepness
 	direction, radius, ok := t.descent(from, f, reach)
 	if !ok {
 		return 0, false
 	}
 	for _, spoke := range spokes {
-		if math.Abs(cmplx.Phase(spoke/direction)) < 0.28 {
+		if math.Abs(cmplx.Phase(spoke/direction)) < nearly {
 			direction = spoke
 			break
 		}

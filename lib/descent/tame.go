@@ -12,9 +12,10 @@ import (
 )
 
 const (
-	hill        = 4 // the rise in level above its ends from which a part is worth taming
-	maxSingular = 4 // singular points that a route is steered around
-	progress    = 2 // the fall in level that a new route must bring
+	hill        = 4              // the rise in level above its ends from which a part is worth taming
+	maxSingular = 4              // singular points that a route is steered around
+	progress    = 2              // the fall in level that a new route must bring
+	valley      = move.Faint + 1 // the level of a point that needs no way further down, such as the end of a ray
 )
 
 // tameAll takes parts off their hills. One that is hemmed in by another waits until that has moved.
@@ -122,7 +123,7 @@ func (t terrain) lowRoute(part move.Part, saddles, singular []complex128, ceilin
 	points := slices.Concat([]complex128{from, to}, saddles)
 	tips, spacing := map[complex128][]complex128{}, size
 	for _, w := range points {
-		if t.level(w) <= move.Faint {
+		if t.level(w) <= valley {
 			continue
 		}
 		// One valley in the direction of the steepest descent, and one in the half-plane opposite.
@@ -168,7 +169,7 @@ func (t terrain) lowRoute(part move.Part, saddles, singular []complex128, ceilin
 		// Only the climb counts, so that a high pass is paid for once, with or without a corner on it.
 		cost := length(i, j) + climb*max(0, v.Peak-max(ceiling+1, v.Start))
 		// Of the ways down into a valley, the steepest is the one to take.
-		if (v.Start <= move.Faint) != (v.End <= move.Faint) && !slices.Contains(tips[points[i]], points[j]) && !slices.Contains(tips[points[j]], points[i]) {
+		if (v.Start <= valley) != (v.End <= valley) && !slices.Contains(tips[points[i]], points[j]) && !slices.Contains(tips[points[j]], points[i]) {
 			cost += shallow
 		}
 		return cost

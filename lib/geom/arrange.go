@@ -18,8 +18,17 @@ func (p Piece) Slack(z complex128) float64 {
 	return rounding * (Abs(z) + min(Abs(p.A), Abs(p.B)) + 0.02*Abs(p.B-p.A))
 }
 
-// Holds reports whether z lies on p up to rounding, and at which parameter.
+// Holds reports whether z lies on p up to rounding, and if so at which parameter.
 func (p Piece) Holds(z complex128) (t float64, ok bool) {
+	if along := p.B; p.Bulge == 0 { // most points are plainly off the line, which takes no square root to see
+		if !p.Ray {
+			along -= p.A
+		}
+		sum := func(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
+		if math.Abs(cross(along, z-p.A)) > 2*rounding*sum(along)*(sum(z)+sum(p.A)+sum(p.B)) {
+			return 0, false
+		}
+	}
 	t, distance := p.Nearest(z)
 	return t, distance <= p.Slack(z)
 }

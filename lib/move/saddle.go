@@ -24,6 +24,7 @@ func (c *Contour) Saddles(part Part) []complex128 {
 		level = max(level, base)
 	}
 	var saddles []complex128
+	var traced []geom.Piece
 	for _, p := range part.Path {
 		at := func(k int) float64 { return 2*float64(k)/samples - 1 }
 		for k, above := 0, j.Level(p.A) > level; k < samples && !(p.Ray && k == samples-1); k++ {
@@ -41,7 +42,14 @@ func (c *Contour) Saddles(part Part) []complex128 {
 					break
 				}
 			}
-			for _, saddle := range j.dominant(p.At(high), box.Size()).saddlesAround(p.At(high), box) {
+			// The part comes down from a hill across the same level curve by which it went up.
+			start := p.At(high)
+			if slices.ContainsFunc(traced, func(step geom.Piece) bool { _, d := step.Nearest(start); return d < step.Length()/8 }) {
+				continue
+			}
+			found, curve := j.dominant(start, box.Size()).saddlesAround(start, box)
+			traced = append(traced, curve...)
+			for _, saddle := range found {
 				if !slices.ContainsFunc(saddles, func(s complex128) bool { return j.sameSaddle(s, saddle) }) {
 					saddles = append(saddles, c.snapped(j, saddle, part.Start()))
 				}
@@ -123,20 +131,25 @@ func (l relief) probe(w complex128, rate float64) (height float64, slope complex
 }
 
 // saddlesAround follows the level curve through a point in both directions, and returns the
-// saddle points that it passes. The curve cannot get lost in overflow, as Newton's method can.
-func (l relief) saddlesAround(start complex128, box geom.Box) []complex128 {
-	var saddles []complex128
-	level, first, ok := l.probe(start, 1e9/l.scale)
+// saddle points that it passes, and the curve. That cannot get lost in overflow, as Newton's method can.
+func (l relief) saddlesAround(start complex128, box geom.Box) (saddles []complex128, curve []geom.Piece) {
+	const (
+		maxSteps          = 600
+		shortest, longest = 1e-9, 1.0 / 6 // of a step, as a share of the scale
+		lengthening       = 1.7           // after each step that succeeds
+		distinct          = 1e-5          // the share of the scale by which two saddle points differ
+	)
+	level, first, ok := l.probe(start, 1/(shortest*l.scale))
 	if !ok || first == 0 {
-		return nil
+		return nil, nil
 	}
 	for _, turn := range [2]complex128{1i, -1i} {
 		w, slope, falling := start, first, true
 		step := min(10/geom.Abs(slope), l.scale/20)
-		for range 600 {
+		for range maxSteps {
 			next, nextSlope, ok := l.advance(w, slope, geom.Scale(step, turn*cmplx.Conj(geom.Unit(slope))), level)
 			if !ok {
-				if step /= 2; step < 1e-9*l.scale {
+				if step /= 2; step < shortest*l.scale {
 					break
 				}
 				continue
@@ -144,17 +157,18 @@ func (l relief) saddlesAround(start complex128, box geom.Box) []complex128 {
 			rising := geom.Abs(nextSlope) > geom.Abs(slope)
 			if falling && rising {
 				saddle, ok := l.saddle(w, next, slope, nextSlope)
-				if ok && !slices.ContainsFunc(saddles, func(s complex128) bool { return geom.Abs(s-saddle) < 1e-5*l.scale }) {
+				if ok && !slices.ContainsFunc(saddles, func(s complex128) bool { return geom.Abs(s-saddle) < distinct*l.scale }) {
 					saddles = append(saddles, saddle)
 				}
 			}
-			w, slope, falling, step = next, nextSlope, !rising, min(1.7*step, l.scale/6)
+			curve = append(curve, geom.Segment(w, next))
+			w, slope, falling, step = next, nextSlope, !rising, min(lengthening*step, longest*l.scale)
 			if geom.Abs(w-box.Centre()) > box.Size() {
 				break
 			}
 		}
 	}
-	return saddles
+	return saddles, curve
 }
 
 // advance steps along a level curve and returns to it by Newton's method. It fails if the slope changes much.

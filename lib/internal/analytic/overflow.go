@@ -65,6 +65,9 @@ func (c *checker) expandRim() *disc {
 func (c *checker) expandFrom(side geom.Piece) (e expansion, ok bool) {
 	var b boundary
 	for try := 0; try < 8 && !ok; try, side = try+1, side.Sub(-1, -0.5) {
+		if !c.At(side.At(rule.nodes[order-1])).IsFinite() { // the likeliest place, and cheap to try
+			continue
+		}
 		b.reset()
 		b.addSide(c, side)
 		e, ok = b.expand(c)
