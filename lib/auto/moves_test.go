@@ -128,3 +128,59 @@ func TestMovesThatMisbehave(t *testing.T) {
 		}
 	}
 }
+
+// The phases are those of sine-Gordon.
+func TestEssentialSingularities(t *testing.T) {
+	wave := func(r function, x, time complex128) *contour.Problem {
+		return fixture.Single(contour.Line(0, 0), func(z complex128) cmat.Matrix {
+			r, theta := r(z), 0.5i*((z-1/z)*x+(z+1/z)*time)
+			return cmat.M2(1+r*r, r*cmplx.Exp(-theta), r*cmplx.Exp(theta), 1)
+		})
+	}
+	// The value is from a Fourier method on two grids, and has 16 decimals.
+	meets(t, "late", wave(func(z complex128) complex128 { return 3 * cmplx.Exp(-z*z-1/(z*z)) }, 3000, 10000), 0.0010066998525015i)
+	// With a·b ≤ 0, the double pole on the side of decay gives the whole integral.
+	for _, c := range [][2]complex128{{0.75, -0.25}, {-2, 0.5}, {1, -3}} {
+		a, b := c[0], c[1]
+		side := complex(math.Copysign(1, real(a)), 0)
+		p := fixture.Single(contour.Line(0, 0), func(z complex128) cmat.Matrix {
+			return cmat.M2(1, z/(z*z+1)/(z*z+1)*cmplx.Exp(1i*(a*z+b/z)), 0, 1)
+		})
+		meets(t, fmt.Sprint(c), p, (a+b)/4*cmplx.Exp(-side*(a-b)))
+	}
+	// With stationary points and slow decay, it is the jump condition that is checked.
+	for _, time := range []complex128{2, 500} {
+		p := wave(func(z complex128) complex128 { return z / (z*z + 1) / (z*z + 1) }, -0.3*time, time)
+		sol := mustSolve(t, p)
+		for _, z := range []complex128{-0.01, 1e-4, 1.3} {
+			plus, minus, err := sol.Boundary(z)
+			if near(t, "Φ₋G", minus.Mul(p.Parts()[0].Jump(z)), plus, 1e-9); err != nil {
+				t.Error(err)
+			}
+		}
+	}
+}
+
+// The parametrices change nothing but the jumps that the lenses meet.
+func TestLensesOnTheCutsOfAParametrix(t *testing.T) {
+	p := fixture.Single(contour.Segment(-1, 1), fixture.Wave(func(z complex128) complex128 { return 0.5 * (1 - z*z) }, polynomial(900, 1500)))
+	want := mustSolve(t, p).Residue().At(0, 1)
+	inside := func(m func(complex128) cmat.Matrix) func(complex128) cmat.Matrix {
+		return func(z complex128) cmat.Matrix {
+			if imag(z) > 0 && math.Abs(real(z))+imag(z) < 0.6 {
+				return m(z)
+			}
+			return cmat.Identity(2)
+		}
+	}
+	for name, parametrix := range map[string]func(complex128) cmat.Matrix{
+		"diagonal": inside(func(z complex128) cmat.Matrix { return cmat.Diag(cmplx.Exp(z), cmplx.Exp(-z)) }),
+		"full":     inside(func(z complex128) cmat.Matrix { return cmat.M2(1+z*z, z, z, 1) }),
+	} {
+		q, err := contour.Conjugate(p, parametrix, contour.Polyline(0.6, -0.6, 0.6i, 0.6))
+		if err != nil {
+			t.Fatal(err)
+		}
+		meets(t, name, q, want)
+	}
+}

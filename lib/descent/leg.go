@@ -75,6 +75,10 @@ func (t terrain) march(from, direction complex128, first, reach, goal float64) (
 	if lowest <= goal {
 		return from, lowest
 	}
+	// A factor that is small may still be out of range, if another entry of its jump overflows.
+	for try := 0; try < 8 && t.level(at(min(first, reach))) >= move.Overflow; try++ {
+		first = min(first, reach) / 16
+	}
 	low, high := 0.0, reach
 	for r := min(first, reach); ; r = min(stride*r, reach) {
 		level := t.level(at(r))

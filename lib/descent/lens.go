@@ -23,7 +23,8 @@ type lens struct {
 	jump    move.Jump
 	factors [3]move.Jump
 	necks   []complex128
-	open    [2]bool // it goes on to infinity at its start, at its end
+	pinches [2]*pinch // at an open end that goes on to an essential singularity
+	open    [2]bool   // it goes on to infinity or to a pinch at its start, at its end
 }
 
 // lensAll opens a lens on each stretch that oscillates.
@@ -32,7 +33,14 @@ func (s *search) lensAll() {
 		return
 	}
 	edges, tails := extendTails(s.Edges())
-	edges = s.Merge(edges)
+	suspects := []complex128{0} // where a formula may be singular
+	for _, j := range s.Junctions() {
+		suspects = append(suspects, j.At)
+	}
+	edges, pinches := pinchOff(s.Merge(edges), suspects, s.Tol())
+	for _, p := range pinches {
+		tails = append(tails, p.end)
+	}
 	for _, part := range move.Chain(edges) {
 		if part.Pinned {
 			continue
@@ -50,7 +58,8 @@ func (s *search) lensAll() {
 		}
 		var stretches []move.Stretch
 		for _, p := range pieces {
-			if points := part.Jump.Survey(p).Points; points >= worthwhile || p.Bulge != 0 && 2*points >= worthwhile {
+			if points := part.Jump.Survey(p).Points; points >= worthwhile || p.Bulge != 0 && 2*points >= worthwhile ||
+				slices.Contains(tails, p.A) || slices.Contains(tails, p.B) {
 				stretches = append(stretches, part.Jump.Stretches(p)...)
 			}
 		}
@@ -63,6 +72,11 @@ func (s *search) lensAll() {
 				l.necks = append(l.necks, l.chart.Coordinate(z))
 			}
 			l.open = [2]bool{slices.Contains(tails, stretch.A), slices.Contains(tails, stretch.B)}
+			for _, p := range pinches {
+				if k := slices.Index(stretch.Ends(), p.end); k >= 0 {
+					l.pinches[k] = &p
+				}
+			}
 			s.open(l, maxGaps)
 		}
 	}
@@ -92,7 +106,7 @@ func joinArcs(stretches []move.Stretch) []move.Stretch {
 // open opens a lens if that pays. Around a fault on the stretch itself it leaves a gap, at most the given number of times.
 func (s *search) open(l lens, gaps int) {
 	points := terrain{l.jump, l.chart}.survey(l.A, l.B).Points
-	if s.Context().Err() != nil || points < worthwhile {
+	if s.Context().Err() != nil || points < worthwhile && l.open == [2]bool{} {
 		return
 	}
 	next := s.Contour
@@ -120,7 +134,12 @@ func (s *search) lower(c *move.Contour, l lens, factor move.Jump, side float64) 
 		}
 		next, err := c.Reroute(move.Part{Path: l.chart.Path(l.A, l.B), Jump: factor}, l.chart.Path(route...))
 		if err == nil {
-			next, err = continued(next, l, factor, route)
+			next, err = pinched(next, l, factor, route)
+		}
+		if err == nil {
+			infinite := l
+			infinite.open = [2]bool{l.open[0] && l.pinches[0] == nil, l.open[1] && l.pinches[1] == nil}
+			next, err = continued(next, infinite, factor, route)
 		}
 		if err == nil {
 			return next, nil

@@ -106,7 +106,13 @@ func (r *router) clear(from, to complex128) bool {
 
 // top returns the point straight out from the lens at x where the factor has become negligible, or is smallest.
 func (r *router) top(x float64) (complex128, float64) {
-	return r.march(r.base(x), r.across, min(1e-5*r.length, r.ceiling(x)/8), r.ceiling(x), 2*move.Faint)
+	first := min(1e-5*r.length, r.ceiling(x)/8)
+	for _, p := range r.pinches {
+		if p != nil { // beside an essential singularity, the factor rises again further out
+			first = min(first, geom.Abs(r.base(x)-p.singular)/100)
+		}
+	}
+	return r.march(r.base(x), r.across, first, r.ceiling(x), 2*move.Faint)
 }
 
 // legFrom returns the tip of the descent from a point, forwards (sense 1) or backwards (−1) along the lens.
@@ -133,7 +139,7 @@ func (r *router) route() []complex128 {
 			if level > move.Faint {
 				return nil
 			}
-			ends[k] = append(ends[k], top)
+			ends[k] = append(append(ends[k], top), r.funnel(k)...)
 		} else if r.level(w) > move.Faint {
 			if tip, ok := r.legFrom(w, float64(1-2*k), r.spokes[k]); ok {
 				ends[k] = append(ends[k], tip)
@@ -283,5 +289,5 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	for k := 1; k < len(order); k++ {
 		route = append(append(route, chains[[2]int{order[k-1], order[k]}]...), corners[order[k]].w)
 	}
-	return append(route, outer[1][:len(outer[1])-1]...)
+	return append(route, reversed(outer[1])[1:]...)
 }

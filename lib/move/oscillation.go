@@ -30,7 +30,7 @@ func (j Jump) orderAt(p geom.Piece, at float64) (o order, spread float64) {
 	)
 	// A diagonal parametrix keeps the entries apart, and may oscillate itself. Any other mixes them.
 	w := j.word
-	if before, whole, _ := j.shared.frame(w); len(before) > 0 && !diagonal(before.At(p.At(at))) {
+	if before, whole, after := j.shared.frame(w); len(before) > 0 && (!diagonal(before.At(p.At(at))) || !diagonal(after.At(p.At(at)))) {
 		w = whole
 	}
 	step := max(1e-10, 1e-13*geom.Abs(p.At(at))/p.Length())

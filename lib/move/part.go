@@ -180,6 +180,10 @@ func Chain(edges []Edge) []Part {
 		}
 		path := []geom.Piece{e.Piece}
 		if used[i] = true; !e.Ray {
+			if e.inner().Forward().Piece != e.Piece { // which saves inversions
+				e = e.Reversed()
+				path[0] = e.Piece
+			}
 			ahead := follow(e.B)
 			path = slices.Concat(geom.Reverse(follow(e.A)), path, ahead)
 		}

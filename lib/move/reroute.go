@@ -17,7 +17,9 @@ import (
 // the product of the jumps. So any path will do, if the jump is analytic between the two.
 //
 // Between two rays the jump must not grow. If it is not negligible far out, it is checked to
-// a hundred times the size of the paths, and taken on trust beyond.
+// a hundred times the size of the paths, and taken on trust beyond. So is a sliver that ends at an
+// essential singularity, if the jump is bounded on it, and either its phase there exceeds 10⁶ or
+// its size times ‖G − I‖ is below a thousandth of the tolerance.
 func (c *Contour) Reroute(part Part, path []geom.Piece) (*Contour, error) {
 	path, err := c.fitted(part, path)
 	if err != nil {
@@ -125,13 +127,42 @@ func (s sweep) cutOff(path []geom.Piece) ([]geom.Piece, error) {
 
 // admissible checks the jump on the swept region.
 func (s sweep) admissible() error {
-	if !s.infinite() {
-		return s.check(s.jump.word, slices.Concat(s.new, geom.Reverse(s.old)))
+	if s.infinite() {
+		return s.betweenRays()
+	} else if s.sliver() {
+		return nil
 	}
+	return s.check(s.jump.word, slices.Concat(s.new, geom.Reverse(s.old)))
+}
+
+// rise is the rise in level that counts as growth.
+const rise = 5.0
+
+// sliver reports whether the swept region is the last bit before an essential singularity, where
+// samples can tell nothing. A jump that is bounded on the sides of so thin a wedge is bounded
+// inside it, by the Phragmén–Lindelöf principle.
+func (s sweep) sliver() bool {
+	const (
+		thin      = 0.1 // its area, over the square of its length
+		highPhase = 1e6
+		slight    = 1e-3 // share of the tolerance
+	)
+	last := s.old[len(s.old)-1]
+	if len(s.old) != 2 || len(s.new) != 1 || s.jump.At(last.B).IsFinite() || last.Bulge != 0 || s.old[0].Bulge != 0 || s.new[0].Bulge != 0 ||
+		math.Abs(geom.Area([]complex128{s.old[0].A, last.A, last.B})) > thin*last.Length()*last.Length() {
+		return false
+	}
+	frequency, _ := s.jump.Oscillation(last, -1+1e-6)
+	closer, _ := s.jump.Oscillation(last, 0)
+	level := s.jump.Level(last.A)
+	return closer > 2*frequency && s.jump.Survey(s.old[0], s.new[0].Sub(-1, farthest), last.Sub(-1, farthest)).Peak < min(level+rise, Overflow) &&
+		(frequency*last.Length() > highPhase || last.Length()*math.Exp(level) < slight*s.Tol())
+}
+
+func (s sweep) betweenRays() error {
 	const (
 		reaches   = 3    // each ten times the one before
 		lostPhase = 1e7  // the number of points past which rounding hides whether an oscillation is analytic
-		rise      = 5.0  // in level between the rays, which counts as growth
 		widest    = 3.14 // the angle between the rays
 	)
 	oldRay, newRay := s.old[len(s.old)-1], s.new[len(s.new)-1]

@@ -107,6 +107,9 @@ func (j Jump) survey(p geom.Piece) Survey {
 	s, floor := emptySurvey(), j.shared.floor
 	read := func(at float64) reading {
 		r := j.read(p, at)
+		if r.level >= Overflow { // perhaps a single point, such as a removable singularity
+			r.level = j.Level(p.At(at - math.Copysign(1e-9, at)))
+		}
 		if s.Trough = min(s.Trough, r.level); r.level > s.Peak {
 			s.Peak, s.Top = r.level, p.At(at)
 		}

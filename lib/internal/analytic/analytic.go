@@ -61,8 +61,10 @@ type checker struct {
 
 // Check returns a *Fault unless f is analytic and invertible wherever the closed path winds.
 func Check(ctx context.Context, f Function, rim []geom.Piece) error {
-	c := checker{Function: f, ctx: ctx, rim: rim, finest: 1e-9 * geom.Bounds(rim...).Size()}
+	c := checker{Function: f, ctx: ctx, rim: rim}
+	size := geom.Bounds(rim...).Size()
 	for _, p := range trapezoids(rim) {
+		c.finest = max(1e-13*size, min(1e-9*size, 1e-4*p.size()))
 		if err := c.visit(p, true); err != nil {
 			return err
 		}
