@@ -42,8 +42,8 @@ func valueIs(t *testing.T, sol *rh.Solution, z complex128, i, j int, want comple
 	within(t, fmt.Sprint("Φ at ", z), sol.At(z).At(i, j), want, min(1e-9*size, sol.ErrorAt(z)+2e-14*size))
 }
 
-// airy is the Airy problem about a centre. Its first entry is √2π·Ai in the sectors beside the positive axis.
-func airy(centre, stokes complex128, left bool) *rh.Problem {
+// airy is the Airy problem in the variable (z − centre)/unit. Its first entry is √2π·Ai in the sectors beside the positive axis.
+func airy(centre, unit, stokes complex128, left bool) *rh.Problem {
 	p, side := rh.NewProblem(), func(m rh.Matrix) rh.Matrix { return m }
 	if left {
 		p.MultiplyFromLeft()
@@ -54,7 +54,7 @@ func airy(centre, stokes complex128, left bool) *rh.Problem {
 	p.Add(rh.Ray(centre, -2*math.Pi/3).Reverse(), constant(side(rh.M2(1, 0, 1, 1))))
 	p.Add(rh.Ray(centre, math.Pi).Reverse(), constant(side(rh.M2(0, stokes, -1/stokes, 0))))
 	p.BehaveLike(func(z complex128) rh.Matrix {
-		z -= centre
+		z = (z - centre) / unit
 		q := cmplx.Pow(z, 0.25)
 		return side(rh.M2(1/q, 1i/q, 1i*q, q).Scale(1 / math.Sqrt2).Mul(exponential(-2.0 / 3 * z * cmplx.Sqrt(z))))
 	})
@@ -62,13 +62,14 @@ func airy(centre, stokes complex128, left bool) *rh.Problem {
 }
 
 func TestAiry(t *testing.T) {
-	for k, centre := range []complex128{0, 40 - 25i} {
-		sol := solved(t, airy(centre, 1, k == 1))
+	for k, frame := range [][2]complex128{{0, 1}, {40 - 25i, 1}, {0, 1e-5}} {
+		centre, unit := frame[0], frame[1]
+		sol := solved(t, airy(centre, unit, 1, k == 1))
 		for _, z := range []complex128{0.1i, 2 + 1i, -1 - 3i, 6} {
-			valueIs(t, sol, centre+z, 0, 0, math.Sqrt2*math.SqrtPi*mathext.AiryAi(z))
+			valueIs(t, sol, centre+unit*z, 0, 0, math.Sqrt2*math.SqrtPi*mathext.AiryAi(z))
 		}
 		for _, z := range []complex128{-0.2, -7} {
-			plus, minus, err := sol.Boundary(centre + z)
+			plus, minus, err := sol.Boundary(centre + unit*z)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -181,8 +182,8 @@ func TestGrowLikeAlone(t *testing.T) {
 }
 
 func TestBehaviourIsChecked(t *testing.T) {
-	refused(t, airy(0, -1, false), "part 4, reversed ray from 0 at angle π: the behaviour P at infinity does not fit the jump")
-	refused(t, airy(0, 1+1e-7, false), "part 4, reversed ray from 0 at angle π: the behaviour P at infinity does not fit the jump")
+	refused(t, airy(0, 1, -1, false), "part 4, reversed ray from 0 at angle π: the behaviour P at infinity does not fit the jump")
+	refused(t, airy(0, 1, 1+1e-7, false), "part 4, reversed ray from 0 at angle π: the behaviour P at infinity does not fit the jump")
 	for message, behaviour := range map[string]function{
 		"part 1, ray from 0 at angle 0: the behaviour P at infinity does not fit": func(z complex128) rh.Matrix { return exponential(z) },
 		"each cut of P must lie along a ray":                                      func(z complex128) rh.Matrix { return exponential(-z + 0.3*cmplx.Log(z)) },

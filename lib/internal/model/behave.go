@@ -29,6 +29,7 @@ type exterior struct {
 	centre complex128
 	radius float64 // 0 if it is the whole plane
 	extent float64 // the ends of the posed curves, and the poles, are at most so far from the centre
+	scale  float64 // a radius well outside them
 }
 
 const (
@@ -64,8 +65,7 @@ func (s *State) behaving(ctx context.Context) (*State, error) {
 func (s *State) withoutGrowth() (*State, error) {
 	x := &exterior{p: Leaf(behaviourName, s.Size, s.growth(1), Rules{Poles: []complex128{0}})}
 	x.centreOn(0, s)
-	x.radius, _ = x.bestRadius(s, 0)
-	if x.radius == 0 {
+	if x.radius, _ = x.bestRadius(s, 0); x.radius == 0 {
 		return nil, errors.New("the powers at infinity overflow: first use Conjugate with a g-function that grows in the same way")
 	}
 	e := unit(s.Size)
@@ -98,14 +98,11 @@ func (x *exterior) centreOn(centre complex128, s *State) {
 	for _, z := range s.landmarks() {
 		x.extent = max(x.extent, geom.Abs(z-centre))
 	}
-}
-
-// scale returns a radius outside all landmarks.
-func (x *exterior) scale() float64 {
-	if x.extent == 0 {
-		return 1
+	if x.scale = 1.37 * x.extent; x.extent == 0 { // rays from one point have no scale but that of P
+		x.scale = 1
+		radius, _ := x.bestRadius(s, 0)
+		x.scale = cmp.Or(radius, 1)
 	}
-	return 1.37 * x.extent
 }
 
 // place finds the cuts of P, and the circle on which P is tamest among those outside which it is analytic.
@@ -116,7 +113,7 @@ func (x *exterior) place(ctx context.Context, s *State) error {
 		box = box.With(z)
 	}
 	x.centreOn(box.Centre(), s)
-	if err := x.p.Broken(x.centre + cmplx.Rect(x.scale(), 0.4)); err != nil {
+	if err := x.p.Broken(x.centre + cmplx.Rect(x.scale, 0.4)); err != nil {
 		return errors.New(strings.Replace(err.Error(), "the jump", "P", 1))
 	}
 	for _, part := range s.Posed.Parts {
@@ -162,19 +159,7 @@ func (x *exterior) admit(ctx context.Context, s *State) (cost float64, err error
 	if x.radius, cost = x.bestRadius(s, least); x.radius == 0 {
 		return 0, errOverflow
 	}
-	radii := []float64{x.radius}
-	for last := x.radius; len(radii) <= checkedRings || last < 1e3*x.scale(); {
-		next := ringRatio * last
-		for next > 1.2*last && !(x.sizeOn(next) < 2*math.Log(hugeP)) {
-			next = math.Sqrt(next * last)
-		}
-		if last = next; x.sizeOn(next) < 2*math.Log(hugeP) {
-			radii = append(radii, next)
-		}
-		if next < ringRatio*radii[max(0, len(radii)-2)] || next != radii[len(radii)-1] {
-			break
-		}
-	}
+	radii := x.rings()
 	for k := len(radii) - 1; k > 0; k-- {
 		inner := radii[k-1]
 		for inner < radii[k] {
@@ -200,6 +185,24 @@ func (x *exterior) admit(ctx context.Context, s *State) (cost float64, err error
 		x.radius, cost = 0, 0
 	}
 	return cost, ctx.Err()
+}
+
+// rings returns the radii between which P is checked, from the circle out to where P overflows.
+func (x *exterior) rings() []float64 {
+	radii := []float64{x.radius}
+	for last := x.radius; len(radii) <= checkedRings || last < 1e3*x.scale; last *= ringRatio {
+		next := ringRatio * last
+		for next > 1.2*last && !(x.sizeOn(next) < 2*math.Log(hugeP)) {
+			next = math.Sqrt(next * last)
+		}
+		if next > 1.2*last {
+			radii = append(radii, next)
+		}
+		if next < ringRatio*last {
+			break
+		}
+	}
+	return radii
 }
 
 // hasMeanValue reports whether P at the centre is its mean on the circle. Few that are not entire pass this quick test.
@@ -234,7 +237,7 @@ func (x *exterior) bestRadius(s *State, least float64) (radius, cost float64) {
 		taken = append(taken, geom.Abs(r.At-x.centre))
 	}
 	cost = math.Inf(1)
-	start := max(least, x.scale())
+	start := max(least, x.scale)
 	for n := range 121 { // outward and inward in turn
 		k := float64((n + 1) / 2 * (n%2*2 - 1))
 		r := start * math.Exp2(k/3)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,7 +52,7 @@ func relativeChange(change, m cmat.Matrix) (largest float64) {
 
 // jumpsAcross reports whether P is discontinuous anywhere along a ray.
 func (x *exterior) jumpsAcross(ray geom.Piece) bool {
-	for r := x.scale() / 19; r < 1e4*x.scale(); r *= 2 {
+	for r := x.scale / 300; r < 1e4*x.scale; r *= 2 {
 		z := ray.A + geom.Scale(r, geom.Unit(ray.B))
 		plus, noise := limitOn(x.p, ray, z, 1)
 		minus, _ := limitOn(x.p, ray, z, -1)
@@ -194,6 +195,14 @@ func (x *exterior) trend(e Edge) trend {
 	return t
 }
 
+func (t trend) complaint() error {
+	const text = "the behaviour P at infinity does not fit the jump: P₋·G·P₊⁻¹ must tend to I along the ray, but it "
+	if t.misfit > hugeP {
+		return fmt.Errorf(text+"overflows near z = %s (if it decays farther out, put the exponential of P into the jumps)", geom.Show(t.at))
+	}
+	return fmt.Errorf(text+"is %.3g away at z = %s", t.misfit, geom.Show(t.at))
+}
+
 // fit checks P against the jump on each ray, and opens a lens where that is needed.
 func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 	x.trends = map[geom.Piece]trend{}
@@ -201,11 +210,10 @@ func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 		if !e.Ray {
 			continue
 		}
-		tail := x.tail(e, 1.25*max(x.radius, x.scale()))
-		t := x.trend(tail)
+		t := x.trend(x.tail(e, 1.25*max(cmp.Or(x.radius, x.scale), geom.Abs(e.A-x.centre))))
 		cut, sense := x.cutAlong(e.Piece)
 		if !t.fits || t.oscillates && sense != 0 {
-			lensed, err := x.lens(ctx, s, i, tail)
+			lensed, err := x.lens(ctx, s, i, x.tail(e, 1.25*max(x.radius, x.scale)))
 			switch {
 			case lensed != nil:
 				s, t = lensed, x.trend(lensed.Edges[len(lensed.Edges)-2])
@@ -217,8 +225,7 @@ func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 			case err != nil:
 				return nil, s.Posed.Blame(e.Part, fmt.Errorf("P₋·G·P₊⁻¹ oscillates without end, and no lens opens: %w", err))
 			default:
-				return nil, s.Posed.Blame(e.Part, fmt.Errorf("the behaviour P at infinity does not fit the jump: "+
-					"P₋·G·P₊⁻¹ must tend to I along the ray, but it is %.3g away at z = %s", t.misfit, geom.Show(t.at)))
+				return nil, s.Posed.Blame(e.Part, t.complaint())
 			}
 		}
 		s.Lost += t.lost
