@@ -13,7 +13,7 @@ import (
 type Transform struct{ solution *colloc.Solution }
 
 // Cauchy returns the Cauchy transform of f on a curve. It is entry (0, 1) of the solution for
-// the jump (1, f; 0, 1), so f may oscillate or be singular at the ends, and errors are as for Solve.
+// the jump (1, f; 0, 1), so f may oscillate, decay slowly, or have integrable powers and logarithms, and errors are as for Solve.
 func Cauchy(curve contour.Curve, f func(z complex128) complex128, options ...contour.Option) (*Transform, error) {
 	if f == nil {
 		return nil, errors.New("the function to transform is nil")
@@ -30,6 +30,9 @@ func Cauchy(curve contour.Curve, f func(z complex128) complex128, options ...con
 // At returns C f(z). On the curve it returns the boundary value on the + side.
 func (t *Transform) At(z complex128) complex128 { return t.solution.At(z).At(0, 1) }
 
+// ErrorAt bounds the absolute error of At(z).
+func (t *Transform) ErrorAt(z complex128) float64 { return t.solution.ErrorAt(z) }
+
 // Boundary returns the two boundary values at a point of the curve. They differ by f(z).
 func (t *Transform) Boundary(z complex128) (plus, minus complex128, err error) {
 	p, m, err := t.solution.Boundary(z)
@@ -39,7 +42,7 @@ func (t *Transform) Boundary(z complex128) (plus, minus complex128, err error) {
 	return p.At(0, 1), m.At(0, 1), nil
 }
 
-// Residue returns −lim z·C f(z), which is ∫ f dz/2πi.
+// Residue returns −lim z·C f(z), which is ∫ f dz/2πi. It is NaN if that diverges.
 func (t *Transform) Residue() complex128 { return t.solution.Residue().At(0, 1) }
 
 // ErrorEstimate bounds the absolute error of Residue.

@@ -217,8 +217,11 @@ func (s *Solution) roundingAt(z, side complex128, inner, gauge, value cmat.Matri
 	for e, own := range magnitudes(inner, 1) {
 		terms := own
 		for i, p := range s.mesh.panels {
-			_, distance := p.Nearest(z)
-			terms = max(terms, s.check.panels[i].heights[e]*min(1, p.span()/distance))
+			share := 1.0 // the transform of an arc or a ray is a difference, whose rounding does not fall with distance
+			if _, distance := p.Nearest(z); p.Straight() {
+				share = min(1, p.span()/distance)
+			}
+			terms = max(terms, s.check.panels[i].heights[e]*share)
 		}
 		if terms != 0 {
 			sum += sumRounding * terms * largestEntry(s.presentChange(unit(size, e).Mul(gauge), value))

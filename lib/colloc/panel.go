@@ -121,8 +121,10 @@ func (p *panel) jumpAt(w model.Word, t float64) (cmat.Matrix, error) {
 		g = e.Limit()
 	case t == -1:
 		g = e.Limit()
-	case !g.IsFinite():
-		e.Piece = p.Sub(t, 1)
+	case !g.IsFinite(): // from the longer side, since rounding may have put the point on an end
+		if e.Piece = p.Sub(t, 1); t > 0 {
+			e.Piece = p.Sub(-1, t).Reversed()
+		}
 		g = e.Limit()
 	}
 	if !g.IsFinite() {

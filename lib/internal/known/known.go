@@ -31,6 +31,9 @@ type Case struct {
 	// Sizes are those of the terms that each moment was summed from, for its own rounding.
 	Sizes []float64
 
+	// Noise is the rounding in Phi, relative to max(1, ‖Φ‖), where that is more than a few units.
+	Noise float64
+
 	order int // of the one higher moment that is checked, if it exists
 }
 
@@ -125,7 +128,7 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, refused int) {
 	}
 	for _, z := range c.Points {
 		want := c.Phi(z)
-		claim(fmt.Sprint("Φ at ", z), sol.At(z), want, sol.ErrorAt(z), want.Norm())
+		claim(fmt.Sprint("Φ at ", z), sol.At(z), want, sol.ErrorAt(z)+c.Noise*max(1, want.Norm()), want.Norm())
 	}
 	return misses, refused
 }

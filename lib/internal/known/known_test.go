@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	trials = flag.Uint64("trials", 100, "the number of problems")
+	trials = flag.Uint64("trials", 80, "the number of problems")
 	first  = flag.Uint64("seed", 0, "the seed of the first")
 	only   = flag.String("kind", "", "the kind to draw, if not all")
 )

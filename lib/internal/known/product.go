@@ -192,7 +192,11 @@ func (r *random) pose(p product) Case {
 		present, turned, c.Recipe = cmat.Matrix.Transpose, cmat.Matrix.Transpose, "from the left; "
 		c.Problem.MultiplyFromLeft()
 	case r.chance(0.1):
-		row := cmat.New(1, p.size, []complex128{1, r.ring(0, 2), r.ring(0, 2)}[:p.size])
+		entries := []complex128{1, r.ring(0, 2), r.ring(0, 2)}
+		for len(entries) < p.size {
+			entries = append(entries, r.ring(0, 2))
+		}
+		row := cmat.New(1, p.size, entries[:p.size])
 		present, c.Recipe = row.Mul, "a row; "
 		c.Problem.Normalise(row)
 	}
@@ -222,6 +226,9 @@ func (r *random) pose(p product) Case {
 	}
 	all := p.factors(0)
 	c.Phi = func(z complex128) cmat.Matrix { return present(p.value(all, z)) }
+	for _, f := range all { // each f has an absolute rounding, also far out where it is small
+		c.Noise += 0x1p-51 * f.a.Norm()
+	}
 	first := slices.MinFunc(all, func(a, b factor) int { return a.known - b.known })
 	above, sizes := p.expansion(0)
 	below, others := p.expansion(1)
