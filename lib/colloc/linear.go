@@ -197,7 +197,10 @@ func (s *system) faithful() bool {
 // iterate solves with the factors and refines the result. It reports whether the residual has come down to rounding.
 func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) {
 	x = vectors(len(rhs), s.unknowns)
-	residuals, last := rhs, 1.0
+	residuals, last, goal := rhs, 1.0, max(2*epsilon, min(1e-13, s.set.Tol/1e3))
+	if s.set.Points > 0 { // there is no tolerance
+		goal = 1e-14
+	}
 	for step := 0; s.set.Context.Err() == nil; step++ {
 		corrections := make([][]complex128, len(x))
 		zla.Parallel(len(x), func(r int) {
@@ -215,7 +218,7 @@ func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) 
 					change = max(change, size/length(x[r]))
 				}
 			}
-			if change*change <= last*max(2*epsilon, min(1e-14, s.set.Tol/1e3)) {
+			if change*change <= last*goal {
 				return x, true
 			} else if !(change*slowestGain < last) {
 				return x, change < 1e3*epsilon || s.tol == tightTol && s.backwardStable(residuals, x)

@@ -9,13 +9,9 @@ import (
 	"rhp/lib/internal/zla"
 )
 
-const (
-	// ringRatio is the radius of the ring of proxies over that of its cluster. A wider ring gives
-	// lower ranks, and holds more nodes.
-	ringRatio = 2.5
-	// Of a long panel, the nodes past thinFrom radii are thinned to a spacing of thinning in radius/distance.
-	thinFrom, thinning = 1.5, 0.03
-)
+// ringRatio is the radius of the ring of proxies over that of its cluster. A wider ring gives
+// lower ranks, and holds more nodes.
+const ringRatio = 2.5
 
 // A disc holds the nodes of a cluster.
 type disc struct {
@@ -36,84 +32,6 @@ func (f *factoring) discAround(nodes []int) disc {
 	// A lone pole has no size.
 	d.radius = max(math.Sqrt(d.radius), 1e-15*geom.Abs(origin.End), 1e-100)
 	return d
-}
-
-// A neighbourhood is what a cluster must take one by one: all on the panels that reach into its ring.
-type neighbourhood struct {
-	sources []source
-	sensors []sensor
-	far     bool // there is more, for which the proxies stand
-}
-
-func (f *factoring) neighbours(c, original *cluster, frontier []*cluster) neighbourhood {
-	var near neighbourhood
-	ring, centre := ringRatio*c.disc.radius, c.disc.centre
-	last, reaches := -1, false
-	var kept complex128
-	pair := false
-	isNear := func(node int) bool {
-		panel := &f.Panels[f.panelOf[node]]
-		if f.panelOf[node] != last {
-			distance := geom.Abs(panel.A - centre.End - centre.Offset)
-			if panel.To-panel.From > 1 {
-				_, distance = panel.Nearest(centre.End + centre.Offset)
-			}
-			last, reaches = f.panelOf[node], distance < ring
-		}
-		if !reaches || panel.To-panel.From <= ShortPanel {
-			near.far = near.far || !reaches
-			return reaches
-		}
-		// The kernel of a panel alternates between two smooth functions, so its nodes are kept in pairs.
-		gap := f.Nodes[node].minus(centre)
-		inverse := geom.Scale(c.disc.radius/square(gap), gap)
-		switch {
-		case !(square(inverse)*thinFrom*thinFrom < 1):
-		case pair:
-			pair = false
-		case square(inverse-kept) > thinning*thinning:
-			kept, pair = inverse, true
-		default:
-			near.far = true
-			return false
-		}
-		return true
-	}
-	sensed, fed := make([]bool, len(f.largest)), make([]bool, len(f.largest))
-	for _, s := range c.sensors {
-		sensed[s.component] = true
-	}
-	matters := make([]bool, len(f.Spreads))
-	for _, s := range c.sources {
-		matters[f.channel(s)] = true
-	}
-	for channel, spread := range f.Spreads {
-		own := matters[channel]
-		matters[channel] = false
-		for component, v := range spread {
-			fed[component], matters[channel] = fed[component] || own && v != 0, matters[channel] || sensed[component] && v != 0
-		}
-	}
-	for _, other := range frontier {
-		if other == original || slices.Contains(c.children, other) {
-			continue
-		} else if geom.Abs(other.disc.centre.minus(centre)) > ring+other.reach {
-			near.far = true
-			continue
-		}
-		sources, sensors := other.outward()
-		for _, s := range sources {
-			if matters[f.channel(s)] && isNear(f.Unknowns[s.unknown].Node) {
-				near.sources = append(near.sources, s)
-			}
-		}
-		for _, s := range sensors {
-			if fed[s.component] && s.weight > f.tol/1e3 && isNear(s.node) {
-				near.sensors = append(near.sensors, s)
-			}
-		}
-	}
-	return near
 }
 
 // proxies returns the number of terms of a series about a cluster that meet the tolerance on its ring.

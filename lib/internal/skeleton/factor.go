@@ -105,6 +105,7 @@ func Factor(ctx context.Context, s *System, o Options) (*Factors, error) {
 	for c := range root.all {
 		levels[c.height] = append(levels[c.height], c)
 	}
+	slices.SortStableFunc(levels[0], func(a, b *cluster) int { return len(b.sources) - len(a.sources) }) // the largest first, to share the cores evenly
 	frontier := slices.Clone(levels[0])
 	zla.Parallel(len(frontier), func(i int) { f.sense(frontier[i]) })
 	for _, level := range levels {
@@ -208,16 +209,27 @@ func (f *factoring) eliminate(c, original *cluster, frontier []*cluster) (err er
 	for _, child := range c.children {
 		c.sources, c.sensors, c.rows = append(c.sources, child.skeleton...), append(c.sensors, child.outer...), c.rows+len(child.passed)
 	}
-	if nodes := append(f.sourceNodes(c.sources), sensorNodes(c.sensors)...); c.height > 0 && len(nodes) > 0 {
+	nodes := f.sourceNodes(c.sources)
+	if c.height > 0 {
+		nodes = append(nodes, sensorNodes(c.sensors)...)
+	}
+	if c.height > 0 && len(nodes) > 0 {
 		f.measure(c, nodes)
 	}
 	var chosen, outer []int
 	var masses []float64
 	var strength, spread []complex128
 	if len(frontier) > max(1, len(c.children)) {
-		near := f.neighbours(c, original, frontier)
-		chosen, masses, strength = f.chooseSkeleton(c, near, room)
-		outer, spread = f.chooseSensors(c, near, room)
+		near := f.neighbours(c, original, nodes, frontier)
+		other := newArena()
+		defer other.release()
+		zla.Parallel(2, func(task int) {
+			if task == 0 {
+				chosen, masses, strength = f.chooseSkeleton(c, near, room)
+			} else {
+				outer, spread = f.chooseSensors(c, near, other)
+			}
+		})
 	}
 	for _, i := range outer {
 		c.outer = append(c.outer, c.sensors[i])

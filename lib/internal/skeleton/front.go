@@ -2,6 +2,7 @@ package skeleton
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"rhp/lib/internal/zla"
@@ -133,19 +134,23 @@ func (f *factoring) assembleParent(c *cluster, spread []complex128, room *arena)
 	return nil
 }
 
-// pass chooses the rows that go to the parent. Of more rows than columns, it takes the most independent.
+// pass chooses the rows that go to the parent. If there are more than in a square system, most of them
+// say next to nothing that the others do not. Only the independent ones go on.
 func (f *factoring) pass(c *cluster, room *arena) {
 	rows, columns := c.rows-c.redundant, c.columns()-c.redundant
-	if rows <= columns {
-		c.passed = slices.Collect(indices(rows))
-	} else {
-		transpose := room.take(rows * columns)
-		for i := range rows {
-			for j, v := range c.front[(c.redundant+i)*c.columns()+c.redundant:][:columns] {
-				transpose[j*rows+i] = v
+	c.passed = slices.Collect(indices(rows))
+	if rows > len(c.skeleton) {
+		for _, tol := range [...]float64{math.Sqrt(f.tol), 0} {
+			transpose := room.take(rows * columns)
+			for i := range rows {
+				for j, v := range c.front[(c.redundant+i)*c.columns()+c.redundant:][:columns] {
+					transpose[j*rows+i] = v
+				}
+			}
+			if c.passed, _ = zla.Interpolate(transpose, columns, rows, tol); len(c.passed) >= len(c.skeleton) {
+				break
 			}
 		}
-		c.passed, _ = zla.Interpolate(transpose, columns, rows, 0)
 	}
 	for i := range c.passed {
 		c.passed[i] += c.redundant

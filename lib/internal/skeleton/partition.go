@@ -12,7 +12,7 @@ const (
 	// ShortPanel is the most nodes of a panel that always stays whole. A longer one is cut into runs of half as many.
 	ShortPanel = 96
 	// leafUnknowns is the size below which a cluster is not cut: its skeleton would be most of it.
-	leafUnknowns = 220
+	leafUnknowns = 280
 	// faintBond is the bond below which two runs do not count as neighbours.
 	faintBond = 0.03
 )

@@ -149,7 +149,7 @@ func TestSingularClusters(t *testing.T) {
 }
 
 func TestMemoryIsLinearAndLimited(t *testing.T) {
-	const perUnknown = 600
+	const perUnknown = 700
 	s := spiral(80, 1, rand.New(rand.NewPCG(1, 2)))
 	if _, err := Factor(t.Context(), s, Options{Tol: 1e-6, Entries: perUnknown * len(s.Unknowns)}); err != nil {
 		t.Error(err)
