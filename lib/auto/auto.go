@@ -61,7 +61,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 		state = state.Noted("left the contour as posed")
 	}
 	sol, err := colloc.Collocate(state.Problem(), options...)
-	if err != nil && moved && affordable(posed) {
+	if err != nil && moved && (state.G() == nil || !posed.Grows()) && affordable(posed) {
 		// The moves go by predictions. The contour as posed may yet do better.
 		plain, plainErr := colloc.Collocate(posed.Noted("left the contour as posed, since deformation gave a worse result").Problem(), options...)
 		if plain != nil && (sol == nil || plainErr == nil || plain.ErrorEstimate() < sol.ErrorEstimate()/2) {

@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"rhp/lib/cmat"
@@ -55,8 +56,9 @@ func entrywise(a, b cmat.Matrix, f func(a, b complex128) complex128) cmat.Matrix
 // balancedErrors bounds each entry of balancedResidue(), after a g-function.
 func (s *Solution) balancedErrors() cmat.Matrix {
 	state := s.mesh.state
-	series := cmat.Identity(state.Size).Scale(complex(state.SeriesError(), 0))
-	return entrywise(s.innerResidueErrors().Add(series), s.balancedResidue(), func(bound, value complex128) complex128 {
+	series, inner := cmat.Identity(state.Size).Scale(complex(state.SeriesError(), 0)), s.innerResidueErrors()
+	inner = entrywise(inner, inner, func(bound, _ complex128) complex128 { return complex(min(real(bound), s.bound()), 0) })
+	return entrywise(inner.Add(series), s.balancedResidue(), func(bound, value complex128) complex128 {
 		return bound + complex((2*state.G().Noise+epsilon)*geom.Abs(value), 0)
 	})
 }
@@ -78,6 +80,9 @@ func (s *Solution) scaledErrors() cmat.Matrix {
 	return cmat.New(rows, cols, entries)
 }
 
+// spared is the share of the tolerance that is left for collocation, beside the rounding in a g-function.
+const spared = 0.8
+
 // measure returns the size that the tolerance is relative to: max(1, ‖Residue‖), or its like for a balanced problem.
 func (s *Solution) measure() (size, floor float64) {
 	g := s.mesh.state.G()
@@ -93,9 +98,18 @@ func (s *Solution) measure() (size, floor float64) {
 	}
 	// The entry that the level magnifies sets the user's estimate, unless it is negligible to begin with.
 	if needed := max(geom.Abs(grown), shrink); needed > 1e-3 && needed < max(1, inner.Norm()) {
-		return needed, needed
+		return spared * needed, spared * needed
 	}
-	return inner.Norm(), 1
+	return spared * inner.Norm(), spared
+}
+
+// beyondRange returns a line for the report if the residue overflows, and otherwise nothing.
+func (s *Solution) beyondRange() []string {
+	if s.mesh.state.G() == nil || s.Residue().IsFinite() || !s.check.trusted() {
+		return nil
+	}
+	return []string{fmt.Sprintf("an entry of the residue overflows, and its estimate with it: LogResidue has the entries off the diagonal to %.2g",
+		max(real(s.LogResidueErrors().At(0, 1)), real(s.LogResidueErrors().At(1, 0))))}
 }
 
 // presentable returns an error if a balanced problem has met the tolerance and the user's has not.

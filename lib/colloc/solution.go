@@ -246,7 +246,7 @@ func (s *Solution) Report() string {
 	if s.mesh.oversampled {
 		last += "\nthe square system was unstable, so equations were taken between the points too"
 	}
-	return strings.Join(append(slices.Clip(s.mesh.state.Notes), last), "\n")
+	return strings.Join(slices.Concat(s.mesh.state.Notes, []string{last}, s.beyondRange()), "\n")
 }
 
 // String shows the residue with its estimate.

@@ -120,7 +120,7 @@ func (c *conjugation) regions(seam float64) (regions []region) {
 
 // conjugated returns the word for exp(g₋σ₃)·G·exp(−g₊σ₃) on a region.
 func (c *conjugation) conjugated(r region, jump model.Word) model.Word {
-	return model.DerivedExp("g["+jump.String()+"]", 2, func(args []model.Word) model.ExpFunc {
+	word := model.DerivedExp("g["+jump.String()+"]", 2, func(args []model.Word) model.ExpFunc {
 		return func(z complex128) (a, s cmat.Matrix) {
 			var plus, minus complex128
 			if r.cut {
@@ -134,6 +134,8 @@ func (c *conjugation) conjugated(r region, jump model.Word) model.Word {
 			return a, s.Add(cmat.M2(added[0], added[1], added[2], added[3]))
 		}
 	}, jump)
+	word[0].Atom.Sided = r.cut
+	return word
 }
 
 // edges returns the conjugated contour.

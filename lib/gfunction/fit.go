@@ -216,14 +216,15 @@ func (f *fit) modes(l *layout, k, n int) *mat.Dense {
 	for q, t := range chebyshevNodes(n) {
 		x, speed := l.along(b, t)
 		z, at, row := l.point(x), l.read(x, stepAt(x, b.interval, b.length())), values.RawRowView(q)
-		rates.SetVec(q, sign*at.rate[b.pivot]*speed)
-		known := complex(sign*at.level[b.pivot], 0)
+		known, rate := complex(sign*at.level[b.pivot], 0), sign*at.rate[b.pivot]
 		if l.round() { // the phases of the logarithms in g₊ and g₋ add up to the angle
-			known += complex(0, f.total*x)
+			rate += f.total
 		}
 		if r := f.ring; r != nil {
-			known += horner(r.inside, geom.Direction(x)) + horner(r.outside, geom.Direction(-x)) + complex(0, r.winding*x)
+			known += horner(r.inside, geom.Direction(x)) + horner(r.outside, geom.Direction(-x))
+			rate += r.winding
 		}
+		rates.SetVec(q, rate*speed)
 		for _, fill := range f.fills {
 			u, blaschke := fill.chart(z, 1)
 			known += 2*fill.regular(u) - geom.Scale(2*math.Log(geom.Abs(blaschke)), fill.mass)

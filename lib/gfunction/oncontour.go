@@ -18,6 +18,10 @@ func (j *job) onContour() (*model.State, error) {
 		return nil, nil
 	}
 	e := &equilibrium{layout: p.layout, ctx: j.Context, growth: float64(j.growth), tol: j.Tol}
+	if x, found := e.outgrown(); found && j.growth != 0 {
+		return nil, failed("the jump must decay faster than z^%d, as a weight must for its moments to exist, and it does not towards z = %s",
+			-2*max(j.growth, -j.growth), geom.Show(e.point(x)))
+	}
 	guess, err := e.guessed(j.guess)
 	if err != nil {
 		return nil, err
@@ -163,7 +167,7 @@ func (p *posing) within(in interval) (parts []placed) {
 	slices.SortFunc(parts, func(a, b placed) int { return int(math.Copysign(1, a.from-b.from)) })
 	for i := len(parts) - 1; i > 0; i-- {
 		a, b := &parts[i-1], parts[i]
-		if b.from-a.to < 1e-14*p.radius+math.SmallestNonzeroFloat64 && slices.Equal(a.Jump, b.Jump) && (!math.IsInf(a.from, -1) || !math.IsInf(b.to, 1)) {
+		if b.from-a.to < 1e-14*p.radius+math.SmallestNonzeroFloat64 && slices.Equal(a.Jump, b.Jump) && p.regular(b) && (!math.IsInf(a.from, -1) || !math.IsInf(b.to, 1)) {
 			a.to, parts = b.to, slices.Delete(parts, i, i+1)
 		}
 	}
@@ -174,6 +178,32 @@ func (p *posing) within(in interval) (parts []placed) {
 		}
 	}
 	return parts
+}
+
+// regular reports whether the jump at the start of an edge is about what it is right beside it.
+// Otherwise it has a singularity there, which collocation takes out only at an end.
+func (p *posing) regular(e placed) bool {
+	step := 1e-9 * min(e.length(), max(1, math.Abs(e.from)))
+	at, beside := levels(e.Jump.Exp(p.point(e.from))), levels(e.Jump.Exp(p.point(e.from+step)))
+	for k := range at {
+		if at[k] != beside[k] && !(math.Abs(at[k]-beside[k]) < slight) {
+			return false
+		}
+	}
+	return true
+}
+
+// outgrown returns a ray on which the jump does not decay as fast as the growth at infinity asks.
+func (e *equilibrium) outgrown() (x float64, found bool) {
+	const far = 1e8
+	for _, x := range [2]float64{-far, far} {
+		level := levels(e.jumpAt(x)(e.point(x)))
+		lift := 2 * e.growth * math.Log(far)
+		if math.IsInf(e.runAt(x).length(), 1) && e.runAt(x).from < x && x < e.runAt(x).to && max(level[upper]+lift, level[lower]-lift) > 0 {
+			return x, true
+		}
+	}
+	return 0, false
 }
 
 // longestArc is the angle past which an arc is halved, since its chart would crowd its middle.

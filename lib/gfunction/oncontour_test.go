@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
+
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/gfunction"
@@ -317,5 +319,47 @@ func TestSmallPivotThatVaries(t *testing.T) {
 			product := sol.Residue().At(0, 1) * sol.Residue().At(1, 0)
 			near(t, product*16*math.Pi*time/depth(k0), 1, 2e-3)
 		})
+	}
+}
+
+// The weight |x|^2μ·exp(−x²) has aₙ² = n/2, and μ more for odd n.
+func TestSingularityInsideABand(t *testing.T) {
+	for _, mu := range []complex128{-0.25, 0.3} {
+		for _, n := range []int{6, 15} {
+			sampled(t, fmt.Sprint(mu, n), n == 6 && mu == -0.25, func(t *testing.T) {
+				got, _ := recurrence(solve(t, orthogonal(func(z complex128) complex128 { return mu*cmplx.Log(z*z) - z*z }, n, axis)))
+				near(t, got, complex(float64(n)/2, 0)+mu*complex(float64(n%2), 0), 1e-10)
+			})
+		}
+	}
+}
+
+// A pole adds a point mass to the weight. The polynomial must be orthogonal to 1 and x under the whole measure.
+func TestPointMass(t *testing.T) {
+	const n, at, mass = 12, 1.2, 1e-3
+	p := orthogonal(func(complex128) complex128 { return 0 }, n, contour.Segment(-1, 1))
+	p.AddPole(at, cmat.M2(0, -mass/(2i*math.Pi), 0, 0))
+	sol := solve(t, p)
+	for power := range 2 {
+		term := func(x float64) float64 { return math.Pow(x, float64(power)) * real(sol.At(complex(x, 1e-6)).At(0, 0)) }
+		near(t, complex(quad.Fixed(term, -1, 1, n, nil, 0)/(mass*term(at)), 0), -1, 1e-7)
+	}
+}
+
+// On an arc of half-angle α, |πₙ(0)| tends to cos(α/2) like 1/n².
+func TestArc(t *testing.T) {
+	for _, angle := range []float64{0.7, 2, 2.9} {
+		sampled(t, fmt.Sprint(angle), false, func(t *testing.T) {
+			const n = 300
+			p := orthogonal(func(z complex128) complex128 { return -n * cmplx.Log(z) }, n, contour.Arc(0, 1, -angle, angle))
+			near(t, solve(t, p).At(0).At(0, 0), complex(math.Cos(angle/2), 0), 1e-4)
+		})
+	}
+}
+
+func TestWeightWithoutMoments(t *testing.T) {
+	_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return -cmplx.Log(1 + z*z) }, 6, axis))
+	if err == nil || !strings.Contains(err.Error(), "decay faster") {
+		t.Error(err)
 	}
 }

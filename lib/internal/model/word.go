@@ -37,6 +37,7 @@ type Atom struct {
 	Name  string
 	Size  int
 	Rules Rules
+	Sided bool   // off its edge only its factors mean anything, each on its own side
 	Args  []Word // what a derived atom is made from; empty for a user's function
 
 	eval  Func
