@@ -22,7 +22,12 @@ func Contour(p *contour.Problem) *Figure {
 	if err != nil {
 		return failure(err)
 	}
-	return single(planePanel(padded(extent(state), 0.08), contourScale, func(v view) {
+	return single(planePanel(padded(extent(state), 0.08), contourScale, coloured(state)))
+}
+
+// coloured draws a contour, coloured by the strength of its jumps.
+func coloured(state *model.State) plotter {
+	return func(v view) {
 		var traces []trace
 		for _, e := range state.Edges {
 			traces = append(traces, v.trace(e))
@@ -39,7 +44,7 @@ func Contour(p *contour.Problem) *Figure {
 		for _, pole := range state.Poles {
 			v.cross(pole.At)
 		}
-	}))
+	}
 }
 
 // extent returns a box around what there is to see of a contour.

@@ -13,14 +13,15 @@ func init() {
 		return &Package{
 			Name: "figure",
 			Funcs: map[string]reflect.Value{
-				"Contour": reflect.ValueOf(p.Contour),
-				"Graph":   reflect.ValueOf(p.Graph),
-				"Heat":    reflect.ValueOf(p.Heat),
-				"Lines":   reflect.ValueOf(p.Lines),
-				"Panels":  reflect.ValueOf(p.Panels),
-				"Phase":   reflect.ValueOf(p.Phase),
-				"PhaseOf": reflect.ValueOf(p.PhaseOf),
-				"Steps":   reflect.ValueOf(p.Steps),
+				"Contour":   reflect.ValueOf(p.Contour),
+				"Graph":     reflect.ValueOf(p.Graph),
+				"Heat":      reflect.ValueOf(p.Heat),
+				"Landscape": reflect.ValueOf(p.Landscape),
+				"Lines":     reflect.ValueOf(p.Lines),
+				"Panels":    reflect.ValueOf(p.Panels),
+				"Phase":     reflect.ValueOf(p.Phase),
+				"PhaseOf":   reflect.ValueOf(p.PhaseOf),
+				"Steps":     reflect.ValueOf(p.Steps),
 			},
 			Types: map[string]reflect.Type{
 				"Figure": reflect.TypeOf((*p.Figure)(nil)).Elem(),
