@@ -1,6 +1,7 @@
 package wave
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,10 @@ import (
 )
 
 const (
+	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit is the least that rounding permits.
+	fitShare, finestFit = 1e-4, 3e-14
+	// faintTransmission is the |1/a| below which 1 − |r|² would lose two digits, and 1/a gets a fit of its own.
+	faintTransmission = 0.1
 	// resolvedWithin is how many times its allowed error a polynomial may miss r by on a panel.
 	// The panels only place the samples, and the rational fit does much better than they do.
 	resolvedWithin = 20
@@ -42,13 +47,26 @@ type panel struct {
 	excess   float64 // the last Chebyshev coefficients of r, in units of the allowed error
 }
 
-// A sampler reads the scattering coefficients of an operator along the real axis.
+// A source gives the scattering coefficients on the real axis.
+type source interface {
+	coefficients(k float64) (reflection, transmission complex128)
+	// inherited returns the error that its input, and rounding, leave in r.
+	inherited(r reading) float64
+}
+
+// A sampler reads a source along the real axis, as closely as r needs.
 type sampler struct {
-	*operator
+	source
+	Equation
 	ctx      context.Context
 	accuracy float64 // the error allowed in r where nothing amplifies it
-	noise    float64 // that of the profile
+	finest   float64 // the length of the shortest panel
 	panels   []panel
+}
+
+// newSampler returns a sampler for |k| up to about reach.
+func (d *Data) newSampler(ctx context.Context, from source, reach float64) *sampler {
+	return &sampler{source: from, Equation: d.equation, ctx: ctx, accuracy: max(finestFit, fitShare*d.tol), finest: halfBound * reach}
 }
 
 func (s *sampler) read(k float64) reading {
@@ -56,15 +74,6 @@ func (s *sampler) read(k float64) reading {
 	r.reflection, r.transmission = s.coefficients(k)
 	r.allowed = s.accuracy*(1+cmplx.Abs(r.reflection)/2) + 4*s.inherited(r)
 	return r
-}
-
-// inherited returns the error that the noise of the profile, and rounding, leave in r.
-func (s *sampler) inherited(r reading) float64 {
-	const rounding = 2e-15
-	if s.Equation == KdV { // r is a quotient by 2ik·a, which may be small at 0
-		return rounding + (rounding*s.balance+s.noise)*cmplx.Abs(r.transmission)/math.Abs(r.k) + s.noise/max(math.Abs(r.k), s.balance/8)
-	}
-	return (rounding + s.noise) * (1 + math.Pow(cmplx.Abs(r.reflection), 2))
 }
 
 func (s *sampler) panel(from, to float64) panel {
@@ -93,7 +102,7 @@ func (s *sampler) refine(p panel) error {
 	case p.excess <= resolvedWithin:
 		s.panels = append(s.panels, p)
 		return s.ctx.Err()
-	case len(s.panels) > maxPanels || p.to-p.from < halfBound/s.half || math.IsNaN(p.excess):
+	case len(s.panels) > maxPanels || p.to-p.from < s.finest || math.IsNaN(p.excess):
 		return fmt.Errorf("the reflection coefficient varies too fast to be resolved near k = %.6g: "+
 			"the initial data are too large, or have parts too far apart", p.from)
 	}
@@ -124,12 +133,16 @@ func (s *sampler) cover(low, high float64) error {
 	return nil
 }
 
+func (s *sampler) readings() (all []reading) {
+	for _, p := range s.panels {
+		all = append(all, p.readings[:]...)
+	}
+	return all
+}
+
 // strong returns the readings from the first to the last at which r is not negligible, and one more at each end.
 func (s *sampler) strong() []reading {
-	var readings []reading
-	for _, p := range s.panels {
-		readings = append(readings, p.readings[:]...)
-	}
+	readings := s.readings()
 	strong := func(r reading) bool { return cmplx.Abs(r.reflection) > r.allowed }
 	first := slices.IndexFunc(readings, strong)
 	if first < 0 {
@@ -149,15 +162,7 @@ func (s *sampler) strong() []reading {
 
 // opaque returns the reading at which |a| is furthest from 1.
 func (s *sampler) opaque() reading {
-	most := s.panels[0].readings[0]
-	for _, p := range s.panels {
-		for _, r := range p.readings {
-			if r.opacity() > most.opacity() {
-				most = r
-			}
-		}
-	}
-	return most
+	return slices.MaxFunc(s.readings(), func(a, b reading) int { return cmp.Compare(a.opacity(), b.opacity()) })
 }
 
 // fit returns a rational function through one of the coefficients. A poor fit is no error, since its miss is measured.
@@ -193,29 +198,36 @@ func (s *sampler) nodes() [][checkNodes]node {
 	return nodes
 }
 
-// checkTrace returns an error unless the solitons and the radiation account for ∫|q|², by the trace formula.
-// That checks the eigenvalues independently of the winding number that counted them.
-func checkTrace(e Equation, p profile, eigenvalues []complex128, nodes [][checkNodes]node, tol float64) error {
-	const quadrature = 1e-4 // log|a| is singular at the zeros of a, which the panels resolve only as poles of r
-	total, span := 0.0, 0.0
-	for _, k := range eigenvalues {
-		if e == KdV {
-			total += 16 * math.Pow(imag(k), 3) / 3
-		} else {
-			total += 4 * imag(k)
+// side returns the fit of the reflection coefficient, with its errors at the nodes. It fits the transmission
+// coefficient too, if that is needed and the other side has not.
+func (s *sampler) side(nodes [][checkNodes]node, transmission analytic) (*side, error) {
+	d := &side{Equation: s.Equation}
+	if readings := s.strong(); readings != nil {
+		d.low, d.high = readings[0].k, readings[len(readings)-1].k
+		if s.real() {
+			d.low, d.high = min(d.low, -d.high), max(d.high, -d.low)
+		}
+		var err error
+		if d.reflection, err = s.fit(readings, func(r reading) (complex128, float64) { return r.reflection, r.allowed }); err != nil {
+			return nil, err
+		}
+		if d.transmission = transmission; transmission == nil && !s.focusing() && cmplx.Abs(s.opaque().transmission) < faintTransmission {
+			d.transmission, err = s.fit(readings, func(r reading) (complex128, float64) { return r.transmission, r.allowed * cmplx.Abs(r.transmission) })
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
 	for _, panel := range nodes {
+		doubt := doubt{k: panel[checkNodes/2].k}
 		for _, n := range panel {
-			weight := n.weight / math.Pi
-			if e == KdV {
-				weight *= 4 * n.k * n.k
+			inherited := s.inherited(n.reading)
+			doubt.reflection += n.weight * (cmplx.Abs(d.onAxis(n.k)-n.reflection) + inherited)
+			if size := cmplx.Abs(n.transmission); d.transmission != nil && n.k >= d.low && n.k <= d.high {
+				doubt.transmission += n.weight * 2 * size * (math.Abs(cmplx.Abs(d.transmission(complex(n.k, 0)))-size) + size*inherited)
 			}
-			total, span = total+weight*2*real(e.sign())*math.Log(cmplx.Abs(n.transmission)), span+weight
 		}
+		d.doubts = append(d.doubts, doubt)
 	}
-	if !(math.Abs(total-p.mass) <= max(quadrature, 10*tol)*p.mass+1e-12*span) {
-		return fmt.Errorf("the scattering data fail the trace formula: ∫|q|² is %.8g, but the radiation and %d eigenvalues account for %.8g", p.mass, len(eigenvalues), total)
-	}
-	return nil
+	return d, nil
 }

@@ -9,14 +9,8 @@ import (
 	"rhp/lib/interrupt"
 )
 
-const (
-	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit is the least that rounding permits.
-	fitShare, finestFit = 1e-4, 3e-14
-	// faintTransmission is the |1/a| below which 1 − |r|² would lose two digits, and 1/a gets a fit of its own.
-	faintTransmission = 0.1
-	// widening is the factor by which the range of k grows while r has not decayed at its ends.
-	widening = 1.3
-)
+// widening is the factor by which the range of k grows while r has not decayed at its ends.
+const widening = 1.3
 
 // Scatter returns the scattering data of the initial data q(x, 0), which must be smooth and decay at least exponentially.
 // The error for other data names the cause. Scatter calls q from one goroutine, and not after it returns.
@@ -46,25 +40,25 @@ func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data
 // and no rounding, so each is a check on the other.
 func (d *Data) scatter(p profile) (*Data, error) {
 	ctx, e := interrupt.Context(), d.equation
-	right := &sampler{ctx: ctx, accuracy: max(finestFit, fitShare*d.tol), noise: p.noise}
-	left := *right
 	low, high := p.low, p.high
 	if e.real() {
 		low, high = min(low, -high), max(high, -low)
 	}
 	low, high = low-e.ceiling(p), high+e.ceiling(p)
-	var err error
+	var right *operator
 	for decayed := false; !decayed; {
 		more := (high - low) * (widening - 1) / 2
 		low, high = low-more, high+more
-		if right.operator, err = newOperator(ctx, e, p, max(-low, high)); err != nil {
+		var err error
+		if right, err = newOperator(ctx, e, p, max(-low, high)); err != nil {
 			return nil, err
 		}
-		rim := (high - low) / 32
-		decayed = right.panel(low, low+rim).faint() && right.panel(high-rim, high).faint()
+		s, rim := d.newSampler(ctx, right, high-low), (high-low)/32
+		decayed = s.panel(low, low+rim).faint() && s.panel(high-rim, high).faint()
 	}
-	const otherCells = 1.07
-	if left.operator, err = newOperator(ctx, e, p.mirrored(), otherCells*max(-low, high)); err != nil {
+	const otherCells = 1.07 // shortens the cells, so that their samples and their rounding differ
+	left, err := newOperator(ctx, e, p.mirrored(), otherCells*max(-low, high))
+	if err != nil {
 		return nil, err
 	}
 	eigenvalues, err := right.eigenvalues(ctx, p)
@@ -72,7 +66,8 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		return nil, err
 	}
 	var transmission analytic
-	for i, s := range [2]*sampler{right, &left} {
+	for i, o := range [2]*operator{right, left} {
+		s := d.newSampler(ctx, o, max(-low, high))
 		if err := s.cover(low, high); err != nil {
 			return nil, err
 		}
@@ -91,17 +86,16 @@ func (d *Data) scatter(p profile) (*Data, error) {
 			return nil, fmt.Errorf("%w: the best fit of the reflection coefficient on [%.3g, %.3g] leaves an error of %.1g in q",
 				errRough, side.low, side.high, floor)
 		}
-		side.mirrored, transmission = i == 1, side.transmission
-		d.sides = append(d.sides[:i], side)
+		side.mirrored, side.origin, transmission = i == 1, o.origin, side.transmission
+		d.sides, d.opaque = append(d.sides[:i], side), s.opaque()
 	}
 	d.height, d.wavenumber = p.height, e.ceiling(p)
 	for _, k := range eigenvalues {
 		d.wavenumber = max(d.wavenumber, math.Sqrt2*imag(k)) // that of the soliton, once it has emerged
-		first, second := solitons(right.operator, left.operator, p, k)
+		first, second := solitons(right, left, p, k)
 		d.sides[0].poles, d.sides[1].poles = append(d.sides[0].poles, first), append(d.sides[1].poles, second)
 	}
 	d.reach = max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
-	d.opaque = right.opaque()
 	return d, ctx.Err()
 }
 
@@ -141,36 +135,29 @@ func solitons(right, left *operator, p profile, k complex128) (first, second pol
 	return first, second
 }
 
-// side returns the fit of the reflection coefficient, with its errors at the nodes. It fits the transmission
-// coefficient too, if that is needed and the other side has not.
-func (s *sampler) side(nodes [][checkNodes]node, transmission analytic) (*side, error) {
-	d := &side{Equation: s.Equation, origin: s.origin}
-	if readings := s.strong(); readings != nil {
-		d.low, d.high = readings[0].k, readings[len(readings)-1].k
-		if s.real() {
-			d.low, d.high = min(d.low, -d.high), max(d.high, -d.low)
-		}
-		var err error
-		if d.reflection, err = s.fit(readings, func(r reading) (complex128, float64) { return r.reflection, r.allowed }); err != nil {
-			return nil, err
-		}
-		if d.transmission = transmission; transmission == nil && !s.focusing() && cmplx.Abs(s.opaque().transmission) < faintTransmission {
-			d.transmission, err = s.fit(readings, func(r reading) (complex128, float64) { return r.transmission, r.allowed * cmplx.Abs(r.transmission) })
-			if err != nil {
-				return nil, err
-			}
+// checkTrace returns an error unless the solitons and the radiation account for ∫|q|², by the trace formula.
+// That checks the eigenvalues independently of the winding number that counted them.
+func checkTrace(e Equation, p profile, eigenvalues []complex128, nodes [][checkNodes]node, tol float64) error {
+	const quadrature = 1e-4 // log|a| is singular at the zeros of a, which the panels resolve only as poles of r
+	total, span := 0.0, 0.0
+	for _, k := range eigenvalues {
+		if e == KdV {
+			total += 16 * math.Pow(imag(k), 3) / 3
+		} else {
+			total += 4 * imag(k)
 		}
 	}
 	for _, panel := range nodes {
-		doubt := doubt{k: panel[checkNodes/2].k}
 		for _, n := range panel {
-			inherited := s.inherited(n.reading)
-			doubt.reflection += n.weight * (cmplx.Abs(d.onAxis(n.k)-n.reflection) + inherited)
-			if size := cmplx.Abs(n.transmission); d.transmission != nil && n.k >= d.low && n.k <= d.high {
-				doubt.transmission += n.weight * 2 * size * (math.Abs(cmplx.Abs(d.transmission(complex(n.k, 0)))-size) + size*inherited)
+			weight := n.weight / math.Pi
+			if e == KdV {
+				weight *= 4 * n.k * n.k
 			}
+			total, span = total+weight*2*real(e.sign())*math.Log(cmplx.Abs(n.transmission)), span+weight
 		}
-		d.doubts = append(d.doubts, doubt)
 	}
-	return d, nil
+	if !(math.Abs(total-p.mass) <= max(quadrature, 10*tol)*p.mass+1e-12*span) {
+		return fmt.Errorf("the scattering data fail the trace formula: ∫|q|² is %.8g, but the radiation and %d eigenvalues account for %.8g", p.mass, len(eigenvalues), total)
+	}
+	return nil
 }

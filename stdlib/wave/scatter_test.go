@@ -49,11 +49,12 @@ func TestTheTraceFormulaMissesAnEigenvalue(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := sampler{ctx: t.Context(), accuracy: 1e-8}
-		if s.operator, err = newOperator(t.Context(), e, p, 10); err != nil {
+		o, err := newOperator(t.Context(), e, p, 10)
+		if err != nil {
 			t.Fatal(err)
 		}
-		eigenvalues, err := s.eigenvalues(t.Context(), p)
+		s := (&Data{equation: e, tol: 1e-4}).newSampler(t.Context(), o, 10)
+		eigenvalues, err := o.eigenvalues(t.Context(), p)
 		if err != nil || len(eigenvalues) != 2 || s.cover(-10, 10) != nil {
 			t.Fatal(name, eigenvalues, err)
 		}
@@ -112,6 +113,33 @@ func TestSuppliedData(t *testing.T) {
 		t.Fatal(err)
 	}
 	expect(t, "one soliton", d, 4e6+0.5, 1e6, complex(2*sech(0.5)*sech(0.5), 0), 1e-15)
+}
+
+// With r(0) = −1, the problem that the data pose is of no use far to the left at large t. That of the other side is derived from them.
+func TestSuppliedDataOfKdVFarToTheLeft(t *testing.T) {
+	const nu = 0.8
+	exact := func(k complex128) complex128 {
+		log := special.LogGamma
+		return cmplx.Exp(log(1+nu-1i*k)+log(-nu-1i*k)+log(1+1i*k)-log(1-1i*k)) * cmplx.Sin(math.Pi*nu) / math.Pi
+	}
+	norming := complex(0, math.Gamma(2*nu+1)/(math.Gamma(nu+1)*math.Gamma(nu)))
+	fitted := scattered(t, "kdv,gauss,2,1.5,0,0")
+	for name, c := range map[string]struct {
+		r        analytic
+		solitons []Soliton
+	}{
+		"kdv,sech2,1.44,0,0,0": {exact, []Soliton{{nu * 1i, cmplx.Log(norming)}}},
+		"kdv,gauss,2,1.5,0,0":  {fitted.Reflection, fitted.Solitons()},
+	} {
+		d, err := NewData(KdV, c.r, c.solitons)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, uncertainty, _ := scattered(t, name).At(-1e5, 1e4)
+		expect(t, name, d, -1e5, 1e4, want, uncertainty)
+		_, q := initial(name)
+		expect(t, name, d, -0.7, 0, q(-0.7), 1e-12)
+	}
 }
 
 func TestBadSuppliedData(t *testing.T) {

@@ -22,6 +22,8 @@ const (
 	lastTerm = 1e-19
 	// maxCells bounds the work, which grows like its square. A cell is 2/|k| long, for the greatest |k|.
 	maxCells = 8000
+	// roundingInR is the error that the product of the transfer matrices leaves in r.
+	roundingInR = 2e-15
 )
 
 // A matrix is 2×2, by rows.
@@ -75,6 +77,7 @@ type operator struct {
 	half    float64 // half the length of a cell
 	origin  float64 // the x from which phases are measured, so that r oscillates little
 	balance float64 // s, for KdV
+	noise   float64 // that of the profile
 }
 
 func (o *operator) to() float64 { return o.from + 2*o.half*float64(len(o.cells)) }
@@ -83,7 +86,7 @@ func (o *operator) to() float64 { return o.from + 2*o.half*float64(len(o.cells))
 func newOperator(ctx context.Context, e Equation, p profile, reach float64) (*operator, error) {
 	// With few bits in the length of a cell, the ends of all cells are exact.
 	fraction, power := math.Frexp(1 / reach)
-	o := &operator{Equation: e, half: math.Ldexp(math.Floor(64*fraction), power-6), balance: math.Ldexp(1, -power-1)}
+	o := &operator{Equation: e, half: math.Ldexp(math.Floor(64*fraction), power-6), balance: math.Ldexp(1, -power-1), noise: p.noise}
 	o.origin = math.Round(p.centre/o.half) * o.half
 	o.from = math.Floor((p.from-o.origin)/o.half) * o.half
 	count := math.Ceil((p.to - o.origin - o.from) / (2 * o.half))
@@ -254,6 +257,13 @@ func (o *operator) coefficients(k float64) (reflection, transmission complex128)
 		reflection = reflection*start[0] - 1
 	}
 	return reflection * cmplx.Rect(1, -2*k*o.to()), start[0] / y[0] * cmplx.Rect(1, k*(o.from-o.to()))
+}
+
+func (o *operator) inherited(r reading) float64 {
+	if o.Equation == KdV { // r is a quotient by 2ik·a, which may be small at 0
+		return roundingInR + (roundingInR*o.balance+o.noise)*cmplx.Abs(r.transmission)/math.Abs(r.k) + o.noise/max(math.Abs(r.k), o.balance/8)
+	}
+	return (roundingInR + o.noise) * (1 + math.Pow(cmplx.Abs(r.reflection), 2))
 }
 
 // A scaled is a vector times a power of two, since solutions grow exponentially where k is not real.
