@@ -73,7 +73,12 @@ func (j *job) simpleDeformation(c *move.Contour) (*move.Contour, error) {
 // algorithm again: the shared subpath is now a part itself, and the three that meet can
 // draw back from their junction.
 func (j *job) moved(c *move.Contour) (*move.Contour, error) {
-	for round := range 4 {
+	const (
+		rounds = 4
+		gain   = 0.7 // the share of the weight that a further round must get below
+		heavy  = 4   // the multiple of the weight of the paths alone that calls for one
+	)
+	for round := range rounds {
 		l, err := j.layout(c)
 		if err != nil && round == 0 {
 			return nil, err
@@ -81,10 +86,10 @@ func (j *job) moved(c *move.Contour) (*move.Contour, error) {
 			break
 		}
 		next, t := j.lightest(c, []*trial{{Layout: l}})
-		if next == nil || round > 0 && t.weight > 0.7*j.weight(c, c.Edges()) {
+		if next == nil || round > 0 && t.weight > gain*j.weight(c, c.Edges()) {
 			break
 		}
-		if c = next; t.Layout.weight(t.paths) < 4*t.alone() {
+		if c = next; t.Layout.weight(t.paths) < heavy*t.alone() {
 			break
 		}
 	}

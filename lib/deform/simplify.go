@@ -12,6 +12,14 @@ import (
 	"rhp/lib/move"
 )
 
+const (
+	maxGrowth = 2    // of the weight; more shows that a piece has crossed a ridge between its samples
+	maxRounds = 12   // over all nodes
+	maxTries  = 80   // steps of one node in a round
+	roundGain = 0.02 // the share of the price of a piece that a round must gain to be followed by another
+	stepGain  = 2e-3 // and that one step must gain
+)
+
 // simplify lowers the cost of a contour, which is its accurate weight plus a price for
 // each piece, by moving one corner or junction at a time. It checks only the outcome for
 // admissibility. If that fails it starts again, and checks each move too.
@@ -32,7 +40,7 @@ func (j *job) simplify(c *move.Contour) (*move.Contour, error) {
 		faults = s.faults
 		var next *move.Contour
 		var err error
-		if after := j.weight(c, s.edges()); after > 2*before {
+		if after := j.weight(c, s.edges()); after > maxGrowth*before {
 			err = fmt.Errorf("a piece crosses a narrow ridge: the weight would grow from %.3g to %.3g", before, after)
 		} else if next, err = c.Redraw(s.edges()); err == nil {
 			next, _ = j.completed(Simplified, "", c, next)
@@ -50,7 +58,7 @@ func (j *job) simplify(c *move.Contour) (*move.Contour, error) {
 }
 
 func (s *sketch) improve() {
-	for round := 0; round < 12 && s.job.failed() == nil; round++ {
+	for round := 0; round < maxRounds && s.job.failed() == nil; round++ {
 		before := s.cost()
 		for s.contract() {
 		}
@@ -60,7 +68,7 @@ func (s *sketch) improve() {
 		for _, v := range s.nodes {
 			s.relax(v)
 		}
-		if !(s.cost() < before-0.02*s.price) {
+		if !(s.cost() < before-roundGain*s.price) {
 			break
 		}
 	}
@@ -107,9 +115,9 @@ func (s *sketch) relax(v *node) {
 		lengths[k] = l.Length()
 	}
 	step, heading, misses := slices.Min(lengths)/3, cmplx.Rect(1, 0.3), 0
-	for finest, tries := min(step, slices.Max(lengths)/6)/12, 0; v.free && step > finest && tries < 80; tries++ {
+	for finest, tries := min(step, slices.Max(lengths)/6)/12, 0; v.free && step > finest && tries < maxTries; tries++ {
 		to := &node{z: v.z + geom.Scale(step, heading), free: true}
-		if m := s.plan(v, v.links, to); s.box.With(to.z) == s.box && m.gain > 2e-3*s.price && s.try(m) {
+		if m := s.plan(v, v.links, to); s.box.With(to.z) == s.box && m.gain > stepGain*s.price && s.try(m) {
 			v, misses, step = to, 0, step*1.3
 		} else if misses, heading = misses+1, heading*1i; misses == 4 {
 			step, heading, misses = step/2.5, heading*cmplx.Rect(1, math.Pi/4), 0

@@ -41,6 +41,16 @@ type link struct {
 	weight, peak float64
 }
 
+const (
+	piecesPerBudget = 25   // a live piece is priced at this fraction of half the weight
+	barePrice       = 0.02 // the share of that price for any piece,
+	lengthPrice     = 0.3  // for one that spans the rectangle,
+	livePrice       = 0.4  // and for one that needs any points at all
+	narrowAngle     = 0.26 // the sine of 15°, below which an angle costs points and digits
+	narrowGap       = 0.05 // the share of its length at which a piece's neighbour does so
+	maxRefusals     = 3    // of moves of one node, after which it stays
+)
+
 // negligible is the ‖G − I‖ below which a piece costs no collocation points.
 const negligible = 1e-15
 
@@ -87,7 +97,7 @@ func newSketch(j *job, c *move.Contour, edges []move.Edge, careful bool, faults 
 		s.add(l)
 		s.budget += l.weight / 2
 	}
-	s.price = s.budget / 25
+	s.price = s.budget / piecesPerBudget
 	for _, v := range s.nodes {
 		v.free = distance(pieces(still), v.z) > 0 && s.closes(v, v.sorted())
 	}
@@ -144,9 +154,9 @@ func (s *sketch) edges() []move.Edge {
 // costOf returns a link's weight plus its price. The price falls with the digits of the
 // jump that must be resolved, which draws a corner out to where the jump is negligible.
 func (s *sketch) costOf(l *link) float64 {
-	pieces := 0.02 + 0.3*l.Length()/s.box.Size()
+	pieces := barePrice + lengthPrice*l.Length()/s.box.Size()
 	if l.live() {
-		pieces += 0.4 + 0.6*min(1, 1-math.Log(l.peak)/math.Log(negligible))
+		pieces += livePrice + (1-livePrice)*min(1, 1-math.Log(l.peak)/math.Log(negligible))
 	}
 	return l.weight + s.price*pieces
 }
@@ -252,7 +262,7 @@ func (s *sketch) room(links, others []*link) float64 {
 		}
 		for _, z := range s.faults {
 			_, d := l.Nearest(z)
-			room = min(room, 20*d/l.Length())
+			room = min(room, d/narrowGap/l.Length())
 		}
 	}
 	return room
@@ -267,16 +277,16 @@ func gap(segment, p geom.Piece) float64 {
 		if z == p.A || z == p.B && !p.Ray {
 			inner[k] *= 1 - 2*near*length/segment.Length()
 			_, d := p.Nearest(segment.At(inner[k]))
-			least = min(least, d/(near*length)/0.26)
+			least = min(least, d/(near*length)/narrowAngle)
 		} else {
 			_, d := p.Nearest(z)
-			least = min(least, 20*d/length)
+			least = min(least, d/narrowGap/length)
 		}
 	}
 	for _, z := range p.Ends() {
 		if z != segment.A && z != segment.B {
 			_, d := segment.Nearest(z)
-			least = min(least, 20*d/length)
+			least = min(least, d/narrowGap/length)
 		}
 	}
 	if len(geom.Crossings(segment.Sub(inner[0], inner[1]), p)) > 0 {
@@ -295,7 +305,7 @@ func (s *sketch) analytic(m shift, l *link) bool {
 	var fault *Fault
 	if errors.As(err, &fault) {
 		s.faults = append(s.faults, fault.At)
-		if m.from.refusals++; m.from.refusals >= 3 {
+		if m.from.refusals++; m.from.refusals >= maxRefusals {
 			m.from.free = false
 		}
 	}

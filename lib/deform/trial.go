@@ -29,6 +29,16 @@ type trial struct {
 // by the factor ridge, which costs half the digits.
 const ridge = 1e8
 
+// The factors by which a trial may change the weight.
+const (
+	gridGrowth     = 4.0   // a contour on a grid is somewhat heavier than a smooth one
+	lensGrowth     = 0.995 // a lens must pay
+	scriptedGrowth = 20    // unless a strategy has asked for it
+)
+
+// nearTie is the share of the least weight within which the earlier trial wins.
+const nearTie = 0.1
+
 // A part is held after maxFaults faults, and a trial given up after maxRuns runs.
 const (
 	maxFaults = 12
@@ -52,7 +62,7 @@ func (j *job) lightest(c *move.Contour, trials []*trial) (*move.Contour, *trial)
 		}
 		// Near-ties go to the earlier trial. The weight cannot see that a diagonal factor has stopped oscillating.
 		least := slices.MinFunc(trials, func(a, b *trial) int { return cmp.Compare(a.weight, b.weight) }).weight
-		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(least/10, (before-least)/2)) })
+		k := slices.IndexFunc(trials, func(t *trial) bool { return t.weight <= least+max(0, min(nearTie*least, (before-least)/2)) })
 		t := trials[k]
 		next, err := t.contour.Redraw(t.edges)
 		if err == nil {
@@ -82,15 +92,14 @@ func (t *trial) run(before float64) (err error) {
 		t.steep = true
 		return t.run(before)
 	}
-	// A contour on a grid is somewhat heavier than a smooth one. A far heavier one has
-	// stepped over a ridge, or has been forced up one by the order of the paths.
-	growth := 4.0
+	// A far heavier contour has stepped over a ridge, or has been forced up one by the order of the paths.
+	growth := gridGrowth
 	if t.lens != [2]int{} {
 		if !t.opens(t.paths) {
 			return errors.New("the lens does not open")
 		}
-		if growth = 0.995; t.job.strategy.Lens != nil || t.job.strategy.Factorisations != nil {
-			growth = 20
+		if growth = lensGrowth; t.job.strategy.Lens != nil || t.job.strategy.Factorisations != nil {
+			growth = scriptedGrowth
 		}
 	}
 	if !(t.weight <= growth*before) || math.IsInf(t.weight, 1) {

@@ -1,21 +1,20 @@
 // Package descent finds contours of steepest descent from the jumps alone.
 //
-// It works on log‖G − I‖, which stays smooth however fast a jump grows or oscillates, and it
-// uses no grid, so its cost hardly depends on the size of the parameters. There are two moves.
+// It works on the level log‖G − I‖, which stays smooth however fast a jump grows or oscillates,
+// and it uses no grid, so its cost hardly depends on the size of the parameters.
 //
-// Taming takes a part off a hill, where its jump is large. It follows the foot of the hill to
-// the saddle points around it, and reroutes the part through them in straight lines. Parts that
-// need the same saddle come to share a segment, where their jumps multiply.
+// MoveJunctions takes a junction off a hill, where its jumps are large, to the middle of the
+// saddle points of its parts.
 //
-// Lensing takes the oscillation out of a part. The frequencies of the entries say how to order
-// rows and columns so that, in G = L·D·U, L decays to the right and U to the left. The part is
-// cut where that order changes, at the stationary points. Each outer factor then leaves each
-// end along steepest descent, and runs the rest of the way where it is I to machine precision.
+// Tame takes a part off a hill. It reroutes the part in straight lines through the saddle points
+// around the hill. Parts that need the same saddle come to share a segment, where their jumps multiply.
 //
-// The search is a heuristic, but correctness does not rest on it. Each move multiplies Φ by
-// a function inside a polygon, after the check that the function is analytic there. A move
-// that fails the check is tried again around the fault, or dropped. One that does not lower
-// the predicted cost is dropped too.
+// Lens takes the oscillation out of a part. Between stationary points, the jump is L·D·U, where L
+// decays to the right and U to the left. Each of these leaves each end along steepest descent,
+// and runs the rest of the way where it is I to machine precision.
+//
+// All three are written on package move alone, which checks each change. One that is refused is
+// tried again around the fault, or dropped. One that does not pay is dropped too.
 package descent
 
 import (

@@ -26,6 +26,16 @@ const (
 	below = 0.75
 	// arcReach is the share of the way from an arc to its centre, or to infinity, that a path may go in its chart.
 	arcReach = 0.7
+	// underCut is that share for a singularity that is met twice: a cut, whose end is lower still.
+	underCut = 0.5
+	// onLens is the share of the length of a lens within which a singularity lies on it.
+	onLens = 1e-6
+	// firstHeight is the share of that length at which the search for a top starts.
+	firstHeight = 1e-5
+	// stations is the number of tops among which a way over the passes is sought.
+	stations = 17
+	// chainDepth and linkDepth bound the halvings of a whole negligible path, and of one between near tops.
+	chainDepth, linkDepth = 9, 4
 	// leastPoints is what any piece costs on which a jump is not negligible.
 	leastPoints = 14
 )
@@ -60,13 +70,13 @@ func (r *router) base(x float64) complex128 { return r.At(2*x/r.length - 1) }
 func (r *router) block(w complex128) bool {
 	p := r.local(w)
 	x := min(r.length, max(0, real(p)))
-	if geom.Abs(p-complex(x, 0)) < 1e-6*r.length || imag(p) <= 0 {
+	if geom.Abs(p-complex(x, 0)) < onLens*r.length || imag(p) <= 0 {
 		return false
 	}
 	share := below
 	for _, b := range r.blocks {
-		if math.Abs(real(b-p)) < imag(b) { // again at the same place: a cut, whose end is lower still
-			share = 0.5
+		if math.Abs(real(b-p)) < imag(b) {
+			share = underCut
 		}
 	}
 	r.blocks = append(r.blocks, complex(real(p), share*imag(p)))
@@ -106,7 +116,7 @@ func (r *router) clear(from, to complex128) bool {
 
 // top returns the point straight out from the lens at x where the factor has become negligible, or is smallest.
 func (r *router) top(x float64) (complex128, float64) {
-	first := min(1e-5*r.length, r.ceiling(x)/8)
+	first := min(firstHeight*r.length, r.ceiling(x)/8)
 	for _, p := range r.pinches {
 		if p != nil { // beside an essential singularity, the factor rises again further out
 			first = min(first, geom.Abs(r.base(x)-p.singular)/100)
@@ -151,7 +161,7 @@ func (r *router) route() []complex128 {
 	}
 	from, to := ends[0][len(ends[0])-1], ends[1][len(ends[1])-1]
 	if real(r.local(to)-r.local(from)) > 0 && !r.hasPass() {
-		if middle, ok := r.faintChain(from, to, 9); ok {
+		if middle, ok := r.faintChain(from, to, chainDepth); ok {
 			return slices.Concat(ends[0], middle, reversed(ends[1]))
 		}
 	}
@@ -208,8 +218,8 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 		return corner{w, level}
 	}
 	var xs []float64
-	for k := range 17 {
-		xs = append(xs, r.length*(1-math.Cos(math.Pi*(float64(k)+0.5)/17))/2)
+	for k := range stations {
+		xs = append(xs, r.length*(1-math.Cos(math.Pi*(float64(k)+0.5)/stations))/2)
 	}
 	for _, w := range r.necks {
 		xs = append(xs, real(r.local(w)))
@@ -260,7 +270,7 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 		case j <= i || corners[i].w == corners[j].w:
 			return math.Inf(1)
 		case max(corners[i].level, corners[j].level) <= move.Faint:
-			return 0.01 * float64((j-i)*(j-i))
+			return 0.01 * float64((j-i)*(j-i)) // next to nothing, and least between near tops
 		}
 		return leastPoints
 	}
@@ -268,7 +278,7 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	order := planar.Cheapest(len(corners), 0, len(corners)-1, bound, func(i, j int) float64 {
 		from, to := corners[i].w, corners[j].w
 		if max(corners[i].level, corners[j].level) <= move.Faint && j <= i+3 {
-			if chain, ok := r.faintChain(from, to, 4); ok {
+			if chain, ok := r.faintChain(from, to, linkDepth); ok {
 				chains[[2]int{i, j}] = chain
 				return bound(i, j)
 			}

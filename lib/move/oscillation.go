@@ -25,15 +25,16 @@ func (o order) equal(other order) bool {
 // orderAt returns the order that suits a point of a piece, and the spread of the frequencies per unit of its parameter.
 func (j Jump) orderAt(p geom.Piece, at float64) (o order, spread float64) {
 	const (
-		distinct = 0.02 // the share of the spread by which frequencies must differ to be parted
-		slowest  = 1e-3 // the frequency below which nothing oscillates
+		distinct = 0.02  // the share of the spread by which frequencies must differ to be parted
+		present  = 1e-14 // the share of the norm below which an entry is rounding
+		slowest  = 1e-3  // the frequency below which nothing oscillates
 	)
 	// A diagonal parametrix keeps the entries apart, and may oscillate itself. Any other mixes them.
 	w := j.word
 	if before, whole, after := j.shared.frame(w); len(before) > 0 && (!diagonal(before.At(p.At(at))) || !diagonal(after.At(p.At(at)))) {
 		w = whole
 	}
-	step := max(1e-10, 1e-13*geom.Abs(p.At(at))/p.Length())
+	step := max(1e-10, 1e-13*geom.Abs(p.At(at))/p.Length()) // short against the phase, but well above the rounding of z
 	g, ahead := w.At(p.At(at-step)), w.At(p.At(at+step))
 	n, _ := g.Dims()
 	if !g.IsFinite() || !ahead.IsFinite() {
@@ -46,7 +47,7 @@ func (j Jump) orderAt(p geom.Piece, at float64) (o order, spread float64) {
 	var entries []entry
 	inRow, inCol := make([]float64, n), make([]float64, n)
 	for k := range n * n {
-		if i, j := k/n, k%n; geom.Abs(g.At(i, j)) > 1e-14*g.Norm() {
+		if i, j := k/n, k%n; geom.Abs(g.At(i, j)) > present*g.Norm() {
 			entries = append(entries, entry{i, j, cmplx.Phase(ahead.At(i, j)*cmplx.Conj(g.At(i, j))) / (2 * step)})
 			inRow[i]++
 			inCol[j]++
@@ -188,8 +189,9 @@ type Stretch struct {
 }
 
 const (
-	stations     = 40 // at which the frequencies are read
-	maxStretches = 24 // past this, a jump is taken to have no single phase
+	stations     = 40    // at which the frequencies are read
+	dipping      = 0.995 // the share of a neighbour's frequency below which a station lies in a dip
+	maxStretches = 24    // past this, a jump is taken to have no single phase
 )
 
 // Stretches cuts a finite piece at the stationary points of the jump, where its frequencies
@@ -218,7 +220,7 @@ func (j Jump) Stretches(p geom.Piece) []Stretch {
 	for k := len(all) - 2; k > 0; k-- {
 		before, s, after := all[k-1], all[k], all[k+1]
 		if !before.order.equal(s.order) || !after.order.equal(s.order) || s.spread > min(before.spread, after.spread) ||
-			s.spread > 0.995*max(before.spread, after.spread) {
+			s.spread > dipping*max(before.spread, after.spread) {
 			continue
 		}
 		dip := visit(geom.Minimise(func(at float64) float64 {

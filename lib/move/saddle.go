@@ -123,7 +123,7 @@ func (l relief) value(w complex128) complex128 {
 
 // probe returns the height and the derivative of log f, given a rough size of that derivative.
 func (l relief) probe(w complex128, rate float64) (height float64, slope complex128, ok bool) {
-	step := complex(min(0.05/rate, 1e-6*l.scale), 0)
+	step := complex(min(0.05/rate, 1e-6*l.scale), 0) // the phase must turn by well under π
 	ahead, behind := l.value(w+step), l.value(w-step)
 	height = (math.Log(geom.Abs(ahead)) + math.Log(geom.Abs(behind))) / 2
 	slope = cmplx.Log(ahead/behind) / (2 * step)
@@ -173,13 +173,17 @@ func (l relief) saddlesAround(start complex128, box geom.Box) (saddles []complex
 
 // advance steps along a level curve and returns to it by Newton's method. It fails if the slope changes much.
 func (l relief) advance(w, slope, step complex128, level float64) (next, nextSlope complex128, ok bool) {
+	const (
+		bending = 0.6 // the relative change of the slope that one step may see
+		onLevel = 0.1 // the miss in height that needs no correction
+	)
 	next = w + step
 	for range 4 {
 		height, s, ok := l.probe(next, geom.Abs(slope))
-		if !ok || geom.Abs(s/slope-1) > 0.6 {
+		if !ok || geom.Abs(s/slope-1) > bending {
 			return 0, 0, false
 		}
-		if math.Abs(height-level) < 0.1 {
+		if math.Abs(height-level) < onLevel {
 			return next, s, true
 		}
 		next -= complex(height-level, 0) / s

@@ -24,6 +24,8 @@ const (
 	harmless        = 2.0  // the level up to which a jump loses no digits worth counting
 	noiseLevel      = -18  // below it, values that change at random are left by jumps that cancel
 	steepest        = 14.0 // the change of level within which three samples describe an interval
+	maxDepth        = 16   // of the halvings of a steep interval
+	bentDepth       = 3    // and of one whose middle rises above its ends
 	intervals       = 6    // that a survey starts with
 	farthest        = 0.99 // the parameter up to which a ray is surveyed
 )
@@ -123,7 +125,7 @@ func (j Jump) survey(p geom.Piece) Survey {
 		// A ridge may hide next to underflow, where the level says nothing.
 		steep = steep || (a.level == Underflow) != (b.level == Underflow) && max(a.level, b.level) > 8*Faint
 		bent := m.level-(a.level+b.level)/2 > 2+0.3*math.Abs(m.level-floor)
-		if steep && depth < 16 || bent && depth < 3 {
+		if steep && depth < maxDepth || bent && depth < bentDepth {
 			between(a, m, depth+1)
 			between(m, b, depth+1)
 			return
