@@ -22,20 +22,7 @@ func solve(weight func(complex128) complex128, n int) (*rh.Solution, error) {
 	p := rh.NewProblem()
 	p.Add(rh.Segment(-2, 2), func(z complex128) rh.Matrix { return rh.M2(1, weight(z), 0, 1) })
 	p.GrowLike(n, -n)
-	// The g-function of the interval takes out the growth. Leaving it out in small
-	// discs around its branch points keeps the new jumps smooth.
-	radius := 1 / float64(n*n+1)
-	p, err := rh.Conjugate(p, func(z complex128) rh.Matrix {
-		if min(cmplx.Abs(z-2), cmplx.Abs(z+2)) < radius {
-			return rh.Identity(2)
-		}
-		power := cmplx.Pow((z+cmplx.Sqrt(z-2)*cmplx.Sqrt(z+2))/2, complex(float64(n), 0))
-		return rh.Diag(power, 1/power)
-	}, rh.Segment(complex(radius-2, 0), complex(2-radius, 0)), rh.Circle(-2, radius), rh.Circle(2, radius))
-	if err != nil {
-		return nil, err
-	}
-	return rh.Solve(p, rh.WithTol(1e-9))
+	return rh.Solve(p)
 }
 
 func main() {

@@ -77,9 +77,14 @@ func (e *equilibrium) search(guess []band) (best *trial, needed bool) {
 
 // harms reports whether a problem would miss its tolerance, or take long, under a g-function without ends.
 func (e *equilibrium) harms(plain *trial) bool {
-	// A lens can divide by a pivot that is small but there. That costs its logarithm in digits, and no points.
+	// Turning the wrong way costs digits and no points: a lens divides by the small pivot, or Φ is large without one.
 	spare := math.Log(e.tol / (16 * epsilon))
-	bearable := func(v violation) bool { return v.turning && v.lack < math.Inf(1) && 2*v.size < spare }
+	bearable := func(v violation) bool {
+		if v.lack == math.Inf(1) {
+			return v.turning && 1.5*v.size < spare
+		}
+		return v.turning && 2*v.size < spare
+	}
 	return slices.ContainsFunc(plain.violations, func(v violation) bool { return v.size >= harmful && !bearable(v) }) || plain.overhang >= harmful
 }
 

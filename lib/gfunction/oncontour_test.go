@@ -11,8 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/gfunction"
@@ -334,16 +332,20 @@ func TestSingularityInsideABand(t *testing.T) {
 	}
 }
 
-// A pole adds a point mass to the weight. The polynomial must be orthogonal to 1 and x under the whole measure.
+// A pole adds a point mass to the weight.
 func TestPointMass(t *testing.T) {
-	const n, at, mass = 12, 1.2, 1e-3
+	const n, at, mass = 12, 1.25, 1e-7
 	p := orthogonal(func(complex128) complex128 { return 0 }, n, contour.Segment(-1, 1))
 	p.AddPole(at, cmat.M2(0, -mass/(2i*math.Pi), 0, 0))
-	sol := solve(t, p)
-	for power := range 2 {
-		term := func(x float64) float64 { return math.Pow(x, float64(power)) * real(sol.At(complex(x, 1e-6)).At(0, 0)) }
-		near(t, complex(quad.Fixed(term, -1, 1, n, nil, 0)/(mass*term(at)), 0), -1, 1e-7)
-	}
+	got, _ := recurrence(solve(t, p))
+	const half = 0x1p-24 // of a sliver that stands for the point
+	want := stieltjes(func(z complex128) complex128 {
+		if real(z) > 1 {
+			return cmplx.Log(mass / (2 * half))
+		}
+		return 0
+	}, n, [2]float64{-1, 1}, [2]float64{at - half, at + half})
+	near(t, got, complex(want, 0), 1e-8)
 }
 
 // On an arc of half-angle α, |πₙ(0)| tends to cos(α/2) like 1/n².
