@@ -56,6 +56,9 @@ func mendAt(broken model.Word, z complex128, length float64) model.Word {
 		if _, analytic := taylor(broken, z, radius); analytic {
 			return model.Derived(broken.String(), broken[0].Atom.Size, func(args []model.Word) model.Func {
 				series, _ := taylor(args[0], z, radius)
+				if series == nil { // a neighbouring problem that is not analytic there
+					return args[0].At
+				}
 				return func(w complex128) cmat.Matrix {
 					if geom.Abs(w-z) > radius/2 {
 						return args[0].At(w)
@@ -96,8 +99,11 @@ func taylor(w model.Word, centre complex128, radius float64) (series []cmat.Matr
 	for k := circlePoints - 1; k >= circlePoints/2 && analytic; k-- {
 		analytic = coefficient(k).Norm() < 2e-14*largest
 	}
+	if !analytic {
+		return nil, false
+	}
 	for k := range circlePoints / 2 {
 		series = append(series, coefficient(k))
 	}
-	return series, analytic && largest < 4*series[0].Norm()
+	return series, largest < 4*series[0].Norm()
 }

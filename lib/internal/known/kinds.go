@@ -13,16 +13,16 @@ func init() {
 			return r.pose(r.withPole(product{size: size, parts: []part{draw(r, r.frame(), size)}}, 0.15))
 		}
 	}
-	register("circle", 14, one(smoothCircle, 1, 1, 2, 2, 2, 2, 2, 3))
-	register("exponents", 12, one(constantExponents, 1, 1, 2, 2, 2, 2, 2, 3))
+	register("circle", 22, one(smoothCircle, 1, 1, 2, 2, 2, 2, 2, 3))
+	register("exponents", 14, one(constantExponents, 1, 1, 2, 2, 2, 2, 2, 3))
 	register("weight", 16, one(singularWeight, 2, 2, 2, 2, 2, 2, 2, 3))
-	register("scalar", 10, one(wildScalar, 1))
-	register("roots", 2, one(boundedRoots, 2))
-	register("rational tail", 8, one(rationalTail, 1, 1, 2, 2, 2, 2, 2, 3))
-	register("power tail", 8, one(powerTail, 1, 1, 2, 2))
-	register("ray", 6, one(singularRay, 2))
-	register("oscillation", 6, func(r *random) Case { return r.pose(product{size: 2, parts: []part{oscillation(r, r.frame())}}) })
-	register("several", 8, several)
+	register("scalar", 20, one(wildScalar, 1))
+	register("roots", 1, one(boundedRoots, 2))
+	register("rational tail", 5, one(rationalTail, 1, 1, 2, 2, 2, 2, 2, 3))
+	register("power tail", 5, one(powerTail, 1, 1, 2, 2))
+	register("ray", 4, one(singularRay, 2))
+	register("oscillation", 5, func(r *random) Case { return r.pose(product{size: 2, parts: []part{oscillation(r, r.frame())}}) })
+	register("several", 4, several)
 }
 
 // withPole gives Φ a pole by chance, well off the real axis and the unit circle of the first frame.

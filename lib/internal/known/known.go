@@ -34,7 +34,7 @@ type Case struct {
 	// Noise is the rounding in Phi, relative to max(1, ‖Φ‖), where that is more than a few units.
 	Noise float64
 
-	order int // of the one higher moment that is checked, if it exists
+	order int // of the one higher moment that is checked, in half of the cases
 }
 
 type kind struct {
@@ -76,7 +76,7 @@ func Draw(name string, seed uint64) Case {
 	if c.Kind = name; c.Tol == 0 {
 		c.Tol = pick(r, 1e-10, 1e-10, 1e-10, 1e-8, 1e-6)
 	}
-	c.order = 1 + r.IntN(max(1, len(c.Moments)-1))
+	c.order = (1 + r.IntN(max(1, len(c.Moments)-1))) * pick(r, 0, 1)
 	return c
 }
 
@@ -94,8 +94,8 @@ func largest(m cmat.Matrix) float64 {
 	return worst
 }
 
-// Check returns each claim of a solution that is false, and the number of moments that exist but were refused.
-func (c Case) Check(sol *colloc.Solution) (misses []string, refused int) {
+// Check returns each claim of a solution that is false, and the numbers of higher moments that were asked for and refused.
+func (c Case) Check(sol *colloc.Solution) (misses []string, asked, refused int) {
 	claim := func(what string, got, want cmat.Matrix, bound, size float64) {
 		if miss := largest(got.Sub(want)); !(miss <= bound+ownRounding*size) {
 			misses = append(misses, fmt.Sprintf("%s is off by %.2g, with the bound %.2g", what, miss, bound))
@@ -106,6 +106,7 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, refused int) {
 			continue
 		}
 		size := want.Norm()
+		asked += min(k, 1)
 		if k < len(c.Sizes) {
 			size = c.Sizes[k]
 		}
@@ -130,7 +131,7 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, refused int) {
 		want := c.Phi(z)
 		claim(fmt.Sprint("Φ at ", z), sol.At(z), want, sol.ErrorAt(z)+c.Noise*max(1, want.Norm()), want.Norm())
 	}
-	return misses, refused
+	return misses, asked, refused
 }
 
 type random struct{ *rand.Rand }

@@ -45,8 +45,7 @@ func TestBoundsHold(t *testing.T) {
 		var misses []string
 		moments, refused := 0, 0
 		if sol != nil {
-			misses, refused = c.Check(sol)
-			moments = min(1, max(0, len(c.Moments)-1))
+			misses, moments, refused = c.Check(sol)
 		}
 		if len(misses) > 0 {
 			t.Errorf("-kind %q -seed %d: %s\n%s\n%s", name, seed, strings.Join(misses, "\n"), c.Recipe, sol.Report())
