@@ -109,3 +109,21 @@ func (p *triangular) fitRankOne() error {
 	p.entries = []term{f}
 	return nil
 }
+
+// turnsOfDirection returns the omissions for the misfit of N on spoke s. That is a small change of basis
+// X, which moves N by X·N − N·X, and a small factor.
+func (p *triangular) turnsOfDirection(s int) []omission {
+	const margin = 4 // the effect is taken at one point of the spoke, and grows towards the junction
+	l := p.spokes[s]
+	z, identity := l.A+l.offset(l.top/4), cmat.Identity(p.size)
+	local, _ := p.factors(z, p.below(s, l.top/4))
+	n, inverse := p.direction(z), identity.Scale(2).Sub(local)
+	mass := complex(margin*p.misfit*p.entries[0].spokes[s].Mass*geom.Abs(l.Velocity(-1)), 0)
+	x := source{Piece: geom.Segment(l.A, l.A+l.offset(l.top)), width: geom.Abs(z - l.A)}
+	all := []omission{{x, z, n.Scale(mass)}}
+	for e := range p.size * p.size {
+		turn := unit(p.size, e)
+		all = append(all, omission{x, z, local.Mul(turn.Mul(n).Sub(n.Mul(turn))).Mul(inverse).Scale(mass)})
+	}
+	return all
+}

@@ -364,15 +364,15 @@ func (p *triangular) omissions() ([]omission, error) {
 			if !(transform.Doubt <= 1e-2*transform.Mass+1e-13*l.top) {
 				return nil, errNotIntegrable
 			}
+			if p.direction != nil {
+				all = append(all, p.turnsOfDirection(s)...)
+			}
 			// The rungs are taken three at a time.
 			for from, to := 0, 3; from < ladder.Depth; from, to = to, min(to+3, ladder.Depth) {
 				outer := math.Ldexp(transform.Top, -from)
 				doubt := 0.0
 				for _, e := range transform.Errors[from:to] {
 					doubt += e * speed
-				}
-				if from == 0 {
-					doubt += p.misfit * transform.Mass * speed
 				}
 				inner, middle := math.Ldexp(transform.Top, -to), l.A+l.offset(outer/4)
 				x := source{Piece: geom.Segment(l.A+l.offset(inner), l.A+l.offset(outer)), width: inner * speed}
