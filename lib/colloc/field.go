@@ -98,11 +98,17 @@ const allEntries = ^entrySet(0)
 
 func (s entrySet) with(e int) entrySet { return s | 1<<min(e, 63) }
 
+// A laurent is the series of a branch, which is made when it is first needed.
+type laurent struct {
+	once         sync.Once
+	coefficients []complex128 // for each entry, those of (ring/(z − centre))^k from k = 1
+}
+
 // A field is what a density works out, once, for its transform.
 type field struct {
 	once    sync.Once
-	nonzero []entrySet     // by carrier
-	series  [][]complex128 // by branch: for each entry, the coefficients of (ring/(z − centre))^k from k = 1
+	nonzero []entrySet // by carrier
+	series  []laurent  // by branch
 
 	leanOnce sync.Once
 	lean     *density
@@ -140,7 +146,7 @@ func (d *density) lean() *density {
 // sum sets sums to the transform at the target; the entries that are not wanted are arbitrary.
 // row is scratch space for all nodes.
 func (d *density) sum(sums, row []complex128, x *target, wanted entrySet) {
-	d.field.once.Do(d.expand)
+	d.field.once.Do(d.survey)
 	if clear(sums); d.tree != nil {
 		d.add(sums, row, d.tree, x, wanted)
 	}
@@ -154,13 +160,14 @@ func (d *density) add(sums, row []complex128, b *branch, x *target, wanted entry
 	if square := real(gap)*real(gap) + imag(gap)*imag(gap); square > b.ring*b.ring && square < math.MaxFloat64 {
 		// With |w| < 2^(e/2), each term is smaller than the last by that over ringRatio.
 		w, e := geom.Scale(b.ring/square, cmplx.Conj(gap)), math.Ilogb(max(b.ring*b.ring/square, 1e-300))+1
-		powers := row[:laurentTerms]
+		series, powers := &d.field.series[b.series], row[:laurentTerms]
+		series.once.Do(func() { series.coefficients = d.expand(row, b) })
 		terms := min(laurentTerms, 2*laurentTerms/(2-e)+2) &^ 1
 		odd, even, step := w, w*w, w*w
 		for k := 0; k < terms; k += 2 {
 			powers[k], powers[k+1], odd, even = odd, even, odd*step, even*step
 		}
-		zla.Gemv(sums, 1, d.field.series[b.series], laurentTerms, powers[:terms])
+		zla.Gemv(sums, 1, series.coefficients, laurentTerms, powers[:terms])
 	} else {
 		d.addInside(sums, row, b, x, wanted)
 	}
@@ -190,7 +197,7 @@ var fourier = sync.OnceValue(func() []complex128 {
 	return table
 })
 
-func (d *density) expand() {
+func (d *density) survey() {
 	f := d.field
 	f.nonzero = make([]entrySet, len(d.panels)+len(d.poles))
 	for i := range f.nonzero {
@@ -202,21 +209,12 @@ func (d *density) expand() {
 		}
 	}
 	if d.tree != nil && d.nodes >= fieldNodes {
-		f.series = make([][]complex128, d.tree.series+1) // the root has the last
-		d.expandBranch(d.tree)
+		f.series = make([]laurent, d.tree.series+1) // the root has the last
 	}
 }
 
-func (d *density) expandBranch(b *branch) {
-	if b.nodes < laurentNodes {
-		return
-	}
-	zla.Parallel(len(b.children), func(i int) { d.expandBranch(b.children[i]) })
-	if math.IsInf(b.ring, 1) {
-		return
-	}
-	row, release := d.scratch()
-	defer release()
+// expand returns the coefficients of the series of a branch.
+func (d *density) expand(row []complex128, b *branch) []complex128 {
 	n, table := len(d.entries), fourier()
 	values, sums := make([]complex128, n*laurentTerms), make([]complex128, n)
 	for j := range laurentTerms {
@@ -228,5 +226,5 @@ func (d *density) expandBranch(b *branch) {
 	}
 	series := make([]complex128, len(values))
 	zla.Gemm(n, laurentTerms, laurentTerms, 1.0/laurentTerms, values, laurentTerms, table, laurentTerms, series, laurentTerms)
-	d.field.series[b.series] = series
+	return series
 }

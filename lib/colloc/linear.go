@@ -244,7 +244,6 @@ func (s *system) backwardStable(residuals, x [][]complex128) bool {
 func (s *system) residuals(rhs, x [][]complex128) [][]complex128 {
 	const chunk = 32 // nodes in a task
 	d, size, residuals := s.density(x), s.state.Size, vectors(len(x), len(s.equations))
-	d.field.once.Do(d.expand)
 	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(task int) {
 		row, release := s.scratch()
 		defer release()

@@ -247,9 +247,7 @@ func (f *factoring) eliminate(c, original *cluster, frontier []*cluster) (err er
 		return err
 	}
 	n := c.columns()
-	if len(chosen) > 0 {
-		zla.Gemm(c.rows, c.redundant, len(chosen), -1, c.front[c.redundant:], n, c.strength, c.redundant, c.front, n)
-	}
+	f.changeToStrengths(c)
 	if c.lu, err = zla.Eliminate(f.ctx, c.front, c.rows, n, n, c.redundant); err == nil {
 		f.pass(c, room)
 	}

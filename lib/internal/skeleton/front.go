@@ -134,6 +134,26 @@ func (f *factoring) assembleParent(c *cluster, spread []complex128, room *arena)
 	return nil
 }
 
+// changeToStrengths rewrites the front for the strengths of the skeleton in place of its sources.
+// A source adds only to the strengths of its own channel, which are consecutive.
+func (f *factoring) changeToStrengths(c *cluster) {
+	n := c.columns()
+	of := func(channel int) func(source) bool { return func(s source) bool { return f.channel(s) == channel } }
+	run := func(sources []source, from int) (to int) {
+		for to = from + 1; to < len(sources) && f.channel(sources[to]) == f.channel(sources[from]); {
+			to++
+		}
+		return to
+	}
+	for from, to := 0, 0; from < c.redundant; from = to {
+		to = run(c.sources[:c.redundant], from)
+		if first := slices.IndexFunc(c.skeleton, of(f.channel(c.sources[from]))); first >= 0 {
+			zla.Gemm(c.rows, to-from, run(c.skeleton, first)-first, -1, c.front[c.redundant+first:], n,
+				c.strength[first*c.redundant+from:], c.redundant, c.front[from:], n)
+		}
+	}
+}
+
 // pass chooses the rows that go to the parent. If there are more than in a square system, most of them
 // say next to nothing that the others do not. Only the independent ones go on.
 func (f *factoring) pass(c *cluster, room *arena) {
