@@ -81,20 +81,23 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	case !finite(complex(x, t)):
 		return q, estimate, fmt.Errorf("x = %g and t = %g must be finite", x, t)
 	}
-	tol := d.tol * max(1, d.height) * max(1, math.Abs(t)/steadyUntil)
+	aim := d.tol * max(1, math.Abs(t)/steadyUntil)
+	tol := aim * max(1, d.height)
 	asking := func(tol float64) []rh.Option {
 		return append([]rh.Option{rh.WithTol(max(finestSolve, tol))}, options...)
 	}
 	var cause error
 	for _, s := range d.order(x, t) {
 		value, bound, why := d.solve(s, x, t, asking(d.solverTol(t)))
-		if bound > tol && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
-			value, bound, why = d.solve(s, x, t, asking(d.solverTol(t)*tol/bound/4))
+		if bound > aim && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
+			if closer, less, whyNot := d.solve(s, x, t, asking(d.solverTol(t)*aim/bound/4)); less < bound || cancelled(whyNot) {
+				value, bound, why = closer, less, whyNot
+			}
 		}
 		switch {
 		case bound <= tol:
 			return value, bound, nil
-		case errors.Is(why, context.Canceled) || errors.Is(why, context.DeadlineExceeded):
+		case cancelled(why):
 			return q, estimate, why
 		case cause == nil || bound < estimate:
 			q, estimate, cause = value, bound, why
@@ -107,6 +110,10 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, cause)
 	}
 	return q, estimate, fmt.Errorf("%w at x = %g, t = %g, with an estimate of %.2g against %.2g: %w", ErrAccuracy, x, t, estimate, tol, cause)
+}
+
+func cancelled(err error) bool {
+	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }
 
 // solverTol returns the tolerance for the residue. It grows more slowly than that for q, since
