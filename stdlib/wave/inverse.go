@@ -17,6 +17,7 @@ type analytic = func(k complex128) complex128
 type side struct {
 	Equation
 	mirrored   bool
+	plain      bool     // KdV's problem is posed without its symmetry
 	origin     float64  // the x from which phases are measured
 	reflection analytic // nil if nothing is reflected
 	// transmission is nil unless |r| comes so near 1 that 1 − |r|² would cancel.
@@ -49,6 +50,15 @@ func (s *side) frame(x, t float64) (twofold.Complex, float64) {
 		x, t = -x, -t
 	}
 	return twofold.From(complex(x, 0)).Sub(twofold.From(complex(s.origin, 0))), t
+}
+
+// greatestPhase returns a bound on |θ| over the contour, or 0 if that has no ends.
+func (s *side) greatestPhase(x, t float64) float64 {
+	if s.reflection == nil || math.IsInf(s.high, 1) {
+		return 0
+	}
+	k := max(-s.low, s.high)
+	return k * real(s.frequency(complex(k, 0), math.Abs(x), math.Abs(t)))
 }
 
 // matrix returns a jump or a residue condition. For the mirror image it exchanges the rows and the columns,
@@ -90,7 +100,7 @@ func (s *side) problem(x, t float64) *rh.Problem {
 	p := rh.NewProblem()
 	if s.Equation == KdV {
 		p.Normalise(rh.Mat([]complex128{1, 1}))
-		if s.poles != nil { // the matrix problem then has no solution near their crests
+		if s.poles != nil && !s.plain { // the matrix problem then has no solution near their crests
 			p.Symmetric(-1, rh.M2(0, 1, 1, 0))
 		}
 	}

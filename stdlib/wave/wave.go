@@ -20,6 +20,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"rhp/stdlib/rh"
 )
@@ -32,6 +33,8 @@ const (
 	finestSolve, coarsestSolve = 1e-13, 1e-4
 	// resonant is the |1/a| from which a missed tolerance is put down to a zero of a near the real axis.
 	resonant = 300
+	// hugePhase is the |θ| from which a missed tolerance is put down to its rounding, and past hopelessPhase no solve is tried.
+	hugePhase, hopelessPhase = 3e10, 1e15
 	// slowPhase is the change of θ, in radians, that is cheaper to resolve than to take out with a lens.
 	slowPhase = 40
 )
@@ -86,8 +89,18 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	asking := func(tol float64) []rh.Option {
 		return append([]rh.Option{rh.WithTol(max(finestSolve, tol))}, options...)
 	}
+	phase := d.sides[0].greatestPhase(x, t)
+	tooFar := fmt.Errorf("x or t is too large: the phase of the radiation reaches some %.0e radians, and rounding hides its frequency", phase)
+	if phase > hopelessPhase {
+		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, tooFar)
+	}
+	attempts := d.order(x, t)
+	if plain := *attempts[0]; d.equation == KdV && plain.poles != nil && plain.reflection != nil {
+		plain.plain = true // Solve seeks no g-function under a symmetry, which matters only near a crest
+		attempts = append(slices.Clip(attempts), &plain)
+	}
 	var cause error
-	for _, s := range d.order(x, t) {
+	for _, s := range attempts {
 		value, bound, why := d.solve(s, x, t, asking(d.solverTol(t)))
 		if bound > aim && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
 			if closer, less, whyNot := d.solve(s, x, t, asking(d.solverTol(t)*aim/bound/4)); less < bound || cancelled(whyNot) {
@@ -105,6 +118,8 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	}
 	if cmplx.Abs(d.opaque.transmission) > resonant {
 		cause = fmt.Errorf("%w (%w)", errNearAxis(d.opaque.k, d.height), cause)
+	} else if phase > hugePhase {
+		cause = fmt.Errorf("%w (%w)", tooFar, cause)
 	}
 	if math.IsInf(estimate, 1) {
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, cause)
