@@ -63,7 +63,7 @@ func sampleCancellation(w model.Word, piece geom.Piece, samples int) (lost float
 	}
 	size := w[0].Atom.Size
 	for k := range samples {
-		product, bound := multiply(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
+		product, bound := model.Terms(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
 		if !bound.IsFinite() {
 			continue
 		}
@@ -83,21 +83,6 @@ func sampleCancellation(w model.Word, piece geom.Piece, samples int) (lost float
 		}
 	}
 	return lost, conclusive
-}
-
-// multiply returns a word's value, and the product of the moduli of its letters' entries.
-func multiply(w model.Word, z complex128, size int) (product, bound cmat.Matrix) {
-	product, bound = cmat.Identity(size), cmat.Identity(size)
-	var buffer [9]complex128
-	for k := range w {
-		g := w[k : k+1].At(z)
-		moduli := g.AppendEntries(buffer[:0])
-		for n, entry := range moduli {
-			moduli[n] = complex(geom.Abs(entry), 0)
-		}
-		product, bound = product.Mul(g), bound.Mul(cmat.New(size, size, moduli))
-	}
-	return product, bound
 }
 
 // density returns the number of samples for a piece of a contour in a box.

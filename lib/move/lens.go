@@ -127,8 +127,13 @@ func (s *shared) closed(w model.Word) model.Word {
 		if l := s.lenses[letter.Atom]; l != nil && len(l.factors) > 1 {
 			if next := substitute(substitute(w, l.factors, l.whole), l.factors.Inverse(), l.whole.Inverse()); !slices.Equal(next, w) {
 				return s.closed(next)
-			} else if next = opened(w, []*lens{l}); len(next) < len(w) {
-				return s.closed(next)
+			}
+		}
+	}
+	for _, letter := range w {
+		if l := s.lenses[letter.Atom]; l != nil {
+			if next := opened(w, []*lens{l}); len(next) < len(w)+min(0, len(l.factors)-len(l.whole)) {
+				w = next
 			}
 		}
 	}
@@ -231,7 +236,7 @@ func (l *lens) verify(path []geom.Piece) error {
 		}
 		for _, t := range append(probes[:], -0.97, 0.95) {
 			z := piece.At(t)
-			product, bound := multiply(l.factors, z, l.atoms[0].Size)
+			product, bound := model.Terms(l.factors, z, l.atoms[0].Size)
 			if gap := product.Sub(l.whole.At(z)).Norm(); gap > mistake*bound.Norm() {
 				return fmt.Errorf("the factors do not multiply to the jump: they miss it by %.3g at z = %s", gap, geom.Show(z))
 			}

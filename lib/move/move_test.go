@@ -243,3 +243,21 @@ func TestCostIsOrderedPastOverflow(t *testing.T) {
 		last = cost
 	}
 }
+
+// The jump has more letters than factors, so that neither form is simply the shorter.
+func TestFactorsCancelAgainstTheirJump(t *testing.T) {
+	c := must(Start(fixture.Painleve(1, 2, -1)))
+	var part Part
+	for _, p := range c.Parts()[:4] {
+		part = Part{Path: geom.Polyline(0, 0.5), Jump: part.Jump.Mul(p.Jump)}
+	}
+	f := must(part.Factor(LU()))
+	for _, pair := range [][2]Jump{{f[0].Mul(f[1]), part.Jump}, {f[1].Mul(part.Jump.Inverse()), f[0].Inverse()}} {
+		if !pair[0].Equal(pair[1]) {
+			t.Errorf("the product is %v, want %v", pair[0], pair[1])
+		}
+	}
+	if long := f[0].Mul(f[1]).Mul(f[0]); long.At(0.2).Sub(part.Jump.At(0.2).Mul(f[0].At(0.2))).Norm() > 1e-12 {
+		t.Errorf("%v has the wrong value", long)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"rhp/lib/cmat"
 	"rhp/lib/geom"
 )
 
@@ -65,7 +66,30 @@ func (j Junction) Defect() (defect, rounding float64) {
 		size = max(size, product.Norm()*g.Norm())
 		product = product.Mul(g)
 	}
+	for _, s := range j.Spokes {
+		if len(s.Jump) > 1 { // a small product of large letters has their rounding
+			if _, terms := Terms(s.Jump, s.At(-1), s.Jump[0].Atom.Size); terms.IsFinite() {
+				size = max(size, terms.Norm())
+			}
+		}
+	}
 	return product.DistanceToIdentity(), 2e-15 * size * float64(len(j.Spokes))
+}
+
+// Terms returns a word's value, and the product of the moduli of its letters' entries,
+// which is the size of the terms that may cancel in each entry.
+func Terms(w Word, z complex128, size int) (product, bound cmat.Matrix) {
+	product, bound = cmat.Identity(size), cmat.Identity(size)
+	var buffer [9]complex128
+	for k := range w {
+		g := w[k : k+1].At(z)
+		moduli := g.AppendEntries(buffer[:0])
+		for n, entry := range moduli {
+			moduli[n] = complex(geom.Abs(entry), 0)
+		}
+		product, bound = product.Mul(g), bound.Mul(cmat.New(size, size, moduli))
+	}
+	return product, bound
 }
 
 // Fuse joins edges that continue each other in a straight line with the same jump,
