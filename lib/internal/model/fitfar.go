@@ -80,6 +80,8 @@ const (
 	plainNoise = 1e-13
 	// lateNoise is the most that counts as the noise of the user's formulas, after a long stretch where the jump is I.
 	lateNoise = 1e-6
+	// steepTail is the power of decay beyond which nothing is left of a tail, not even its integral, after that stretch.
+	steepTail = 2.8
 )
 
 // acrossAt returns P₋·G·P₊⁻¹ at a point of a cut, and the noise in it. Entries that are those of I
@@ -115,7 +117,7 @@ func (x *exterior) across(cut geom.Piece, jump Word) Word {
 		identity := cmat.Identity(jump[0].Atom.Size)
 		return func(z complex128) cmat.Matrix {
 			g, _ := acrossAt(args[1], args[0], cut, z, flush)
-			if d := g.DistanceToIdentity(); geom.Abs(z-x.centre) > t.quiet && d < lateNoise && (flush || d > plainNoise/10) {
+			if d := g.DistanceToIdentity(); geom.Abs(z-x.centre) > t.quiet && d < lateNoise && (flush || t.rate > steepTail || d > plainNoise/10) {
 				return identity
 			}
 			return g
@@ -129,6 +131,7 @@ type trend struct {
 	oscillates bool       // too often for collocation, before it gets there
 	gone       float64    // the distance beyond which it is I; +Inf if it decays like a power
 	quiet      float64    // the radius beyond which it is only noise; +Inf if there is none
+	rate       float64    // the power with which it decays there
 	lost       float64    // a bound on ∫‖G − I‖ over what is hidden in the noise
 	at         complex128 // a place to name if it does not fit
 	misfit     float64    // its distance from I there
@@ -173,15 +176,14 @@ func (x *exterior) trend(e Edge) trend {
 	fades := envelope(last) < envelope(max(last-decades, min(last, window-1)))/2 || strengths[last] < 1e-3*envelope(last)
 	drops := last+1 < finite && !math.IsInf(strengths[last+1], 1) && noises[last+1] < strengths[last]/4
 	t.fits = envelope(last) < 10*faint || drops || fades && strengths[last] < 1
-	rate := 0.0
 	if last > 0 {
-		rate = math.Log(strengths[last-1]/strengths[last]) / math.Log(ratio)
+		t.rate = math.Log(strengths[last-1]/strengths[last]) / math.Log(ratio)
 	}
-	if last > decades && !(rate > 8) {
+	if last > decades && !(t.rate > 8) {
 		t.gone = math.Inf(1)
 	}
 	if !drops && last+1 < len(strengths) && (strengths[last] > 10*faint || noises[last+1] > plainNoise) {
-		t.lost = strengths[last] * (start + distance(last)) / max(1, rate-1)
+		t.lost = strengths[last] * (start + distance(last)) / max(1, t.rate-1)
 	}
 	for k := last; k >= 0; k-- {
 		if strengths[k] > 1e-8 && strengths[k] < math.Inf(1) {
