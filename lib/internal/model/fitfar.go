@@ -133,6 +133,7 @@ type trend struct {
 	quiet      float64    // the radius beyond which it is only noise; +Inf if there is none
 	rate       float64    // the power with which it decays there
 	lost       float64    // a bound on ∫‖G − I‖ over what is hidden in the noise
+	hidden     float64    // the same for what may lie just below the noise where the jump ends
 	at         complex128 // a place to name if it does not fit
 	misfit     float64    // its distance from I there
 }
@@ -140,10 +141,11 @@ type trend struct {
 // trend follows the jump of a ray outward from its start.
 func (x *exterior) trend(e Edge) trend {
 	const (
-		ratio   = 1.3
-		decades = 26 // samples in three decades
-		window  = 6  // samples that cannot all be zeros of an oscillation
-		faint   = 1e-13
+		ratio    = 1.3
+		decades  = 26 // samples in three decades
+		window   = 6  // samples that cannot all be zeros of an oscillation
+		faint    = 1e-13
+		steepest = 12 // power of decay; an exponential falls faster where it is faint
 	)
 	conjugated := conjugatedBy(x.along(e.Piece), e.Jump)
 	at := func(z complex128) (cmat.Matrix, float64) { return conjugated.At(z), 0 }
@@ -169,6 +171,9 @@ func (x *exterior) trend(e Edge) trend {
 	if t.quiet = math.Inf(1); last+2*window < len(strengths) {
 		t.quiet = start + distance(last+2*window)
 	}
+	if k := last + 1; k < finite && noises[k] < blind {
+		t.hidden = noises[k] * (start + distance(k)) / steepest
+	}
 	if last < 0 {
 		return t
 	}
@@ -179,8 +184,8 @@ func (x *exterior) trend(e Edge) trend {
 	if last > 0 {
 		t.rate = math.Log(strengths[last-1]/strengths[last]) / math.Log(ratio)
 	}
-	if last > decades && !(t.rate > 8) {
-		t.gone = math.Inf(1)
+	if (last > decades || strengths[last] < 100*faint) && !(t.rate > steepest) {
+		t.gone, t.hidden = math.Inf(1), 0
 	}
 	if !drops && last+1 < len(strengths) && (strengths[last] > 10*faint || noises[last+1] > plainNoise) {
 		t.lost = strengths[last] * (start + distance(last)) / max(1, t.rate-1)
@@ -230,7 +235,7 @@ func (x *exterior) fit(ctx context.Context, s *State) (*State, error) {
 				return nil, s.Posed.Blame(e.Part, t.complaint())
 			}
 		}
-		s.Lost += t.lost
+		s.Lost += t.lost + t.hidden
 		x.trends[cut] = t
 	}
 	return s, nil
