@@ -102,8 +102,8 @@ func TestValuesOfHardProblems(t *testing.T) {
 		"overflow far out": {scalarOn(theLine, func(z complex128) complex128 { return z / cmplx.Tanh(math.Pi*z) / cmplx.Sqrt(z*z+1) }),
 			1i, complex(1/math.Gamma(1.5)/math.Sqrt2, 0)},
 		"a slow tail of a matrix": {fixture.Single(theLine, func(z complex128) cmat.Matrix {
-			return cmat.M2(1, 0, -0.3*cmplx.Pow(1+1i*z, -0.6), 1).Mul(cmat.M2(1+0.5*cmplx.Pow(1-1i*z, -0.6), 0, 0, 1))
-		}), 1i, 1 + 0.5*cmplx.Pow(2, -0.6)},
+			return cmat.M2(1, 0, -0.3*cmplx.Pow(1+1i*z, -0.2), 1).Mul(cmat.M2(1+0.5*cmplx.Pow(1-1i*z, -0.2), 0, 0, 1))
+		}), 1i, 1 + 0.5*cmplx.Pow(2, -0.2)},
 	}
 	for _, a := range []complex128{0.01, 0.5, 1.5} {
 		cases[fmt.Sprint("the tail ", real(a))] = value{scalarOn(theLine, func(z complex128) complex128 {

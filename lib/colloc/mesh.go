@@ -197,6 +197,9 @@ func (m *mesh) poleRadius() float64 { return m.scale / 64 }
 
 // add appends a panel with n points.
 func (m *mesh) add(p panel, n int) error {
+	if p.wide {
+		n = max(n, widePoints)
+	}
 	limit := m.set.MaxPoints
 	if m.set.Points > 0 {
 		limit = settings.MaxPoints

@@ -2,6 +2,7 @@ package colloc
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,7 +13,10 @@ import (
 )
 
 const (
-	mostTailPanels = 110   // on one open tail; they reach 1e66 times its start
+	lastRadius     = 1e140 // of a panel, so that its square is finite
+	mostTailPanels = 10    // of the ordinary kind on one open tail; a longer one takes wide ones
+	firstWide      = 4     // the number of ordinary panels before wide ones
+	hopeless       = 1e-6  // an error from the far end of a tail that makes a solve not worth its time
 	farthest       = 1e300 // that a formula is followed to, unless it overflows before
 	// Φ meets the tolerance out to this many times the main part of the contour, and at the points of WithTolAt.
 	servedRange = 1e3
@@ -48,14 +52,15 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 		return linear, h.Mul(h).Norm() / 10
 	}
 	open.to = open.from * panelRatio * panelRatio
-	for count := 0; count < mostTailPanels && open.to < 1e140; count++ {
-		if linear, square := left(open.to); open.to > served && 100*linear+square < 0.1*m.set.Tol {
+	for open.to < lastRadius {
+		if linear, square := left(open.to); open.to > served && 100*(linear+square) < 0.1*m.set.Tol {
 			break
 		}
 		open.to *= panelRatio
 	}
-	if _, square := left(open.to); square > m.set.Tol { // out of reach: a quick answer with fewer digits is of more use
-		open.to = open.from * math.Pow(panelRatio, mostTailPanels/4)
+	if _, square := left(open.to); square > max(hopeless, m.set.Tol) {
+		return nil, m.state.Posed.Blame(tails[0].Part, model.Intrinsic(fmt.Errorf("the jump decays too slowly along the ray for float64: "+
+			"it is still %.2g from I at z = %s, and its values there do not commute", tails[0].excess(open.to).Norm(), geom.Show(tails[0].point(open.to)))))
 	}
 	var panels []panel
 	unit := min(1, m.scale) // an error in Φ counts as one in the residue of this much times as much
@@ -70,6 +75,9 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 		}
 		rungs := sampleRungs(t.start, min(tailRungs, 1+math.Ilogb(open.from/t.start)+8), t.excess)
 		near, far := t.panels(rungs, t.start, open.from), t.panels(rungs, open.from, open.to)
+		if len(far) > mostTailPanels && m.limit == diverges {
+			far = append(far[:firstWide], t.widePanels(open.from*math.Pow(panelRatio, firstWide), open.to)...)
+		}
 		tip := t.panel(nil, open.to, panelRatio*open.to)
 		tip.Jump = constantJump(cmat.Identity(size).Add(cmat.New(size, size, beyond).Scale(complex(1/math.Log(panelRatio), 0))))
 		far = append(far, tip)
@@ -85,6 +93,21 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 	_, m.unpaired = left(open.to)
 	m.open = open
 	return panels, nil
+}
+
+// widePanels covers a range of radii with panels that double in width, as the terms in 1/z die out.
+func (t *tail) widePanels(from, to float64) []panel {
+	var panels []panel
+	for r, width := from, widestPanel/8.0; r < to; width = min(2*width, widestPanel) {
+		next := r * math.Exp(width)
+		if next > to/panelRatio {
+			next = to
+		}
+		p := t.panel(nil, r, next)
+		p.wide = true
+		panels, r = append(panels, p), next
+	}
+	return panels
 }
 
 func constantJump(g cmat.Matrix) model.Word {

@@ -29,6 +29,7 @@ type panel struct {
 type traits struct {
 	tail  bool   // it lies on a live ray
 	exact bool   // G − I keeps its relative accuracy however small it is
+	wide  bool   // its parameter is the logarithm of the distance from the centre of that tail
 	far   *lever // it lies on an open tail, and is left out of the residue
 }
 
@@ -160,10 +161,27 @@ func (p *panel) cauchy(row []complex128, x *target) { p.cauchyPart(row, 0, p.poi
 
 // cauchyPart is cauchy for the entries from lo up to hi. It may change the others.
 func (p *panel) cauchyPart(row []complex128, lo, hi int, x *target) {
-	fromStart, fromEnd := complex(x.t+1, 0), complex(x.t-1, 0)
-	if x.own != p {
-		fromStart, fromEnd = p.Param(x.end, x.offset)
+	if p.wide {
+		p.wideCauchy(row, x)
+		return
 	}
+	fromStart, fromEnd := p.place(x)
+	p.nearest(row, lo, hi, x, fromStart, fromEnd)
+	if p.infinity != nil {
+		zla.Axpy(-1, p.infinity[lo:hi], row[lo:])
+	}
+}
+
+// place returns w + 1 and w − 1 for the parameter w of a target.
+func (p *panel) place(x *target) (fromStart, fromEnd complex128) {
+	if x.own == p {
+		return complex(x.t+1, 0), complex(x.t-1, 0)
+	}
+	return p.Param(x.end, x.offset)
+}
+
+// nearest sets row[j] to ∫ l_j(t)/(t − w) dt, for the entries from lo up to hi.
+func (p *panel) nearest(row []complex128, lo, hi int, x *target, fromStart, fromEnd complex128) {
 	if !p.grid.FarPart(row, lo, hi, fromStart, fromEnd) {
 		w := fromStart - 1
 		if x.own == p {
@@ -172,9 +190,6 @@ func (p *panel) cauchyPart(row []complex128, lo, hi int, x *target) {
 			w = fromEnd + 1
 		}
 		p.grid.NearPart(row, lo, hi, w, p.log(x, fromStart, fromEnd))
-	}
-	if p.infinity != nil {
-		zla.Axpy(-1, p.infinity[lo:hi], row[lo:])
 	}
 }
 

@@ -149,7 +149,7 @@ func tailMoment(tails []*tail, rungs [][]rung, k, skip int) bounded {
 		for i := range l.Rungs {
 			l.Rungs[i].Error += 2 * ladder.Roughness(l.Rungs[i].Values)
 		}
-		l.Skip = skip
+		l.Skip, l.Noisy = skip, slices.ContainsFunc(tails, func(t *tail) bool { return t.floors[e] > 0 })
 		limit := l.Sum()
 		sums[e], doubts[e] = limit.Sum*overTwoPiI, limit.Doubt/(2*math.Pi)
 	}

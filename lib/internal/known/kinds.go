@@ -129,7 +129,7 @@ func rationalTail(r *random, f frame, size int) part {
 }
 
 func powerTail(r *random, f frame, size int) part {
-	slowest := 0.4
+	slowest := 0.15
 	if size == 1 {
 		slowest = 0.03
 	}

@@ -16,10 +16,11 @@ import (
 )
 
 const (
-	maxOrder  = 12     // of a recurrence; more terms than this cannot be told apart in float64
-	equations = 3      // the rungs that a recurrence is fitted to
-	slowest   = 0.9999 // a law whose terms keep more than this from rung to rung does not converge
-	caution   = 3      // the best of many estimates is too hopeful by about this factor
+	maxOrder       = 12     // of a recurrence; more terms than this cannot be told apart in float64
+	equations      = 3      // the rungs that a recurrence is fitted to
+	noisyEquations = 7      // the same on a noisy ladder, whose slowest term shows only over a long range
+	slowest        = 0.9999 // a law whose terms keep more than this from rung to rung does not converge
+	caution        = 3      // the best of many estimates is too hopeful by about this factor
 )
 
 // A Rung holds samples of an integrand.
@@ -33,7 +34,8 @@ type Rung struct {
 type Ladder struct {
 	Weights []float64
 	Rungs   []Rung
-	Skip    int // the first rungs that are no part of the integral, and only help to find the law
+	Noisy   bool // the errors of the rungs grow while their values fall, as on a tail with the rounding of 1
+	Skip    int  // the first rungs that are no part of the integral, and only help to find the law
 }
 
 func (l *Ladder) integral(values []complex128) (sum complex128, mass float64) {
@@ -70,7 +72,7 @@ func (l *Ladder) Sum() Limit {
 	fitted := make([][][]complex128, count+1)
 	families := [...]func(kept int) [][]complex128{
 		func(kept int) [][]complex128 {
-			if fitted[kept] == nil && kept > equations {
+			if fitted[kept] == nil {
 				fitted[kept] = l.fit(kept)
 			}
 			return fitted[kept]
@@ -123,6 +125,7 @@ func (l *Ladder) Sum() Limit {
 				gap *= 2
 			}
 			c.ratio = min(slowest, masses[kept-1]/masses[kept-2])
+			gap *= max(1, 0.1/(1-c.ratio)) // where the terms hardly fall, neighbouring laws err alike
 			c.leap = caution * (gap + 0x1p-52*geom.Abs(c.Sum-heads[kept])/(1-c.ratio))
 			if len(rivals) >= 2 && spent[kept]+c.leap < best.Doubt && stable(c.law) {
 				c.rivals = slices.DeleteFunc(slices.Clone(rivals), func(rival Limit) bool { return !stable(rival.law) })
@@ -188,15 +191,24 @@ func remainder(law, before []complex128) complex128 {
 // fit returns the laws of order 1, 2, … that fit the last rungs before kept. It stops at an order
 // that rounding cannot determine. One Gram–Schmidt factorisation serves them all.
 func (l *Ladder) fit(kept int) [][]complex128 {
-	var scales [equations]float64
+	scales := make([]float64, equations)
+	if l.Noisy {
+		scales = make([]float64, noisyEquations)
+	}
+	if kept <= len(scales) {
+		return nil
+	}
 	for e := range scales {
 		_, scales[e] = l.integral(l.Rungs[kept-1-e].Values)
 		if !(scales[e] > 1e-290) {
 			return nil
 		}
+		if l.Noisy {
+			scales[e] = l.Rungs[kept-1-e].Error + 0x1p-52*scales[e]
+		}
 	}
 	column := func(lag int) []complex128 {
-		c := make([]complex128, 0, equations*len(l.Weights))
+		c := make([]complex128, 0, len(scales)*len(l.Weights))
 		for e, scale := range scales {
 			for _, v := range l.Rungs[kept-1-e-lag].Values {
 				c = append(c, geom.Scale(1/scale, v))
@@ -207,7 +219,7 @@ func (l *Ladder) fit(kept int) [][]complex128 {
 	var basis, triangle, laws [][]complex128 // triangle holds the columns of R
 	var projections []complex128
 	rest := column(0)
-	for order := 1; order <= min(maxOrder, kept-equations); order++ {
+	for order := 1; order <= min(maxOrder, kept-len(scales)); order++ {
 		c, r := column(order), make([]complex128, order)
 		before := length(c)
 		for j, q := range basis {
