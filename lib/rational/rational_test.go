@@ -119,3 +119,21 @@ func TestBadSamples(t *testing.T) {
 		}
 	}
 }
+
+func TestFitWithinKeepsRelativeAccuracy(t *testing.T) {
+	points, values := sampled(gauss, line(-4, 4), 300)
+	allowed := make([]float64, len(values))
+	for k, v := range values {
+		allowed[k] = 1e-11 * cmplx.Abs(v)
+	}
+	r, err := FitWithin(t.Context(), points, values, allowed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if miss := cmplx.Abs(r.At(3.9)/gauss(3.9) - 1); miss > 1e-10 {
+		t.Errorf("in the tail, the relative error is %g", miss)
+	}
+	if _, err := FitWithin(t.Context(), points, values, allowed[1:]); err == nil {
+		t.Error("a sample without an allowed error is accepted")
+	}
+}

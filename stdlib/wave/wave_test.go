@@ -148,7 +148,7 @@ func TestBackwardsInTime(t *testing.T) {
 // residual returns what is left of the equation by differences of order four, relative to its largest term.
 // The wave has about the given wavenumber and frequency.
 func residual(t *testing.T, d *Data, x, time, wavenumber, frequency float64) float64 {
-	const step = 0.04 // radians
+	const step = 0.08 // radians; a shorter one magnifies errors of 1e-12 in q past those of the differences
 	q := func(dx, dt float64) complex128 {
 		value, _, err := d.At(x+dx, time+dt)
 		if err != nil {
