@@ -114,7 +114,7 @@ func (b *bench) bands() error {
 	}
 	if err == nil {
 		report("200 bands, against 20", "ms", t[1], t[0])
-		report("… their peak memory", "MB", peak, 0)
+		report("Peak memory of 200 bands", "MB", peak, 0)
 	}
 	return err
 }

@@ -40,11 +40,13 @@ func (m *mesh) cond() float64 {
 	for tol := sys.firstTolerance(); ; {
 		cond, err := math.Inf(1), sys.factor(tol, true)
 		if f := sys.factors; err == nil {
-			cond = largestSingularValue(sys.unknowns, f.Multiply, f.MultiplyTrans) * sys.inverseNorm()
+			cond = sys.largestSingularValue(f.Multiply, f.MultiplyTrans) * sys.inverseNorm()
 		} else if !isNotUnique(err) {
 			return math.NaN()
 		}
-		if math.IsNaN(cond) {
+		if m.set.Context.Err() != nil {
+			return math.NaN()
+		} else if math.IsNaN(cond) {
 			cond = math.Inf(1)
 		}
 		tighter, exists := sys.tighter(tol)
@@ -59,7 +61,7 @@ func (m *mesh) cond() float64 {
 func (s *system) inverseNorm() float64 {
 	f := s.factors
 	if !s.oversampled {
-		return largestSingularValue(s.unknowns, f.SolveTrans, f.Solve)
+		return s.largestSingularValue(f.SolveTrans, f.Solve)
 	}
 	// The factors invert only the equations that they chose. So they precondition a descent on ‖Ax‖/‖x‖,
 	// whose steps go to the least of that on the plane through x and a conjugate direction.
@@ -100,10 +102,10 @@ func (s *system) inverseNorm() float64 {
 	return 1 / length(ax)
 }
 
-func largestSingularValue(n int, apply, applyTranspose func([]complex128) []complex128) float64 {
-	x := randomVector(n)
+func (s *system) largestSingularValue(apply, applyTranspose func([]complex128) []complex128) float64 {
+	x := randomVector(s.unknowns)
 	value := 0.0
-	for step := range 100 {
+	for step := 0; step < 100 && s.set.Context.Err() == nil; step++ {
 		x = apply(x)
 		normalise(x)
 		x = conjugate(applyTranspose(conjugate(x)))

@@ -92,7 +92,7 @@ func TestCondOfCompressedSystems(t *testing.T) {
 		if err != nil || sys.unknowns <= looseUnknowns || sys.oversampled != (i == 2) {
 			t.Fatalf("problem %d does not test what it is meant to: %v", i, err)
 		}
-		want := largestSingularValue(sys.unknowns, sys.factors.Multiply, sys.factors.MultiplyTrans) * sys.inverseNorm()
+		want := sys.largestSingularValue(sys.factors.Multiply, sys.factors.MultiplyTrans) * sys.inverseNorm()
 		if got := sol.Cond(); !(math.Abs(got/want-1) < 0.03) {
 			t.Errorf("problem %d: κ = %g, want %g", i, got, want)
 		}
