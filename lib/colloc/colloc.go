@@ -157,22 +157,36 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if err := sys.solve(rhs); err != nil {
 		return nil, false, err
 	}
-	sol = &Solution{mesh: m, density: sys.density(rhs), system: weak.Make(sys)}
-	if sol.check, err = sol.density.examine(); err != nil {
+	if sol, err = assess(sys, rhs); err != nil {
 		return nil, false, err
 	}
-	if sol.check.poles, err = sys.poleRounding(rhs); err != nil {
-		return nil, false, err
+	if m.oversampled && !sol.converged() && sol.shortfall() < leastSquaresGain {
+		if other, err := assess(sys, sys.leastSquares(rhs)); err == nil && other.shortfall() < sol.shortfall() {
+			sol = other
+		}
+	}
+	return sol, m.set.Points == 0 && m.scalar == nil && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
+}
+
+// assess returns the solution that some unknowns stand for, with its error analysis.
+func assess(sys *system, unknowns [][]complex128) (sol *Solution, err error) {
+	m := sys.mesh
+	sol = &Solution{mesh: m, density: sys.density(unknowns), system: weak.Make(sys)}
+	if sol.check, err = sol.density.examine(); err != nil {
+		return nil, err
+	}
+	if sol.check.poles, err = sys.poleRounding(unknowns); err != nil {
+		return nil, err
 	}
 	sol.addOpenTails()
 	if sol.check.rounding = sol.check.poles + sol.check.tails; m.state.G() == nil {
 		sol.check.rounding += m.normalised().SeriesError()
 	}
 	if size, _ := sol.measure(); math.IsInf(size, 1) || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
-		return nil, false, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
+		return nil, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
 	for _, z := range m.set.At {
 		sol.points = append(sol.points, sol.goalAt(z))
 	}
-	return sol, m.set.Points == 0 && m.scalar == nil && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
+	return sol, nil
 }

@@ -120,10 +120,10 @@ func (s *system) describe() *skeleton.System {
 	return d
 }
 
-// factor sets the factors, compressed to a tolerance. If products is set, they can multiply too.
+// factor sets the factors, compressed to a tolerance. If products is set or the system is oversampled, they can multiply too.
 func (s *system) factor(tol float64, products bool) (err error) {
 	s.factors, s.tol, s.probed = nil, tol, nil
-	s.factors, err = skeleton.Factor(s.set.Context, s.describe(), skeleton.Options{Tol: tol, Entries: settings.MaxMemory / 16, Products: products})
+	s.factors, err = skeleton.Factor(s.set.Context, s.describe(), skeleton.Options{Tol: tol, Entries: settings.MaxMemory / 16, Products: products || s.oversampled})
 	switch {
 	case errors.Is(err, zla.ErrSingular):
 		return fmt.Errorf("%w: the collocation matrix is singular (the largest jump is %.3g)", ErrNotUnique, s.strongest())

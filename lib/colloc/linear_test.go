@@ -120,3 +120,22 @@ func TestSolutionsLetGoOfTheirFactors(t *testing.T) {
 	near(t, "the derivative", with.Residue(), quarterTurn.Scale(4), 1e-9)
 	near(t, "the derivative from new factors", without.Residue(), with.Residue(), 0)
 }
+
+func TestLeastSquaresLowersTheResidual(t *testing.T) {
+	sol := mustSolve(t, fixture.Single(contour.Circle(0, 1), func(z complex128) cmat.Matrix {
+		e := cmplx.Pow(z, 30) * cmplx.Exp(z-1/z)
+		return cmat.M2(e, 1, 0, 1/e)
+	}))
+	sys, err := newSystem(sol.mesh, false)
+	if err != nil || !sys.oversampled {
+		t.Fatal("the system is not oversampled:", err)
+	}
+	x := sys.rightHandSides()
+	if err := sys.solve(x); err != nil {
+		t.Fatal(err)
+	}
+	before, after := sys.residuals(sys.rightHandSides(), x), sys.residuals(sys.rightHandSides(), sys.leastSquares(x))
+	if !(length(after[0]) < 0.8*length(before[0])) {
+		t.Errorf("the residual goes from %g to %g", length(before[0]), length(after[0]))
+	}
+}

@@ -84,3 +84,34 @@ func (s *system) addProbes() error {
 	}
 	return nil
 }
+
+// leastSquaresGain is the most by which least squares lowers the error of an oversampled solution.
+const leastSquaresGain = 5
+
+// leastSquares returns unknowns with a smaller residual over all equations than x, which meets the chosen
+// ones. It takes preconditioned conjugate gradients on the normal equations. The correction is
+// small and needs one digit, so the compressed matrix serves.
+func (s *system) leastSquares(x [][]complex128) [][]complex128 {
+	const steps = 14
+	f, better := s.factors, vectors(len(x), s.unknowns)
+	residuals := s.residuals(s.rightHandSides(), x)
+	zla.Parallel(len(x), func(r int) {
+		copy(better[r], x[r])
+		residual, direction, before := residuals[r], make([]complex128, s.unknowns), math.Inf(1)
+		size := normalise(residual)
+		for range steps {
+			half := conjugate(f.SolveTrans(f.MultiplyTrans(conjugate(residual))))
+			steepness := zla.SquaredNorm(half)
+			zla.ScaleTo(direction, complex(steepness/before, 0), direction)
+			zla.Axpy(1, f.Solve(half), direction)
+			product := f.Multiply(direction)
+			step := steepness / zla.SquaredNorm(product)
+			if before = steepness; !(step < math.Inf(1)) || s.set.Context.Err() != nil {
+				break
+			}
+			zla.Axpy(complex(step*size, 0), direction, better[r])
+			zla.Axpy(complex(-step, 0), product, residual)
+		}
+	})
+	return better
+}
