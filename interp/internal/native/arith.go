@@ -62,7 +62,7 @@ func realKind[T realNumber]() *kind {
 
 func integerKind[T integer]() *kind {
 	k := realKind[T]()
-	k.binary = integral[T]
+	k.binary, k.update = integral[T], updateIntegral[T]
 	k.unary = func(op token.Token, v value) code {
 		if x := argOf[T](v); op == token.XOR {
 			return expr[T](func(f *frame) T { return ^x.get(f) })
@@ -72,6 +72,7 @@ func integerKind[T integer]() *kind {
 	return k
 }
 
+//go:noinline
 func negate[T number](_ token.Token, v value) code {
 	x := argOf[T](v)
 	return expr[T](func(f *frame) T { return -x.get(f) })
@@ -88,6 +89,8 @@ func arithmetic[T number](op token.Token, left, right value, _ int32) code {
 		e = func(f *frame) T { return *(*T)(f.addr(a)) - *(*T)(f.addr(b)) }
 	case op == token.MUL && slots:
 		e = func(f *frame) T { return *(*T)(f.addr(a)) * *(*T)(f.addr(b)) }
+	case op == token.MUL && y.e == nil: // polynomials are mostly made of these
+		e = func(f *frame) T { return x.e(f) * *(*T)(f.addr(b)) }
 	case op == token.ADD:
 		e = func(f *frame) T { return x.get(f) + y.get(f) }
 	case op == token.SUB:
@@ -100,11 +103,15 @@ func arithmetic[T number](op token.Token, left, right value, _ int32) code {
 	return e
 }
 
-func update[T number](op token.Token, dst uintptr, left, right value) stmt {
+func update[T number](op token.Token, dst uintptr, left, right value, _ int32) stmt {
 	x, y := argOf[T](left), argOf[T](right)
-	switch a, b := x.off, y.off; {
-	case op == token.ADD && x.e == nil && y.e == nil:
+	switch a, b, slots := x.off, y.off, x.e == nil && y.e == nil; {
+	case op == token.ADD && slots:
 		return func(f *frame) { *(*T)(f.addr(dst)) = *(*T)(f.addr(a)) + *(*T)(f.addr(b)) }
+	case op == token.SUB && slots:
+		return func(f *frame) { *(*T)(f.addr(dst)) = *(*T)(f.addr(a)) - *(*T)(f.addr(b)) }
+	case op == token.MUL && slots:
+		return func(f *frame) { *(*T)(f.addr(dst)) = *(*T)(f.addr(a)) * *(*T)(f.addr(b)) }
 	case op == token.ADD:
 		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) + y.get(f) }
 	case op == token.SUB:
@@ -112,18 +119,49 @@ func update[T number](op token.Token, dst uintptr, left, right value) stmt {
 	case op == token.MUL:
 		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) * y.get(f) }
 	}
-	return nil
+	return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) / y.get(f) }
+}
+
+func updateIntegral[T integer](op token.Token, dst uintptr, left, right value, at int32) stmt {
+	x := argOf[T](left)
+	if op == token.SHL || op == token.SHR {
+		n := argOf[uint](right)
+		if op == token.SHL {
+			return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) << n.get(f) }
+		}
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) >> n.get(f) }
+	}
+	switch y := argOf[T](right); op {
+	case token.QUO:
+		return func(f *frame) { a, b := x.get(f), y.get(f); f.at = at; *(*T)(f.addr(dst)) = a / b }
+	case token.REM:
+		return func(f *frame) { a, b := x.get(f), y.get(f); f.at = at; *(*T)(f.addr(dst)) = a % b }
+	case token.AND:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) & y.get(f) }
+	case token.OR:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) | y.get(f) }
+	case token.XOR:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) ^ y.get(f) }
+	case token.AND_NOT:
+		return func(f *frame) { *(*T)(f.addr(dst)) = x.get(f) &^ y.get(f) }
+	}
+	return update[T](op, dst, left, right, at)
 }
 
 // integral compiles the operators on integers. The count of a shift is a uint.
 func integral[T integer](op token.Token, left, right value, at int32) code {
 	x := argOf[T](left)
 	if op == token.SHL || op == token.SHR {
-		n := argOf[uint](right)
-		if op == token.SHL {
+		switch n := argOf[uint](right); {
+		case op == token.SHL && x.e == nil && n.e == nil:
+			return expr[T](func(f *frame) T { return *(*T)(f.addr(x.off)) << *(*uint)(f.addr(n.off)) })
+		case op == token.SHR && x.e == nil && n.e == nil:
+			return expr[T](func(f *frame) T { return *(*T)(f.addr(x.off)) >> *(*uint)(f.addr(n.off)) })
+		case op == token.SHL:
 			return expr[T](func(f *frame) T { return x.get(f) << n.get(f) })
+		default:
+			return expr[T](func(f *frame) T { return x.get(f) >> n.get(f) })
 		}
-		return expr[T](func(f *frame) T { return x.get(f) >> n.get(f) })
 	}
 	var e expr[T]
 	switch y := argOf[T](right); op {
@@ -145,6 +183,7 @@ func integral[T integer](op token.Token, left, right value, at int32) code {
 	return e
 }
 
+//go:noinline
 func equality[T comparable](op token.Token, left, right value) expr[bool] {
 	x, y := argOf[T](left), argOf[T](right)
 	if op == token.EQL {
@@ -167,88 +206,13 @@ func order[T cmp.Ordered](op token.Token, left, right value) expr[bool] {
 	return equality[T](op, left, right)
 }
 
+//go:noinline
 func extreme[T cmp.Ordered](largest bool, left, right value) code {
 	x, y := argOf[T](left), argOf[T](right)
 	if largest {
 		return expr[T](func(f *frame) T { return max(x.get(f), y.get(f)) })
 	}
 	return expr[T](func(f *frame) T { return min(x.get(f), y.get(f)) })
-}
-
-func convertFrom[T realNumber](v value, to reflect.Kind) code {
-	switch x := argOf[T](v); to {
-	case reflect.Int, reflect.Int64:
-		return conversion[T, int](x)
-	case reflect.Int8:
-		return conversion[T, int8](x)
-	case reflect.Int16:
-		return conversion[T, int16](x)
-	case reflect.Int32:
-		return conversion[T, int32](x)
-	case reflect.Uint, reflect.Uint64, reflect.Uintptr:
-		return conversion[T, uint](x)
-	case reflect.Uint8:
-		return conversion[T, uint8](x)
-	case reflect.Uint16:
-		return conversion[T, uint16](x)
-	case reflect.Uint32:
-		return conversion[T, uint32](x)
-	case reflect.Float32:
-		return conversion[T, float32](x)
-	default:
-		return conversion[T, float64](x)
-	}
-}
-
-//go:noinline
-func conversion[From, To realNumber](x arg[From]) expr[To] {
-	return func(f *frame) To { return To(x.get(f)) }
-}
-
-func isInteger(t reflect.Type) bool { return reflect.Int <= t.Kind() && t.Kind() <= reflect.Uintptr }
-
-// convert converts a number to another type of number, or between a string and an integer, bytes or runes.
-func convert(x value, t reflect.Type) value {
-	from := x.typ
-	switch {
-	case kindOf(from) == kindOf(t):
-		return x.as(t)
-	case isInteger(from) && isInteger(t) && t.Size() <= from.Size() && x.isKept(): // the low bytes come first
-		return x.as(t)
-	case t.Kind() == reflect.String || from.Kind() == reflect.String:
-		return convertText(x, t)
-	case isWord(from):
-		p := argOf[pointer](x)
-		return computed(t, func(f *frame) uint { return uint(uintptr(p.get(f))) })
-	case isWord(t):
-		panic("a conversion to unsafe.Pointer")
-	}
-	return value{typ: t, code: kindOf(from).convert(x, t.Kind())}
-}
-
-func convertText(x value, t reflect.Type) value {
-	switch {
-	case isInteger(x.typ):
-		n := argOf[int](convert(x, intType))
-		return computed(t, func(f *frame) string {
-			r := n.get(f)
-			if r != int(rune(r)) {
-				r = -1
-			}
-			return string(rune(r))
-		})
-	case t.Kind() == reflect.String && x.typ.Elem().Size() == 1:
-		s := argOf[slice](x)
-		return computed(t, func(f *frame) string { return string(elementsAs[byte](s.get(f))) })
-	case t.Kind() == reflect.String:
-		s := argOf[slice](x)
-		return computed(t, func(f *frame) string { return string(elementsAs[rune](s.get(f))) })
-	}
-	s := argOf[string](x)
-	if t.Elem().Size() == 1 {
-		return computed(t, func(f *frame) slice { return sliceOf([]byte(s.get(f))) })
-	}
-	return computed(t, func(f *frame) slice { return sliceOf([]rune(s.get(f))) })
 }
 
 func isComparison(op token.Token) bool { return op.Precedence() == token.EQL.Precedence() }
@@ -258,17 +222,24 @@ func (b *body) binary(v *ssa.BinOp) value {
 	if isComparison(v.Op) {
 		return computed(t, b.comparison(v))
 	}
-	x, k := b.operand(v.X), kindOf(t)
+	x, k, at := b.operand(v.X), kindOf(t), b.site(v)
+	var y value
 	if v.Op == token.SHL || v.Op == token.SHR {
-		return value{typ: t, code: k.binary(v.Op, x, b.count(v), 0)}
+		y = b.count(v)
+	} else {
+		y = b.operand(v.Y)
 	}
-	y := b.operand(v.Y)
-	if dst, ok := b.destination(v); ok && k.update != nil {
-		if s := k.update(v.Op, dst.off, x, y); s != nil {
-			return dst.after(s)
+	result := value{typ: t, code: k.binary(v.Op, x, y, at)}
+	if k.update != nil {
+		result.into = func(dst uintptr) stmt {
+			s := k.update(v.Op, dst, x, y, at)
+			if v.Op == token.ADD && (k == intKind || k == uintKind) && x.isSlot() && y.isSlot() {
+				b.sums[funcWord(s)] = sum{dst, x.off, y.off}
+			}
+			return s
 		}
 	}
-	return value{typ: t, code: k.binary(v.Op, x, y, b.site(v))}
+	return result
 }
 
 // count returns the count of a shift as a uint.

@@ -48,7 +48,7 @@ func (b *body) builtin(name string, v *ssa.Call) value {
 				fail(f)
 			}
 		})
-		return receiver.after(nil)
+		return receiver.current()
 	}
 	return b.operation(v)
 }

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -82,7 +83,7 @@ func (b *body) call(v *ssa.Call) value {
 		for i, arg := range c.Args {
 			args[i] = b.operand(arg)
 		}
-		return build(args, b.target(v), b.site(v))
+		return build(args, b.typeOf(v), b.site(v))
 	case isCompiled(fn):
 		in, out := b.slots(c.Args...), b.resultSlots(v)
 		b.foreign(b.inSlot(b.constant(b.env.Callee(c))), in, out, b.site(v))
@@ -90,25 +91,8 @@ func (b *body) call(v *ssa.Call) value {
 	case fn != nil && b.weight(fn) <= maxWeight:
 		return b.inline(v, fn)
 	}
-	o, at := b.open(v), b.site(v)
-	switch pass, fixed, find := sequence(o.pass), o.fixed, o.find; {
-	case fixed == nil && pass == nil:
-		b.emit(func(f *frame) { find(f); f.call(at) })
-	case fixed == nil:
-		b.emit(func(f *frame) { find(f); pass(f); f.call(at) })
-	case pass == nil:
-		b.emit(func(f *frame) { f.prepare(fixed); f.call(at) })
-	default:
-		b.emit(func(f *frame) { f.prepare(fixed); pass(f); f.call(at) })
-	}
-	var results []slot
-	for _, s := range o.out {
-		result := value{typ: s.typ, place: place{s.off, inChild}}
-		if len(o.out) == 1 {
-			return result
-		}
-		results = append(results, b.copyOf(result))
-	}
+	o, at, results := b.open(v), b.site(v), b.resultSlots(v)
+	b.emit(o.call(newTransfer(results, o.out), at))
 	return b.yield(v, results...)
 }
 
@@ -121,7 +105,7 @@ func (b *body) inline(v *ssa.Call, fn *ssa.Function) value {
 	if first := fn.Blocks[0]; len(fn.Blocks) == 1 {
 		if last, ok := first.Instrs[len(first.Instrs)-1].(*ssa.Return); ok && len(last.Results) == 1 {
 			inner.statements(first)
-			result := b.begin(inner.operand(last.Results[0]))
+			result := b.begin(inner.last(last.Results[0]))
 			result.stable = false // it may be an argument
 			if result.target != nil {
 				return computed(result.typ, exprOf[pointer](result))
@@ -138,16 +122,62 @@ func (b *body) inline(v *ssa.Call, fn *ssa.Function) value {
 	return b.yield(v, results...)
 }
 
-// An opening is the code that makes the frame of a callee the caller's child, and puts the arguments in it.
+// An opening makes the frame of a callee the caller's child, and puts the arguments in it.
 type opening struct {
 	fixed *function // the callee, if it is known
 	find  stmt      // otherwise, this prepares the frame
-	pass  []stmt
-	out   []slot
+	value uintptr   // the slot of the func, if that is what find looks at
+	pass  *transfer
+	out   []slot // of the results, in the callee's frame
 }
 
-func (b *body) open(instr ssa.CallInstruction) (o opening) {
-	c := instr.Common()
+func (o *opening) prepare(f *frame) {
+	if o.fixed != nil {
+		f.prepare(o.fixed)
+	} else {
+		o.find(f)
+	}
+	o.pass.run(f.child, f)
+}
+
+// call returns the whole of an ordinary call. The steps are written out, since each call in Go is a large part of it.
+//
+//go:noinline
+func (o *opening) call(back *transfer, at int32) stmt {
+	fixed, find, value, pass := o.fixed, o.find, o.value, o.pass
+	return func(f *frame) {
+		if fixed != nil {
+			f.prepare(fixed)
+		} else if last := f.child.closure; last == nil || pointer(last) != *(*pointer)(f.addr(value)) {
+			find(f)
+		}
+		child := f.child
+		if pass.short {
+			pass.words[0].word(child, f)
+			pass.words[1].word(child, f)
+		} else {
+			pass.run(child, f)
+		}
+		if f.at, child.depth = -at, f.depth+child.fn.cost; child.depth^f.depth >= depthStep {
+			f.checkDepth()
+		}
+		if entry := child.fn.entry; entry.whole != nil {
+			entry.whole(child)
+		} else {
+			entry.run(child)
+		}
+		if back.short {
+			back.words[0].word(f, child)
+			back.words[1].word(f, child)
+		} else {
+			back.run(f, child)
+		}
+	}
+}
+
+// open emits the computing of a call's operands.
+func (b *body) open(instr ssa.CallInstruction) *opening {
+	c, o := instr.Common(), &opening{value: unsafe.Offsetof(frame{}.idlePointer)}
 	var in, out []reflect.Type
 	if c.IsInvoke() {
 		in = append(in, pointerType)
@@ -175,13 +205,10 @@ func (b *body) open(instr ssa.CallInstruction) (o opening) {
 	case fn != nil:
 		o.find = findFunc(b.constant(b.env.Callee(c)), b.standIn(typ))
 	default:
-		o.find = findFunc(b.operand(c.Value), b.standIn(typ))
+		callee := b.slots(c.Value)[0]
+		o.find, o.value = findFunc(callee.value(), b.standIn(typ)), callee.off
 	}
-	o.out, o.pass = sig.out, b.collect(func() {
-		for i, s := range sig.in[len(sig.in)-len(c.Args):] {
-			b.assign(place{s.off, inChild}, b.operand(c.Args[i]))
-		}
-	})
+	o.out, o.pass = sig.out, newTransfer(sig.in[len(sig.in)-len(c.Args):], b.slots(c.Args...))
 	return o
 }
 
@@ -209,7 +236,7 @@ func findFunc(v value, standIn *function) stmt {
 // findMethod also passes the receiver, which is the second word of the interface.
 func (b *body) findMethod(instr ssa.CallInstruction, standIn *function) stmt {
 	c, m := instr.Common(), b.machine
-	x, t, id, name := argOf[box](b.operand(c.Value)), b.typeOf(c.Value), c.Method.Id(), c.Method.Name()
+	x, t, id, name := argOf[box](b.slots(c.Value)[0].value()), b.typeOf(c.Value), c.Method.Id(), c.Method.Name()
 	method := newMemo(m, func(word pointer) pointer {
 		return forge.FuncWord(m.BoxedMethod(box{word: word}.dynamicType(t), id, name))
 	})
@@ -223,17 +250,8 @@ func (b *body) findMethod(instr ssa.CallInstruction, standIn *function) stmt {
 	}
 }
 
-// prepareCall emits all of a call but the running.
-func (b *body) prepareCall(instr ssa.CallInstruction) {
-	o := b.open(instr)
-	if fixed := o.fixed; fixed != nil {
-		o.find = func(f *frame) { f.prepare(fixed) }
-	}
-	b.code = append(append(b.code, o.find), o.pass...)
-}
-
 func (b *body) deferCall(v *ssa.Defer) {
-	b.prepareCall(v)
+	o := b.open(v)
 	fn := v.Call.StaticCallee()
 	unlock := fn != nil && fn.Pkg != nil && fn.Pkg.Pkg.Path() == "sync" && strings.HasSuffix(fn.Name(), "Unlock")
 	stack := arg[pointer]{e: func(f *frame) pointer { return pointer(f) }}
@@ -241,6 +259,7 @@ func (b *body) deferCall(v *ssa.Defer) {
 		stack = argOf[pointer](b.operand(v.DeferStack))
 	}
 	b.emit(func(f *frame) {
+		o.prepare(f)
 		owner := (*frame)(stack.get(f))
 		call := f.detach(owner.thread)
 		call.next, call.unlock, owner.defers = owner.defers, unlock, call
@@ -251,7 +270,11 @@ func (b *body) makeClosure(v *ssa.MakeClosure) value {
 	fn := b.function(v.Fn.(*ssa.Function))
 	cells := make([]arg[pointer], len(v.Bindings))
 	for i, binding := range v.Bindings {
-		if x := b.operand(binding); isWord(x.typ) {
+		x, captured := b.cells[binding]
+		if !captured {
+			x = b.operand(binding)
+		}
+		if isWord(x.typ) {
 			cells[i] = argOf[pointer](x)
 		} else {
 			cells[i].e = kindOf(x.typ).clone(x)

@@ -37,6 +37,9 @@ func (f *frame) bind(c *closure) {
 	for i, off := range c.fn.free {
 		*(*pointer)(f.addr(off)) = c.cells[i]
 	}
+	for _, s := range c.fn.copyFree {
+		s(f)
+	}
 }
 
 // enter begins a call from outside this package. The caller returns the frame to c.fn.roots.
@@ -72,6 +75,8 @@ func exporter(fn *function) func(*closure) pointer {
 }
 
 // unary exports a jump, or another function that the numerics call.
+//
+//go:noinline
 func unary[X, Y any](c *closure) pointer {
 	return funcWord(func(x X) Y {
 		f, fn := c.enter(), c.fn
@@ -150,6 +155,7 @@ func choose0[W any](_ []piece, floats int) exportFunc {
 	}[floats]
 }
 
+//go:noinline
 func viaRegisters[W, F any](c *closure, e *entrance) pointer {
 	return funcWord(func(words W, floats F) (_, _, _, _ uintptr, _, _, _, _ float64) {
 		return e.call(c, pointer(&words), pointer(&floats))

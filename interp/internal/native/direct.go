@@ -6,8 +6,8 @@ import (
 	"rhp/lib/cmat"
 )
 
-// A builder compiles a call of a certain compiled function, whose result may go to the slot dst.
-type builder func(args []value, dst slot, at int32) value
+// A builder compiles a call of a certain compiled function.
+type builder func(args []value, t reflect.Type, at int32) value
 
 // direct returns a builder if the compiled function fn is of a type that jumps and inner loops commonly call. Such a
 // function is given only numbers, so it changes no variable.
@@ -68,55 +68,62 @@ func direct(fn reflect.Value) builder {
 	return nil
 }
 
-// result returns the value that e computes. A struct is put into dst.
-func result[R any](e expr[R], dst slot) value {
-	if dst.typ.Kind() != reflect.Struct {
-		return computed(dst.typ, e)
-	}
-	return dst.after(func(f *frame) { *(*R)(f.addr(dst.off)) = e(f) })
-}
-
+//go:noinline
 func call1[A, R any](fn func(A) R) builder {
-	return func(args []value, dst slot, at int32) value {
+	return func(args []value, t reflect.Type, at int32) value {
 		x := argOf[A](args[0])
-		return result(func(f *frame) R {
+		v := computed(t, func(f *frame) R {
 			a := x.get(f)
 			f.at = at
 			return fn(a)
-		}, dst)
+		})
+		v.into = func(dst uintptr) stmt {
+			return func(f *frame) {
+				a := x.get(f)
+				f.at = at
+				*(*R)(f.addr(dst)) = fn(a)
+			}
+		}
+		return v
 	}
 }
 
+//go:noinline
 func call2[A, B, R any](fn func(A, B) R) builder {
-	return func(args []value, dst slot, at int32) value {
+	return func(args []value, t reflect.Type, at int32) value {
 		x, y := argOf[A](args[0]), argOf[B](args[1])
-		return result(func(f *frame) R {
+		return computed(t, func(f *frame) R {
 			a, b := x.get(f), y.get(f)
 			f.at = at
 			return fn(a, b)
-		}, dst)
+		})
 	}
 }
 
+//go:noinline
 func call3[A, B, R any](fn func(A, B, B) R) builder {
-	return func(args []value, dst slot, at int32) value {
+	return func(args []value, t reflect.Type, at int32) value {
 		x, y, z := argOf[A](args[0]), argOf[B](args[1]), argOf[B](args[2])
-		return result(func(f *frame) R {
+		return computed(t, func(f *frame) R {
 			a, b, c := x.get(f), y.get(f), z.get(f)
 			f.at = at
 			return fn(a, b, c)
-		}, dst)
+		})
 	}
 }
 
-// call4 is for M2, which ends most jumps.
+// call4 is for M2, which ends most jumps. Like any struct, its result needs a slot, so it has no code.
+//
+//go:noinline
 func call4(fn func(a, b, c, d complex128) cmat.Matrix) builder {
-	return func(args []value, dst slot, at int32) value {
+	return func(args []value, t reflect.Type, at int32) value {
 		w, x, y, z := argOf[complex128](args[0]), argOf[complex128](args[1]), argOf[complex128](args[2]), argOf[complex128](args[3])
-		return dst.after(func(f *frame) {
-			a, b, c, d := w.get(f), x.get(f), y.get(f), z.get(f)
-			f.at = at
-			*(*cmat.Matrix)(f.addr(dst.off)) = fn(a, b, c, d)
-		})
+		return value{typ: t, into: func(dst uintptr) stmt {
+			return func(f *frame) {
+				a, b, c, d := w.get(f), x.get(f), y.get(f), z.get(f)
+				f.at = at
+				*(*cmat.Matrix)(f.addr(dst)) = fn(a, b, c, d)
+			}
+		}}
 	}
 }

@@ -21,10 +21,11 @@ type function struct {
 	cost  uintptr // what a frame counts for in frame.depth
 	id    int
 	signature
-	free    []uintptr // the slots of the captured variables
-	sites   []site
-	wrapper bool // it only passes a call on, so recover works in the function that it calls
-	standIn bool // it calls a func that was not compiled here, which is in the slot free[0]
+	free     []uintptr // the slots of the captured variables
+	copyFree []stmt    // copies those that never change into slots of their own
+	sites    []site
+	wrapper  bool // it only passes a call on, so recover works in the function that it calls
+	standIn  bool // it calls a func that was not compiled here, which is in the slot free[0]
 
 	machine *rt.Machine
 	layout  layout
@@ -43,15 +44,17 @@ type site struct {
 
 // A frame is the header of a call's memory. The slots follow it.
 type frame struct {
-	fn      *function
-	thread  *thread
-	child   *frame   // the frame of the latest callee, kept for the next
-	closure *closure // whose variables are in the slots fn.free
-	next    *frame   // in a list of spare frames or of deferred calls
-	defers  *frame
-	depth   uintptr // the bytes in this frame and those of its callers
-	at      int32   // the latest site, negated if that is a call of child
-	unlock  bool    // it is a deferred call that releases a lock, and is made even when the epoch ends
+	idle        int // these two are never needed, so they can be written to in place of a branch
+	idlePointer pointer
+	fn          *function
+	thread      *thread
+	child       *frame   // the frame of the latest callee, kept for the next
+	closure     *closure // whose variables are in the slots fn.free
+	next        *frame   // in a list of spare frames or of deferred calls
+	defers      *frame
+	depth       uintptr // the bytes in this frame and those of its callers
+	at          int32   // the latest site, negated if that is a call of child
+	unlock      bool    // it is a deferred call that releases a lock, and is made even when the epoch ends
 }
 
 // noChild spares calls a test for nil.
@@ -130,14 +133,15 @@ const (
 // call runs f.child, whose arguments are in place.
 func (f *frame) call(at int32) {
 	child := f.child
-	fn := child.fn
-	child.depth = f.depth + fn.cost
-	if child.depth^f.depth >= depthStep {
-		f.at = at
-		fn.machine.CheckStack(child.depth)
+	if f.at, child.depth = -at, f.depth+child.fn.cost; child.depth^f.depth >= depthStep {
+		f.checkDepth()
 	}
-	f.at = -at
-	fn.entry.run(child)
+	child.fn.entry.run(child)
+}
+
+func (f *frame) checkDepth() {
+	f.child.at = 0 // it has not begun
+	f.fn.machine.CheckStack(f.child.depth)
 }
 
 // A slot is a variable in a frame.

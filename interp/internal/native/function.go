@@ -17,6 +17,7 @@ type body struct {
 
 	lives   map[ssa.Value]*life
 	values  map[ssa.Value]value
+	cells   map[ssa.Value]value // the free variables, as they are passed on to inner closures
 	tuples  map[ssa.Value][]value
 	results []slot
 	edges   []*block
@@ -26,7 +27,7 @@ func (u *unit) newBody(source *ssa.Function, caller int32) *body {
 	pl := u.newPlan(source)
 	return &body{
 		unit: u, plan: pl, source: source, caller: caller,
-		lives: pl.weave(), values: map[ssa.Value]value{}, tuples: map[ssa.Value][]value{},
+		lives: pl.weave(), values: map[ssa.Value]value{}, cells: map[ssa.Value]value{}, tuples: map[ssa.Value][]value{},
 	}
 }
 
@@ -46,20 +47,22 @@ func (b *body) compile(results []slot) *block {
 	b.results = results
 	for v, l := range b.lives {
 		if l.index < 0 {
-			b.values[v] = b.home(v).after(nil)
+			b.values[v] = b.home(v).current()
 		}
 	}
 	blocks := make([]*block, len(b.source.Blocks))
 	for i := range blocks {
 		blocks[i] = new(block)
 	}
-	for _, from := range b.blocks {
+	for _, from := range b.plan.blocks {
 		to := blocks[from.Index]
 		to.code = b.collect(func() { b.leave(b.statements(from), to, blocks) })
 	}
-	for _, block := range slices.Backward(append(b.edges, blocks...)) {
+	all := append(b.edges, blocks...)
+	for _, block := range slices.Backward(all) {
 		block.shorten()
 	}
+	b.unit.blocks = append(b.unit.blocks, all...)
 	if resume := b.source.Recover; resume != nil {
 		return guarded(blocks[0], blocks[resume.Index])
 	}
@@ -86,29 +89,6 @@ func (b *body) home(v ssa.Value) slot {
 	return *w.slot
 }
 
-// destination returns the slot that v ends up in, if that is known. Its code may write there once it has read all its
-// operands.
-func (b *body) destination(v ssa.Value) (slot, bool) {
-	switch {
-	case b.lives[v] != nil:
-		return b.home(v), true
-	case !b.stepOf(v).inline:
-		return b.newSlot(b.typeOf(v)), true
-	}
-	if _, returned := (*v.Referrers())[0].(*ssa.Return); returned && len(b.results) == 1 {
-		return b.results[0], true
-	}
-	return slot{}, false
-}
-
-// target is destination with a new slot to fall back on.
-func (b *body) target(v ssa.Value) slot {
-	if s, ok := b.destination(v); ok {
-		return s
-	}
-	return b.newSlot(b.typeOf(v))
-}
-
 // root emits the tree of an instruction, and keeps its value for its users.
 func (b *body) root(instr ssa.Instruction) {
 	v, isValue := instr.(ssa.Value)
@@ -119,35 +99,21 @@ func (b *body) root(instr ssa.Instruction) {
 		return
 	}
 	x := b.compute(v)
-	filled := x.before != nil && x.inFrame() && b.fills(v)
 	switch x = b.begin(x); {
 	case x.typ == nil: // a tuple, or nothing
 	case b.lives[v] != nil:
 		b.assign(place{off: b.home(v).off}, x)
-		b.values[v] = b.home(v).after(nil)
-	case filled:
-		b.values[v] = slot{x.off, x.typ}.value()
+		b.values[v] = b.home(v).current()
 	case x.stable || b.static(v):
 		b.values[v] = x
 	case b.steps[instr].uses == 0 && x.isKept():
-		if x.base != nil && x.base != inChild {
+		if x.base != nil {
 			check := address(x.place)
 			b.emit(func(f *frame) { check(f) })
 		}
 	default:
 		b.values[v] = b.copyOf(x).value()
 	}
-}
-
-// fills reports whether v, if it comes as a slot and a statement that fills it, has that slot to itself.
-func (b *body) fills(v ssa.Value) bool {
-	switch v := v.(type) {
-	case *ssa.BinOp:
-		return true
-	case *ssa.Call:
-		return b.direct(v.Common()) != nil
-	}
-	return false
 }
 
 // operand returns a value that an instruction uses. If it is inline, it may be asked for only once.
@@ -170,13 +136,29 @@ func (b *body) operand(v ssa.Value) value {
 	if !b.stepOf(v).inline {
 		panic("no value for " + v.String())
 	}
-	return b.deferredValue(func() value { return b.compute(v) })
+	return b.deferredValue(func() value { return b.slotted(b.last(v)) })
+}
+
+// last is operand for a user that assigns the value at once.
+func (b *body) last(v ssa.Value) value {
+	if s := b.stepOf(v); s != nil && s.inline {
+		return b.compute(v)
+	}
+	return b.operand(v)
+}
+
+// slotted puts an array or a struct that is still to be computed into a slot.
+func (b *body) slotted(x value) value {
+	if kinds[x.typ.Kind()] == nil && !x.isKept() {
+		return b.copyOf(x).value()
+	}
+	return x
 }
 
 // slots emits the computing of some operands, in order.
 func (b *body) slots(operands ...ssa.Value) (slots []slot) {
 	for _, v := range operands {
-		slots = append(slots, b.inSlot(b.operand(v)))
+		slots = append(slots, b.inSlot(b.last(v)))
 	}
 	return slots
 }
@@ -200,7 +182,7 @@ func (b *body) leave(last ssa.Instruction, to *block, blocks []*block) {
 		b.branch(v.Cond, to)
 	case *ssa.Return:
 		for i, result := range v.Results {
-			b.assign(place{off: b.results[i].off}, b.operand(result))
+			b.assign(place{off: b.results[i].off}, b.last(result))
 		}
 	default:
 		b.operation(last)
@@ -215,18 +197,8 @@ func (b *body) branch(condition ssa.Value, to *block) {
 			b.branch(not.X, to)
 			return
 		}
-		if v, ok := condition.(*ssa.BinOp); ok && v.Op != token.EQL && v.Op != token.NEQ && kinds[b.typeOf(v.X).Kind()] == intKind {
-			x, y := b.operand(v.X), b.operand(v.Y)
-			if !x.inFrame() || !y.inFrame() {
-				to.test = intKind.compare(v.Op, x, y)
-				return
-			}
-			if to.less, to.bound = b.inSlot(x).off, b.inSlot(y).off; v.Op == token.GTR || v.Op == token.LEQ {
-				to.less, to.bound = to.bound, to.less
-			}
-			if v.Op == token.LEQ || v.Op == token.GEQ {
-				to.yes, to.no = to.no, to.yes
-			}
+		if v, ok := condition.(*ssa.BinOp); ok && slices.Contains([]*kind{intKind, uintKind, pointerKind}, kindOf(b.typeOf(v.X))) {
+			to.compare(v.Op, b.operand(v.X), b.operand(v.Y))
 			return
 		}
 	}

@@ -15,13 +15,12 @@ func (b *body) statement(instr ssa.Instruction) {
 	switch v := instr.(type) {
 	case *ssa.DebugRef:
 	case *ssa.Store:
-		x := b.operand(v.Val)
-		b.assign(b.follow(b.operand(v.Addr), x.typ, b.site(v)).place, x)
+		b.store(v)
 	case *ssa.MapUpdate:
 		b.mapUpdate(v)
 	case *ssa.Go:
-		b.prepareCall(v)
-		b.emit((*frame).start)
+		o := b.open(v)
+		b.emit(func(f *frame) { o.prepare(f); f.start() })
 	case *ssa.Defer:
 		b.deferCall(v)
 	case *ssa.RunDefers:

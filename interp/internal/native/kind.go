@@ -38,7 +38,7 @@ type kind struct {
 	compare func(op token.Token, x, y value) expr[bool]
 	unary   func(op token.Token, x value) code
 	binary  func(op token.Token, x, y value, at int32) code
-	update  func(op token.Token, dst uintptr, x, y value) stmt // binary and store in one, or nil
+	update  func(op token.Token, dst uintptr, x, y value, at int32) stmt // binary and store in one
 	extreme func(largest bool, x, y value) code
 	convert func(x value, to reflect.Kind) code
 }
@@ -81,12 +81,17 @@ func kindOf(t reflect.Type) *kind {
 	if t.Size() > maxSmall || t.Size()%word != 0 {
 		return largeKind
 	}
-	words := slices.Repeat([]byte{'-'}, int(t.Size()/word))
-	markPointers(words, 0, t)
-	if k := smallKinds[string(words)]; k != nil {
+	if k := smallKinds[string(wordsOf(t))]; k != nil {
 		return k
 	}
 	return largeKind
+}
+
+// wordsOf returns * for each word of a type that is a pointer, and - for each other.
+func wordsOf(t reflect.Type) []byte {
+	words := slices.Repeat([]byte{'-'}, int((t.Size()+word-1)/word))
+	markPointers(words, 0, t)
+	return words
 }
 
 func markPointers(words []byte, off uintptr, t reflect.Type) {
@@ -127,6 +132,7 @@ func hasPointers(t reflect.Type) bool {
 
 func plainKind[T any]() *kind { return &kind{store: store[T], clone: clone[T]} }
 
+//go:noinline
 func clone[T any](v value) expr[pointer] {
 	x := argOf[T](v)
 	return func(f *frame) pointer {

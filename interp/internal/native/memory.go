@@ -54,6 +54,20 @@ func (b *body) setAtOnce(v *ssa.Alloc) bool {
 	})
 }
 
+func (b *body) store(v *ssa.Store) {
+	if !b.static(v.Addr) || b.localOf(v.Addr) == nil {
+		x := b.operand(v.Val)
+		b.assign(b.follow(b.operand(v.Addr), x.typ, b.site(v)).place, x)
+		return
+	}
+	x, p := b.begin(b.last(v.Val)), b.operand(v.Addr)
+	if variable, whole := v.Addr.(*ssa.Alloc); whole && x.stable && b.setAtOnce(variable) && onlyRead(variable, v) {
+		b.values[variable] = addressOf(p.typ, x.place) // most parameters that are structs need no copy
+	} else {
+		b.assign(*p.target, x)
+	}
+}
+
 func (b *body) fieldAddr(v *ssa.FieldAddr) value {
 	p := b.operand(v.X)
 	whole := b.follow(p, p.typ.Elem(), b.site(v))

@@ -12,6 +12,9 @@
 //   - web.go lets each φ-node share its slot with its operands, so that few are copied;
 //   - function.go turns each tree into closures, one for each operation and of its exact type, and links the blocks.
 //
+// A function that makes closures is marked go:noinline, since Go inlines nothing into the closures of one that it has
+// inlined.
+//
 // Small functions are compiled into their callers. Operations that are rare, or slow anyway, go to package rt by
 // reflection. Values have their true layout, so they pass between this code, yaegi and compiled packages unconverted.
 package native
@@ -75,11 +78,7 @@ func (p *Program) Compile(source *ssa.Function) {
 		b.values[v] = fn.in[i].value()
 	}
 	for _, v := range source.FreeVars {
-		cell := u.newSlot(pointerType)
-		fn.free = append(fn.free, cell.off)
-		if b.values[v] = u.follow(cell.value(), p.env.Storage(v.Type()), 0); isWord(b.values[v].typ) {
-			b.values[v] = cell.value().as(b.values[v].typ)
-		}
+		b.capture(v)
 	}
 	u.finish(b.compile(fn.out))
 

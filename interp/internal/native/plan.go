@@ -84,7 +84,7 @@ func (p *Program) newPlan(fn *ssa.Function) *plan {
 		for _, instr := range slices.Backward(pl.order[b]) {
 			_, isPhi := instr.(*ssa.Phi)
 			if s := pl.steps[instr]; !s.inline && !s.absent && !isPhi {
-				pl.grow(instr, s.index, 1, true)
+				pl.grow(instr, s.index, 1)
 			}
 		}
 	}
@@ -298,19 +298,14 @@ func (pl *plan) conflict(a, b *step) bool {
 }
 
 // grow takes as many of instr's operands as it can into the tree of the root at the given index, from the last to the
-// first. With calls, they may be calls that write.
-func (pl *plan) grow(instr ssa.Instruction, root, height int, calls bool) {
+// first.
+func (pl *plan) grow(instr ssa.Instruction, root, height int) {
 	operands := slices.DeleteFunc(pl.operands(instr), func(v ssa.Value) bool { return pl.stepOf(v) == nil || pl.static(v) })
-	if call, ok := instr.(ssa.CallInstruction); ok && builtinName(call.Common()) == "" && pl.steps[instr].effect == writes {
-		calls = false // the arguments are computed into the frame of the callee
-	} else if len(operands) > 1 && slices.ContainsFunc(operands, isComposite) {
-		calls = false // an array or a struct is copied only when all operands are ready
-	}
 	block := pl.steps[instr].block
 	for _, v := range slices.Backward(operands) {
 		def, s := v.(ssa.Instruction), pl.stepOf(v)
 		if s.uses != 1 || s.absent || s.block != block || !canInline(def) || height >= maxHeight ||
-			root-s.index > reach || s.effect == writes && !calls {
+			root-s.index > reach || s.effect == writes {
 			continue
 		}
 		if s.effect == pure || !slices.ContainsFunc(pl.order[block][s.index+1:root], func(between ssa.Instruction) bool {
@@ -318,21 +313,16 @@ func (pl *plan) grow(instr ssa.Instruction, root, height int, calls bool) {
 			return !other.inline && pl.conflict(s, other)
 		}) {
 			s.inline, s.index = true, root
-			pl.grow(def, root, height+1, calls)
+			pl.grow(def, root, height+1)
 		}
 	}
 }
 
 func canInline(instr ssa.Instruction) bool {
-	switch v := instr.(type) {
-	case *ssa.BinOp, *ssa.FieldAddr, *ssa.IndexAddr, *ssa.Field, *ssa.Index, *ssa.Extract, *ssa.Slice, *ssa.Convert,
-		*ssa.ChangeType, *ssa.ChangeInterface, *ssa.MakeInterface:
+	switch instr.(type) {
+	case *ssa.UnOp, *ssa.BinOp, *ssa.FieldAddr, *ssa.IndexAddr, *ssa.Field, *ssa.Index, *ssa.Extract, *ssa.Slice, *ssa.Convert,
+		*ssa.ChangeType, *ssa.ChangeInterface, *ssa.MakeInterface, *ssa.Call:
 		return true
-	case *ssa.UnOp:
-		return v.Op != token.ARROW
-	case *ssa.Call:
-		_, tuple := v.Type().(*types.Tuple)
-		return !tuple
 	}
 	return false
 }

@@ -2,7 +2,6 @@ package native
 
 import (
 	"reflect"
-	"slices"
 
 	"rhp/interp/internal/forge"
 )
@@ -13,6 +12,8 @@ type unit struct {
 	fn        *function
 	code      []stmt // the statements being collected
 	constants map[constantKey]slot
+	blocks    []*block
+	sums      map[pointer]sum // by the funcWord of their statement
 }
 
 type constantKey struct {
@@ -21,10 +22,16 @@ type constantKey struct {
 }
 
 func newUnit(p *Program, fn *function) *unit {
-	return &unit{Program: p, fn: fn, constants: map[constantKey]slot{}}
+	return &unit{Program: p, fn: fn, constants: map[constantKey]slot{}, sums: map[pointer]sum{}}
 }
 
-func (u *unit) finish(entry *block) { u.fn.entry, u.fn.cost = entry, min(u.fn.layout.size, maxCost) }
+func (u *unit) finish(entry *block) {
+	if entry.jumps() && entry.yes == nil {
+		entry.whole = sequence(entry.code)
+	}
+	u.takeSums()
+	u.fn.entry, u.fn.cost = entry, min(u.fn.layout.size, maxCost)
+}
 
 func (u *unit) newSlot(t reflect.Type) slot { return u.fn.layout.add(t) }
 
@@ -78,6 +85,10 @@ func (u *unit) begin(v value) value {
 func (u *unit) assign(dst place, v value) {
 	switch v = u.begin(v); {
 	case v.inFrame() && dst.base == nil && (v.off == dst.off || v.typ.Size() == 0):
+	case v.into != nil && dst.base == nil:
+		u.emit(v.into(dst.off))
+	case !v.isKept() && kinds[v.typ.Kind()] == nil && dst.base == nil:
+		u.emit(v.code.into(dst.off))
 	default:
 		u.emit(kindOf(v.typ).store(dst, v))
 	}
@@ -134,66 +145,7 @@ func (u *unit) constant(v reflect.Value) value {
 // follow returns the variable of type t that p points to.
 func (u *unit) follow(p value, t reflect.Type, at int32) value {
 	if p.target != nil && p.before == nil {
-		return value{typ: t, place: *p.target}
+		return value{typ: t, place: *p.target, stable: p.stable}
 	}
 	return value{typ: t, place: place{base: &base{pointer: argOf[pointer](p), at: at}}}
-}
-
-// A block is a run of statements. Then comes yes if the test holds, and no if not; nil is the end of the function.
-// The commonest test needs no closure: without one, it is whether one integer slot is less than another.
-type block struct {
-	code        []stmt
-	test        expr[bool]
-	less, bound uintptr
-	yes, no     *block
-}
-
-func (b *block) run(f *frame) {
-	for {
-		for _, s := range b.code {
-			s(f)
-		}
-		if b.test != nil {
-			if b.test(f) {
-				b = b.yes
-			} else {
-				b = b.no
-			}
-		} else if *(*int)(f.addr(b.less)) < *(*int)(f.addr(b.bound)) {
-			b = b.yes
-		} else {
-			b = b.no
-		}
-		if b == nil {
-			return
-		}
-		if f.thread.Ended() {
-			f.abort(0)
-		}
-	}
-}
-
-func (b *block) jumps() bool { return b.test == nil && b.yes == b.no }
-
-const (
-	// maxHops is how many jumps in a row are removed. It keeps an empty loop from being unrolled for ever.
-	maxHops = 4
-	// maxRepeated is the number of statements up to which a block is repeated at the end of those that jump to it.
-	maxRepeated = 8
-)
-
-// shorten removes the jumps from b that lead to a short block or through an empty one.
-func (b *block) shorten() {
-	for range maxHops {
-		if next := b.yes; b.jumps() && next != nil && next != b && len(next.code) <= maxRepeated {
-			code := slices.Concat(b.code, next.code)
-			*b = *next
-			b.code = code
-		}
-		for _, next := range []**block{&b.yes, &b.no} {
-			if *next != nil && len((*next).code) == 0 && (*next).jumps() {
-				*next = (*next).yes
-			}
-		}
-	}
 }

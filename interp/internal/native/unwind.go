@@ -37,7 +37,11 @@ func (f *frame) try(b *block) (recovered any) {
 			recovered = recover()
 		}
 	}()
-	b.run(f)
+	if b.whole != nil {
+		b.whole(f)
+	} else {
+		b.run(f)
+	}
 	returned = true
 	return nil
 }

@@ -11,9 +11,10 @@ type (
 )
 
 // A code is an expr of some type.
-type code interface{ isExpr() }
+type code interface{ into(dst uintptr) stmt }
 
-func (expr[T]) isExpr() {}
+//go:noinline
+func (e expr[T]) into(dst uintptr) stmt { return func(f *frame) { *(*T)(f.addr(dst)) = e(f) } }
 
 // An arg is an operand of a closure: the result of e, or else the content of a slot, which saves a call.
 type arg[T any] struct {
@@ -50,15 +51,13 @@ type base struct {
 	at int32
 }
 
-// inChild is the base of the slots of the latest callee.
-var inChild = &base{pointer: arg[pointer]{off: unsafe.Offsetof(frame{}.child)}}
-
 // A value is a compiled expression. It is computed by code, or is the address of target, or is kept at a place.
-// Arrays and structs are always kept. It runs when the closure that it is an operand of asks for it.
+// As an operand, an array or a struct is always kept. It runs when the closure that it is an operand of asks for it.
 type value struct {
 	typ    reflect.Type
 	before stmt // if not nil, it runs first
 	code   code
+	into   func(dst uintptr) stmt // if not nil, it does what code does and stores the result in the frame, in one call
 	target *place
 	place
 	stable bool // it is in a slot that will not change while it is needed
@@ -70,14 +69,14 @@ func addressOf(t reflect.Type, p place) value { return value{typ: t, target: &p}
 
 func (s slot) value() value { return value{typ: s.typ, place: place{off: s.off}, stable: true} }
 
-// after returns the content of s once fill has run.
-func (s slot) after(fill stmt) value {
-	return value{typ: s.typ, before: fill, place: place{off: s.off}}
-}
+// current is value for a slot that will change.
+func (s slot) current() value { return value{typ: s.typ, place: place{off: s.off}} }
 
-func (v value) isKept() bool { return v.code == nil && v.target == nil }
+func (v value) isKept() bool { return v.code == nil && v.into == nil && v.target == nil }
 
 func (v value) inFrame() bool { return v.isKept() && v.base == nil }
+
+func (v value) isSlot() bool { return v.inFrame() && v.before == nil }
 
 // as gives v another type of the same kind.
 func (v value) as(t reflect.Type) value {
@@ -93,7 +92,7 @@ func (v value) part(off uintptr, t reflect.Type) value {
 
 // argOf returns v as an operand. T is the type that its kind is computed in, or any type of its size if it is kept.
 func argOf[T any](v value) arg[T] {
-	if v.before == nil && v.inFrame() {
+	if v.isSlot() {
 		return arg[T]{off: v.off}
 	}
 	return arg[T]{e: exprOf[T](v)}
@@ -101,11 +100,9 @@ func argOf[T any](v value) arg[T] {
 
 //go:noinline
 func exprOf[T any](v value) expr[T] {
-	before, off := v.before, v.off
+	before := v.before
 	v.before = nil
 	switch {
-	case before != nil && v.isKept() && v.base == inChild:
-		return func(f *frame) T { before(f); return *(*T)(f.child.addr(off)) }
 	case before != nil:
 		x := argOf[T](v)
 		return func(f *frame) T { before(f); return x.get(f) }
@@ -117,8 +114,9 @@ func exprOf[T any](v value) expr[T] {
 	return load[T](v.place)
 }
 
-// The next three functions repeat the way to a place, since a call to find it would cost as much as the rest.
+// The next four functions repeat the way to a place, since a call to find it would cost as much as the rest.
 
+//go:noinline
 func load[T any](p place) expr[T] {
 	off := p.off
 	if p.base == nil {
@@ -160,16 +158,39 @@ func load[T any](p place) expr[T] {
 	}
 }
 
+//go:noinline
+func loadInto[T any](dst uintptr, p place) stmt {
+	off, ptr, elements, index, size, at := p.off, p.base.pointer, p.base.elements, p.base.index, p.base.size, p.base.at
+	if !p.base.indexed {
+		return func(f *frame) {
+			q := ptr.get(f)
+			if q == nil {
+				panic(f.nilError(at))
+			}
+			*(*T)(f.addr(dst)) = *(*T)(unsafe.Add(q, off))
+		}
+	}
+	return func(f *frame) {
+		s, i := elements.get(f), index.get(f)
+		if uint(i) >= uint(s.len) {
+			panic(f.indexError(at, i, s.len))
+		}
+		*(*T)(f.addr(dst)) = *(*T)(unsafe.Add(s.data, i*size+int(off)))
+	}
+}
+
 // store returns a statement that computes v and puts it at p.
+//
+//go:noinline
 func store[T any](p place, v value) stmt {
+	if p.base == nil && v.isKept() && v.base != nil {
+		return loadInto[T](p.off, v.place)
+	}
 	x, off := argOf[T](v), p.off
-	switch {
-	case p.base == nil && x.e == nil:
+	if p.base == nil && x.e == nil {
 		return func(f *frame) { *(*T)(f.addr(off)) = *(*T)(f.addr(x.off)) }
-	case p.base == nil:
+	} else if p.base == nil {
 		return func(f *frame) { *(*T)(f.addr(off)) = x.e(f) }
-	case p.base == inChild:
-		return func(f *frame) { *(*T)(f.child.addr(off)) = x.get(f) }
 	}
 	ptr, elements, index, size, at := p.base.pointer, p.base.elements, p.base.index, p.base.size, p.base.at
 	if !p.base.indexed {
@@ -190,6 +211,7 @@ func store[T any](p place, v value) stmt {
 	}
 }
 
+//go:noinline
 func address(p place) expr[pointer] {
 	off := p.off
 	if p.base == nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"unsafe"
 
 	"rhp/interp/internal/forge"
 )
@@ -91,6 +92,7 @@ type Frame struct {
 
 	m       *Machine
 	epoch   *epoch
+	checked uintptr // where on its stack it last began
 	name    string
 	defers  []deferred
 	results []reflect.Value // where the results are kept, if a deferred call may recover
@@ -121,11 +123,14 @@ func (o *Offer) Taken() bool { return o.taken }
 
 // Enter begins a call. It unwinds the calling goroutine if the epoch has ended or its stack is too deep.
 func (m *Machine) Enter(fr *Frame) {
-	m.begin(fr)
+	// A frame that is used again at the same address on the same stack is as deep as it was.
+	var mark byte
+	if here := uintptr(unsafe.Pointer(&mark)); fr.checked != here || fr.Ended() {
+		m.begin(fr)
+		fr.checked = here
+	}
 	if fr.Offer = nil; m.offerCount.Load() > 0 {
-		if o, ok := m.offers.LoadAndDelete(forge.Current()); ok && calledAsDeferred() {
-			fr.Offer = o.(*Offer)
-		}
+		fr.takeOffer()
 	}
 }
 
@@ -134,6 +139,12 @@ func (m *Machine) begin(fr *Frame) {
 		fr.epoch.abort()
 	}
 	m.CheckStack(0)
+}
+
+func (fr *Frame) takeOffer() {
+	if o, ok := fr.m.offers.LoadAndDelete(forge.Current()); ok && calledAsDeferred() {
+		fr.Offer = o.(*Offer)
+	}
 }
 
 // Ended reports whether the epoch in which the call began has ended.

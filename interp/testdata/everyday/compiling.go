@@ -94,6 +94,61 @@ func trees() {
 	fmt.Println()
 }
 
+type vector struct{ x, y int }
+
+func (a vector) turned() vector       { return vector{-a.y, a.x} }
+func (a vector) plus(b vector) vector { a.x, a.y = a.x+b.x, a.y+b.y; return a }
+
+func copies() {
+	u, trail := vector{1, 2}, [3]vector{}
+	var earlier vector
+	for i := range trail {
+		now := u.turned()
+		u = u.plus(now).turned()
+		trail[i], earlier = now.plus(earlier), now
+	}
+	for n := uint64(1<<63 - 1); n <= 1<<63; n++ {
+		fmt.Print(n > 1<<63-1, " ")
+	}
+	wide := func(a int8, s string, t triple, z complex128, p, q *int, list []int) (triple, string, int8, *int, []int, complex128) {
+		return t, s, a, q, append(list, *p), z
+	}
+	t, s, a, q, list, z := wide(-1, "s", count(2), 2i, new(3), new(4), nil)
+	fmt.Println(u, trail, t, s, a, *q, list, z)
+}
+
+func (a *vector) grow() { a.x++ }
+
+func captures() {
+	var all []func() any
+	for i := range 3 {
+		fixed, changed, pointed, bound, late := vector{i, 1}, i, i, vector{}, 0
+		var unset int
+		if i == 1 {
+			unset = 5
+		}
+		p, grow := &pointed, bound.grow
+		outer := func() func() any {
+			return func() any { return []any{fixed, fixed.x, changed, pointed, bound, late, unset} }
+		}
+		show := outer()
+		for range 2 {
+			fmt.Print(show())
+			func() { changed++ }()
+			*p, late = *p+10, late+1
+			grow()
+		}
+		all = append(all, show)
+	}
+	for i := 0; i < 2; i++ {
+		all = append(all, func() any { return i })
+	}
+	for _, f := range append(all, all...) {
+		fmt.Print(f(), " ")
+	}
+	fmt.Println()
+}
+
 func registers() {
 	fraction, exponent := math.Frexp(48)
 	high, low := bits.Mul64(math.MaxUint64, 3)
@@ -192,7 +247,7 @@ func goroutines() {
 
 func main() {
 	for range 2 { // the second time, all frames have been used before
-		for _, f := range []func(){rotations, trees, registers, callbacks, deferring, goroutines} {
+		for _, f := range []func(){rotations, trees, copies, captures, registers, callbacks, deferring, goroutines} {
 			f()
 		}
 	}
