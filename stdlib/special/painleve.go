@@ -162,13 +162,9 @@ func collocate(p *rh.Problem, shift float64, x complex128, tol float64) (value, 
 	if sol == nil || math.IsInf(sol.ErrorEstimate(), 1) {
 		return noValue(), missed
 	}
-	// Φ = I − first/z − second/z² + …. The term of g in 1/z drops out of both formulas.
+	// Φ = I − first/z − second/z² − …. The term of g in 1/z drops out of both formulas.
 	first := sol.Residue()
-	second, err := sol.Moment(1)
-	if loose := new(rh.ToleranceError); err != nil && !errors.As(err, &loose) { // the bound below covers that
-		return noValue(), err
-	}
-	u, du := -2*first.At(0, 1), 4i*(second.At(0, 1)+first.At(0, 1)*first.At(1, 1))
+	u, du := -2*first.At(0, 1), 4i*(secondMoment(sol, radius)+first.At(0, 1)*first.At(1, 1))
 	w := math.Sqrt(1 + cmplx.Abs(x))
 	bound := sol.ErrorEstimate() * (2 + 4*(radius+cmplx.Abs(first.At(0, 1))+cmplx.Abs(first.At(1, 1)))/w)
 	// The factor comes in two halves, so that only the result can underflow.
@@ -178,4 +174,15 @@ func collocate(p *rh.Problem, shift float64, x complex128, tol float64) (value, 
 		return noValue(), errors.New("the solution is not finite")
 	}
 	return v, missed
+}
+
+// secondMoment returns entry (0, 1) of the coefficient of −1/z², for a contour within a radius. Its error is
+// that of the residue times the radius. Moment would solve again to do better, which u′ does not need.
+func secondMoment(sol *rh.Solution, radius float64) (sum complex128) {
+	const points, margin = 48, 2.3 // the rule is then exact to rounding
+	for k := range points {
+		z := cmplx.Rect(margin*radius, 2*math.Pi*float64(k)/points)
+		sum -= z * z * sol.At(z).At(0, 1) / points
+	}
+	return sum
 }
