@@ -51,10 +51,8 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	}
 	defer status.Begin()()
 	sol, err := collocate(state, set)
-	if err == nil {
-		err = sol.presentable()
-	} else if missed := new(ToleranceError); errors.As(err, &missed) && state.G() != nil {
-		missed.Estimate, missed.Tolerance = sol.ErrorEstimate(), missed.Tolerance*sol.ErrorEstimate()/sol.bound()
+	if sol != nil && state.G() != nil && set.Points == 0 {
+		err = sol.verdict(err)
 	}
 	return sol, err
 }

@@ -112,14 +112,18 @@ func (s *Solution) beyondRange() []string {
 		max(real(s.LogResidueErrors().At(0, 1)), real(s.LogResidueErrors().At(1, 0))))}
 }
 
-// presentable returns an error if a balanced problem has met the tolerance and the user's has not.
-func (s *Solution) presentable() error {
-	if s.mesh.state.G() == nil || s.mesh.set.Points > 0 {
-		return nil
-	}
+// verdict returns the error for the user's residue, given that for the balanced one. Where the user's
+// overflows, the verdict on the balanced one stands, which is that on LogResidue.
+func (s *Solution) verdict(balanced error) error {
 	estimate, tolerance := s.ErrorEstimate(), s.mesh.set.Tol*max(1, s.Residue().Norm())
-	if estimate <= tolerance {
+	missed := new(ToleranceError)
+	switch {
+	case !s.Residue().IsFinite() || balanced != nil && (!errors.As(balanced, &missed) || len(s.mesh.set.At) > 0):
+		return balanced
+	case estimate <= tolerance:
 		return nil
+	case balanced == nil:
+		missed.Cause = errors.New("rounding in the g-function, whose values are large, sets a floor; ask for a looser tolerance")
 	}
-	return &ToleranceError{estimate, tolerance, errors.New("rounding in the g-function, whose values are large, sets a floor; ask for a looser tolerance")}
+	return &ToleranceError{estimate, tolerance, missed.Cause}
 }

@@ -102,8 +102,9 @@ const (
 
 // Newton's method gets this many starts, and this many steps from each.
 const (
-	newtonStarts = 8
-	newtonSteps  = 60
+	newtonStarts   = 8
+	newtonSteps    = 60
+	newtonPatience = 15 // steps without a better graph
 )
 
 // plain returns the better of the two graphs that need no g-function. It is nil if Φ grows.
@@ -129,7 +130,9 @@ func (m *monodromy) best(ctx context.Context, plain *graph, guess []complex128) 
 	var best *graph
 	good := func(g *graph) bool {
 		if m.excess(g) < m.excess(best) {
-			best = g
+			if _, err := m.frame(g); err == nil {
+				best = g
+			}
 		}
 		return m.excess(best) <= smallExcess || ctx.Err() != nil
 	}
@@ -152,8 +155,11 @@ func (m *monodromy) best(ctx context.Context, plain *graph, guess []complex128) 
 	}
 	for start := range newtonStarts {
 		if good(m.thinned(m.balance(ctx, q.plus(m.initial(q, start, guess))))) {
-			break
+			return best
 		}
+	}
+	if guess != nil {
+		good(m.best(ctx, plain, nil))
 	}
 	return best
 }
@@ -186,6 +192,8 @@ func (m *monodromy) initial(q polynomial, start int, guess []complex128) []compl
 		size := 0.45 * math.Pow(m.radius(), float64(len(q)-1-k))
 		if start == 0 && guess != nil {
 			size /= 100 // only to part turning points that coincide
+		} else if start%2 == 1 {
+			size /= 30 // short bands at the saddle points
 		}
 		change[k] += m.lead() * m.lead() * cmplx.Rect(size, 1+2.4*float64(start)+1.7*float64(k*(start+1)))
 	}
@@ -195,24 +203,53 @@ func (m *monodromy) initial(q polynomial, start int, guess []complex128) []compl
 // balance looks for the curve whose links carry jumps of modulus one: Boutroux's conditions, shifted
 // by the size of the Stokes data. They are as many as the real unknowns in the curve and the level.
 // Which periods they involve depends on the graph, so Newton's method traces it at each step.
+//
+// A link whose Wronskian vanishes can have no jump of modulus one. Its ends close in, and are then held together.
 func (m *monodromy) balance(ctx context.Context, q polynomial) (best *graph) {
-	var roots []twofold.Complex
-	for range newtonSteps {
-		roots = q.roots(roots)
-		g := m.levelled(orient(newCurve(m.phase, m.growth, q, roots, nil)))
-		if m.excess(g) < m.excess(best) {
-			best = g
+	g := m.pinched(q, nil)
+	for step, stalled := 0, 0; g != nil && step < newtonSteps && stalled < newtonPatience && ctx.Err() == nil; step++ {
+		if m.excess(m.levelled(g)) < m.excess(best) {
+			best, stalled = g, 0
+		} else if best != nil {
+			stalled++
 		}
-		if g == nil || m.excess(g) <= 2*balanced || ctx.Err() != nil {
+		if m.excess(g) <= 2*balanced {
 			break
 		}
-		step := m.newtonStep(g)
-		if step == nil {
+		doubles := slices.Clone(g.exact[len(g.simple):])
+		if b := m.closing(g); b != nil && len(doubles) < m.free() {
+			if next := m.pinched(g.q, append(doubles, twofold.From((b.ends[0].node.at+b.ends[1].node.at)/2))); next != nil {
+				g = next
+				continue
+			}
+		}
+		change := m.newtonStep(g)
+		if change == nil {
 			break
 		}
-		q = q.plus(step)
+		// A double turning point whose jumps stay large once the links are balanced must open into a band.
+		if !slices.ContainsFunc(g.links, func(b *link) bool { return math.Abs(m.imbalance(g, b)) > m.excess(g)/10 }) && len(doubles) > 0 {
+			change[0] += m.lead() * m.lead() * cmplx.Rect(opened*math.Pow(g.outermost(), float64(len(g.q)-1)), float64(step))
+			doubles = nil
+		}
+		g = m.pinched(g.q.plus(change), doubles)
 	}
 	return best
+}
+
+// opened is the change in Q, relative to its size, that parts a double turning point.
+const opened = 1e-3
+
+// closing returns a link between two simple turning points whose Wronskian vanishes, and which is short. It may be nil.
+func (m *monodromy) closing(g *graph) *link {
+	for _, b := range g.links {
+		from, to := b.ends[0].node, b.ends[1].node
+		others := slices.DeleteFunc(g.turningPoints(), func(z complex128) bool { return z == to.at })
+		if from.simple && to.simple && math.IsInf(m.imbalance(g, b), -1) && geom.Abs(from.at-to.at) < trust*nearest(from.at, others) {
+			return b
+		}
+	}
+	return nil
 }
 
 // trust is the share of the way to its nearest neighbour that a step may move a turning point.
@@ -225,14 +262,23 @@ func (m *monodromy) newtonStep(g *graph) []complex128 {
 		return nil
 	}
 	unit := func(k int) float64 { return geom.Abs(m.lead()) * math.Pow(radius, float64(m.free()-k)) }
-	a, b := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+	unknowns, rows := 2*m.free()+1, n+2*len(g.double)
+	a, b := mat.NewDense(rows, unknowns, nil), mat.NewVecDense(rows, nil)
+	// Heavy rows keep Q at zero at the double turning points.
+	const heavy = 1e6
+	for i, z := range g.double {
+		for k, power := 0, complex(heavy, 0); k < m.free(); k, power = k+1, power*geom.Scale(1/radius, z) {
+			copy(a.RawRowView(n + 2*i)[2*k:], []float64{real(power), -imag(power)})
+			copy(a.RawRowView(n + 2*i + 1)[2*k:], []float64{imag(power), real(power)})
+		}
+	}
 	for i, link := range g.links {
 		s := link.ends[0]
 		for k := range m.free() {
 			slope := geom.Scale(unit(k), s.first.derivatives[k]+s.next.derivatives[k])
 			copy(a.RawRowView(i)[2*k:], []float64{real(slope), -imag(slope)})
 		}
-		a.Set(i, n-1, sheet(s.first.valley)+sheet(s.next.valley))
+		a.Set(i, unknowns-1, sheet(s.first.valley)+sheet(s.next.valley))
 		b.SetVec(i, max(m.imbalance(g, link), -1e30)) // a Wronskian may vanish
 	}
 	var x mat.VecDense
@@ -261,11 +307,11 @@ func (m *monodromy) thinned(g *graph) *graph {
 		return nil
 	}
 	best := g
-	var doubles []twofold.Complex
+	doubles := slices.Clone(g.exact[len(g.simple):])
 	used := map[*node]bool{}
 	for _, b := range g.links {
 		from, to := b.ends[0].node, b.ends[1].node
-		if geom.Abs(b.rise) > closeRise || used[from] || used[to] || len(doubles) == m.free() {
+		if geom.Abs(b.rise) > closeRise || !from.simple || !to.simple || used[from] || used[to] || len(doubles) == m.free() {
 			continue
 		}
 		more := append(slices.Clip(doubles), twofold.From((from.at+to.at)/2))
@@ -279,7 +325,7 @@ func (m *monodromy) thinned(g *graph) *graph {
 // pinched returns the graph of the nearest curve that has double turning points near the given ones, or nil.
 func (m *monodromy) pinched(q polynomial, doubles []twofold.Complex) *graph {
 	doubles, radius := slices.Clone(doubles), m.radius()
-	for round, moved := 0, math.Inf(1); moved > 1e-24*radius; round++ {
+	for round, moved := 0, math.Inf(1); moved > 1e-24*radius && len(doubles) > 0; round++ {
 		slope := q.derivative()
 		moved = 0
 		for i, z := range doubles {

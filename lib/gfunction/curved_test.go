@@ -234,3 +234,79 @@ func TestNoOtherJumpIsTakenForStokesData(t *testing.T) {
 		}
 	}
 }
+
+// randomStar returns rays with random Stokes data for a phase with the leading term −z^degree and saddle points of about a size.
+func randomStar(r *rand.Rand, degree int, size float64) *contour.Problem {
+	normal := func() complex128 { return complex(r.NormFloat64(), r.NormFloat64()) }
+	lower := make([]complex128, degree)
+	for k := 1; k < degree-1; k++ {
+		lower[k] = normal() * complex(math.Pow(size, float64(degree-k)), 0)
+	}
+	// The last three multipliers undo the others: L(a)·U(b)·L(c) is any matrix with b off its diagonal.
+	s, product := make([]complex128, 2*degree), cmat.Identity(2)
+	for k := range len(s) - 3 {
+		s[k] = normal() / 2
+		product = product.Mul([2]cmat.Matrix{cmat.M2(1, s[k], 0, 1), cmat.M2(1, 0, s[k], 1)}[k%2])
+	}
+	rest, n := product.Inv(), len(s)
+	s[n-3], s[n-2], s[n-1] = (rest.At(1, 1)-1)/rest.At(0, 1), rest.At(0, 1), (rest.At(0, 0)-1)/rest.At(0, 1)
+	p := contour.NewProblem()
+	for k := range s {
+		p.AddExp(contour.Ray(0, math.Pi*float64(k)/float64(degree)), func(z complex128) (a, exponents cmat.Matrix) {
+			theta := complex(-1, 0)
+			for j := degree - 1; j >= 0; j-- {
+				theta = theta*z + lower[j]
+			}
+			if k%2 == 0 {
+				return cmat.M2(1, s[k], 0, 1), cmat.M2(0, theta, 0, 0)
+			}
+			return cmat.M2(1, 0, s[k], 1), cmat.M2(0, 0, -theta, 0)
+		})
+	}
+	return p
+}
+
+// While the hills are low, collocation on the rays is a check. When they are high, a g-function must still be found.
+func TestPhasesOfHigherDegree(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for degree := 3; degree <= 6; degree++ {
+		for k := range 10 {
+			low, high := randomStar(r, degree, 1.1), randomStar(r, degree, 3+float64(k)/2)
+			sampled(t, fmt.Sprint("found", degree, k), k == 0 && degree < 5, func(t *testing.T) {
+				if q, err := gfunction.Find(high); err != nil || gfunction.Of(q) == nil {
+					t.Error(q, err)
+				}
+			})
+			if k >= 2 {
+				continue
+			}
+			sampled(t, fmt.Sprint("right", degree, k), k == 1 && degree == 4, func(t *testing.T) {
+				plain, _ := colloc.Collocate(low)
+				sol, err := auto.Solve(low, gfunction.WithBands(contour.Segment(-1, 1)))
+				if err != nil || gfunction.Of(sol.Problem()) == nil {
+					t.Fatal(err)
+				}
+				if miss := sol.Residue().Sub(plain.Residue()).Norm(); !(miss <= 2*(sol.ErrorEstimate()+plain.ErrorEstimate())) || miss > 1e-6 {
+					t.Errorf("%v\n%v", sol, plain)
+				}
+			})
+		}
+	}
+}
+
+func TestComplexPotentialsAreBalanced(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for k := range 30 {
+		a, b, n := complex(3*r.NormFloat64(), r.NormFloat64()), complex(r.NormFloat64(), r.NormFloat64()), 20+r.IntN(200)
+		sampled(t, fmt.Sprint(k), k == 4, func(t *testing.T) {
+			p := contour.NewProblem()
+			p.AddExp(axis, func(z complex128) (cmat.Matrix, cmat.Matrix) {
+				return cmat.M2(1, 1, 0, 1), cmat.M2(0, complex(-float64(n), 0)*z*(z*z*z/4+a*z/2+b), 0, 0)
+			})
+			p.GrowLike(n, -n)
+			if q, err := gfunction.Find(p); err != nil || gfunction.Of(q) == nil {
+				t.Error(a, b, n, err)
+			}
+		})
+	}
+}

@@ -97,7 +97,7 @@ func (m *monodromy) frame(g *graph) (*framing, error) {
 	if !(m.excess(g) <= largeExcess) {
 		return nil, failed("Newton's method found no curve whose bands balance the jumps")
 	}
-	for _, slack := range []float64{0.2, 0.08, 0.03} {
+	for _, slack := range []float64{0.2, 0.08, 0.03, 0.01} {
 		f := &framing{graph: g, data: m, slack: slack, gates: map[side]complex128{}, courses: map[*link][]complex128{}, tracks: map[*line][]complex128{}}
 		for _, b := range g.links {
 			f.addLink(b)

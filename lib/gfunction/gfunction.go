@@ -83,7 +83,7 @@ func (j *job) find() (*model.State, error) {
 	status.Say("looking for a g-function")
 	next, err := j.onContour()
 	if next == nil {
-		if other, otherErr := j.curved(); other != nil || err == nil {
+		if other, otherErr := j.curved(); other != nil || otherErr != nil {
 			return other, otherErr
 		}
 	}

@@ -104,15 +104,20 @@ func (d *stokesData) fitPhase(jump expFunc, centre complex128) bool {
 			factor = math.Sqrt(factor)
 		case !smooth:
 			return false
-		case len(d.phase) > 1 && d.largest > 50 && radius > 1.5*rootRadius(d.phase):
-			if wanted := max(1.5*rootRadius(d.phase), radius*math.Pow(50/d.largest, 1/float64(len(d.phase)))); wanted < radius {
-				fit(wanted)
-			}
+		case len(d.phase) > 1 && radius > d.span():
+			fit(d.span())
 			return len(d.phase) > 1
 		}
 		radius = d.radius * factor
 	}
 	return len(d.phase) > 1
+}
+
+// span returns the radius of the circle on which a phase is best fitted: it holds the saddle points,
+// and the leading term has grown enough for a jump to be negligible.
+func (p phase) span() float64 {
+	degree := float64(len(p))
+	return max(1.5*rootRadius(p), math.Pow(-negligible*degree/(2*geom.Abs(p.lead())), 1/degree))
 }
 
 // doubt bounds the error of the fitted 2θ within a distance of the centre.
