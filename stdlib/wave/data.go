@@ -2,6 +2,7 @@ package wave
 
 import (
 	"fmt"
+	"math"
 	"math/cmplx"
 	"slices"
 	"strings"
@@ -18,7 +19,8 @@ func (d *Data) Solitons() []Soliton {
 	var solitons []Soliton
 	s := d.sides[0]
 	for _, p := range s.poles {
-		solitons = append(solitons, Soliton{p.at, p.logNorming - 2i*p.at*complex(s.origin, 0)})
+		log := p.logNorming - 2i*p.at*complex(s.origin, 0)
+		solitons = append(solitons, Soliton{p.at, complex(real(log), math.Remainder(imag(log), 2*math.Pi))})
 	}
 	return solitons
 }
