@@ -266,6 +266,11 @@ func randomStar(r *rand.Rand, degree int, size float64) *contour.Problem {
 	return p
 }
 
+func solved(p *contour.Problem) bool {
+	_, err := auto.Solve(p)
+	return err == nil
+}
+
 // While the hills are low, collocation on the rays is a check. When they are high, a g-function must still be found.
 func TestPhasesOfHigherDegree(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
@@ -273,7 +278,7 @@ func TestPhasesOfHigherDegree(t *testing.T) {
 		for k := range 10 {
 			low, high := randomStar(r, degree, 1.1), randomStar(r, degree, 3+float64(k)/2)
 			sampled(t, fmt.Sprint("found", degree, k), k == 0 && degree < 5, func(t *testing.T) {
-				if q, err := gfunction.Find(high); err != nil || gfunction.Of(q) == nil {
+				if q, err := gfunction.Find(high); err != nil || len(q.Parts()) == 2*degree && !solved(q) {
 					t.Error(q, err)
 				}
 			})

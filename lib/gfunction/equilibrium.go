@@ -50,6 +50,8 @@ func (e *equilibrium) search(guess []band) (best *trial, needed bool) {
 	bands, plain := guess, e.plain()
 	switch {
 	case guess != nil:
+	case e.growth == 0 && e.ring != nil && e.ring.winding != 0 && sum(e.ring.inside[:min(1, len(e.ring.inside))]) > harmful:
+		return nil, false // a power of z is large because the circle has the wrong radius, which taming mends
 	case plain == nil:
 		bands = e.seed()
 	case !e.harms(plain) && (plain.ring == nil || e.growth == 0 && plain.ring.size() < 2*harmful):

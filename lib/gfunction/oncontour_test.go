@@ -290,7 +290,7 @@ func TestNothingToDo(t *testing.T) {
 
 func TestUnderflowIsAnError(t *testing.T) {
 	for _, n := range []int{500, 800, 5001} {
-		_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return complex(-float64(n), 0) * z * z / 2 }, n, axis))
+		_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return complex(float64(n), 0) * (1 - cmplx.Cosh(z)) }, n, axis))
 		if err == nil || !strings.Contains(err.Error(), "AddExp") {
 			t.Errorf("n = %d: %v", n, err)
 		}
@@ -363,5 +363,16 @@ func TestWeightWithoutMoments(t *testing.T) {
 	_, err := gfunction.Find(orthogonal(func(z complex128) complex128 { return -cmplx.Log(1 + z*z) }, 6, axis))
 	if err == nil || !strings.Contains(err.Error(), "decay faster") {
 		t.Error(err)
+	}
+}
+
+// Posed on another circle, the jump is huge. The solution at 0 is the same.
+func TestCircleOfTheWrongRadius(t *testing.T) {
+	for _, radius := range []float64{1.5, 0.6} {
+		sampled(t, fmt.Sprint(radius), radius > 1, func(t *testing.T) {
+			p := contour.NewProblem()
+			p.Add(contour.Circle(0, radius), circle(10, 40).Parts()[0].Jump)
+			near(t, solve(t, p).At(0).At(0, 0), solve(t, circle(10, 40)).At(0).At(0, 0), 1e-10)
+		})
 	}
 }
