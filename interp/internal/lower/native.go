@@ -22,7 +22,7 @@ func (p *Program) hosted(fn *ssa.Function) bool {
 		return true
 	}
 	name, _, _ := strings.Cut(fn.Name(), "#")
-	if fn.Signature.Recv() != nil || fn.Pkg == nil || name != "init" && name != InputFunc && (name != "main" || fn.Pkg.Pkg.Name() != "main") {
+	if fn.Parent() != nil || fn.Signature.Recv() != nil || fn.Pkg == nil || name != "init" && name != InputFunc && (name != "main" || fn.Pkg.Pkg.Name() != "main") {
 		return false
 	}
 	size := 0
