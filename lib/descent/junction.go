@@ -17,7 +17,15 @@ const (
 )
 
 // lowerAll moves each junction that stands on a hill, or behind the saddle points that its parts need.
+// A closed curve has nothing to hold it either, and is moved whole if that takes it off all its hills.
 func (s *search) lowerAll() {
+	for _, part := range s.Parts() {
+		if part.Start() == part.End() && !part.Path[0].Ray && !part.Pinned {
+			if peak := part.Jump.Survey(part.Path...).Peak; peak >= hill {
+				s.resize(part, peak, min(highJunction, peak-progress))
+			}
+		}
+	}
 	for _, j := range s.Junctions() {
 		if isCorner(j) || s.Context().Err() != nil || height(j, j.At) <= highJunction && !s.remote(j) {
 			continue

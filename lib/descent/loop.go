@@ -16,7 +16,7 @@ func (s *search) tameLoop(part move.Part, old move.Survey, patient bool) (fault 
 		return nil, false
 	}
 	unchanged := s.Contour
-	if s.resize(part, old.Peak); s.Contour != unchanged {
+	if s.resize(part, old.Peak, old.Peak-progress); s.Contour != unchanged {
 		return nil, false
 	}
 	for _, slope := range betweenValleys(part) {
@@ -47,13 +47,13 @@ func (m similarity) of(loop []geom.Piece) []geom.Piece {
 	return image
 }
 
-// resize scales and shifts a loop to where its peak is lowest, short of any singular point.
-func (s *search) resize(part move.Part, peak float64) {
+// resize scales and shifts a loop to where its peak is lowest, short of any singular point, if that reaches a goal.
+func (s *search) resize(part move.Part, peak, goal float64) {
 	var singular []complex128
 	for len(singular) < maxSingular && s.failures < maxFailures {
 		best := lowestImage(part, singular)
 		path := best.of(part.Path)
-		if part.Jump.Survey(path...).Peak > peak-progress {
+		if part.Jump.Survey(path...).Peak > goal {
 			return
 		}
 		fault := s.take(part, path, peak, fmt.Sprintf("to a loop %.4g times its size", math.Exp(best.scale)))
