@@ -56,7 +56,8 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if err != nil {
 		return nil, err
 	}
-	moved := !slices.Equal(model.Pieces(state.Edges), model.Pieces(posed.Edges)) || state.Deformed() != posed.Deformed()
+	moved := state.Deformed() != posed.Deformed() ||
+		!slices.EqualFunc(state.Edges, posed.Edges, func(a, b model.Edge) bool { return a.Piece == b.Piece && slices.Equal(a.Jump, b.Jump) })
 	if !moved {
 		state = state.Noted("left the contour as posed")
 	}
@@ -71,6 +72,9 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if cancelled := set.Context.Err(); cancelled != nil {
 		return nil, cancelled
 	}
+	if model.IsIntrinsic(err) && !overflows(state) { // no deformation would have helped
+		return sol, err
+	}
 	return sol, explain(err, state.Obstacles())
 }
 
@@ -79,9 +83,14 @@ func affordable(s *model.State) bool {
 	return err == nil && c.Cost() < plainCost
 }
 
+func overflows(s *model.State) bool {
+	c, err := move.Start(s.Problem())
+	return err == nil && slices.ContainsFunc(c.Parts(), func(p move.Part) bool { return p.Jump.Survey(p.Path...).Peak >= move.Overflow })
+}
+
 // explain adds what stood in the way of deformation to the solver's error.
 func explain(err error, obstacles []string) error {
-	if err == nil || len(obstacles) == 0 || model.IsIntrinsic(err) {
+	if err == nil || len(obstacles) == 0 {
 		return err
 	}
 	blocked := strings.Join(obstacles, "; nor ")

@@ -97,6 +97,20 @@ func TestArcsAndLoopsAreTamed(t *testing.T) {
 		meets(t, name, p, ratio)
 	}
 	meets(t, "a circle off centre", weight(contour.Circle(0.5+0.3i, 1), func(z complex128) complex128 { return cmplx.Exp(n * (z - 1/z)) }), complex(-math.J1(2*n), 0))
+	toeplitz := func(radius float64) *contour.Problem {
+		return fixture.Single(contour.Circle(0, radius), func(z complex128) cmat.Matrix {
+			return cmat.M2(cmplx.Pow(z, 40), cmplx.Exp((z+1/z)/2), 0, cmplx.Pow(z, -40))
+		})
+	}
+	meets(t, "a full jump", toeplitz(1.5), mustSolve(t, toeplitz(1), contour.WithTol(1e-13)).Residue().At(0, 1),
+		contour.WithMoves(descent.MoveJunctions, descent.Lens))
+	// Overflow hides whether the amplitude is analytic, unless a hint vouches for it.
+	steep := fixture.Wave(func(z complex128) complex128 { return (1 - z*z) / 2 }, polynomial(600, 1200))
+	if _, err := Solve(fixture.Single(contour.Arc(0, 1, math.Pi, 0), steep)); err == nil || !strings.Contains(err.Error(), "AnalyticIn vouches") {
+		t.Errorf("a hill that overflows: %v", err)
+	}
+	meets(t, "vouched for", fixture.Single(contour.Arc(0, 1, math.Pi, 0), steep, contour.AnalyticIn(func(complex128) bool { return true })),
+		mustSolve(t, fixture.Single(contour.Segment(-1, 1), steep), contour.WithTol(1e-12)).Residue().At(0, 1))
 	// The way down from the hill has to go round a pole.
 	const pole = 0.3 + 0.02i
 	w := func(z complex128) complex128 { return (1 - z*z) * cmplx.Exp(-40i*z) / (z - pole) }

@@ -27,7 +27,7 @@ func (c *Contour) Saddles(part Part) []complex128 {
 	var traced []geom.Piece
 	for _, p := range part.Path {
 		at := func(k int) float64 { return 2*float64(k)/samples - 1 }
-		for k, above := 0, j.Level(p.A) > level; k < samples && !(p.Ray && k == samples-1); k++ {
+		for k, above := 0, j.Level(p.A) > level; k < samples-1 || k < samples && !p.Ray; k++ {
 			low, high := at(k), at(k+1)
 			if above == (j.Level(p.At(high)) > level) {
 				continue
