@@ -157,6 +157,9 @@ func TestIndexAndLimitsOfKernels(t *testing.T) {
 		"unequal limits": {line, func(z complex128) complex128 { return cmplx.Pow(1-1i*z, 0.3) / cmplx.Pow(2+1i*z, 0.3) },
 			halves(func(z complex128) complex128 { return cmplx.Pow(-1i*z, 0.3) }, func(z complex128) complex128 { return cmplx.Pow(1i*z, 0.3) }),
 			1i, cmplx.Pow(2, 0.3)},
+		"growth like |z|³, by a formula that overflows": {line, func(z complex128) complex128 { return z / cmplx.Tanh(math.Pi*z) * (z*z + 4) },
+			halves(func(z complex128) complex128 { return cmplx.Pow(-1i*z, 1.5) }, func(z complex128) complex128 { return cmplx.Pow(1i*z, -1.5) }),
+			1 + 1i, special.Gamma(2-1i) / special.Gamma(1.5-1i) * (3 - 1i)},
 		"growth like |z|": {line, func(z complex128) complex128 { return cmplx.Sqrt(z*z + 9) },
 			halves(func(z complex128) complex128 { return cmplx.Sqrt(-1i * z) }, func(z complex128) complex128 { return 1 / cmplx.Sqrt(1i*z) }), 1i, 2},
 	} {

@@ -105,7 +105,7 @@ func (x *exterior) place(ctx context.Context, s *State) error {
 	return fault
 }
 
-var errOverflow = errors.New("P overflows, or is not invertible, on every circle that could hold its singularities")
+var errOverflow = errors.New("the behaviour overflows, or is not invertible, on every circle that could hold its singularities")
 
 // admit sets the radius, and returns its cost.
 func (x *exterior) admit(ctx context.Context, s *State) (cost float64, err error) {

@@ -187,7 +187,8 @@ func (x *exterior) trend(e Edge) trend {
 	if (last > decades || strengths[last] < 100*faint) && !(t.rate > steepest) {
 		t.gone, t.hidden = math.Inf(1), 0
 	}
-	if !drops && last+1 < len(strengths) && (strengths[last] > 10*faint || noises[last+1] > plainNoise) {
+	// A tail that ends in overflow, not in noise, is continued by collocation.
+	if !drops && last+1 < len(noises) && noises[last+1] > plainNoise && noises[last+1] < math.Inf(1) {
 		t.lost = strengths[last] * (start + distance(last)) / max(1, t.rate-1)
 	}
 	for k := last; k >= 0; k-- {
