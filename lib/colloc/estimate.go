@@ -204,8 +204,8 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 	for k := 0; k < len(c.masses) && d.oversampled && !p.Ray; k++ { // least squares moves the residual onto the points, most near the ends
 		c.masses[k] = max(c.masses[k], probes[k/count].weight*c.peaks[k%count])
 	}
-	if p.Ray { // the finite part at infinity weighs the last points more than the probes show
-		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B)))
+	if p.Ray { // the finite part at infinity weighs the last points more than the probes show, by the logarithm of their distance
+		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B))) + math.Log(float64(p.points()))
 		c.error *= c.margin
 	}
 	c.residual, c.excess, c.signed = residual, residual/rounding, d.effect(signed)

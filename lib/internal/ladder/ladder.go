@@ -20,7 +20,7 @@ const (
 	equations      = 3      // the rungs that a recurrence is fitted to
 	noisyEquations = 7      // the same on a noisy ladder, whose slowest term shows only over a long range
 	slowest        = 0.9999 // a law whose terms keep more than this from rung to rung does not converge
-	caution        = 3      // the best of many estimates is too hopeful by about this factor
+	caution        = 4      // the best of many estimates is too hopeful by about this factor
 )
 
 // A Rung holds samples of an integrand.
