@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"rhp/lib/contour"
 	"rhp/stdlib/bindings"
 )
 
@@ -102,6 +103,9 @@ var basicKinds = map[reflect.Kind]types.BasicKind{
 	reflect.Complex64: types.Complex64, reflect.Complex128: types.Complex128,
 }
 
+// posingTypes are defined in an internal package. Messages call them by their names in package contour, which a script can type.
+var posingTypes = []string{"Problem", "Curve", "Hint", "Part"}
+
 // typ mirrors t without the methods of its concrete types. Most types are met only in unexported fields.
 func (m *mirror) typ(t reflect.Type) types.Type {
 	if named := m.named[t]; named != nil {
@@ -120,7 +124,11 @@ func (m *mirror) typ(t reflect.Type) types.Type {
 	if literal {
 		name = t.String()
 	}
-	named := types.NewNamed(types.NewTypeName(token.NoPos, m.pkg(t.PkgPath(), pkgName), name, nil), nil, nil)
+	path := t.PkgPath()
+	if home := reflect.TypeFor[contour.Problem]().PkgPath(); path == home && slices.Contains(posingTypes, name) {
+		path, pkgName = "rhp/lib/contour", "contour"
+	}
+	named := types.NewNamed(types.NewTypeName(token.NoPos, m.pkg(path, pkgName), name, nil), nil, nil)
 	m.named[t], m.compiled[named] = named, t
 	named.SetUnderlying(m.underlying(t))
 	return named

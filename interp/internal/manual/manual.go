@@ -128,6 +128,7 @@ func (p *Package) Member(typeName, name string) string {
 		if t.Name != typeName {
 			continue
 		}
+		p, t := p.behind(t)
 		if page := p.funcPage(t.Methods, name); page != "" {
 			return page
 		}
@@ -141,20 +142,31 @@ func (p *Package) Member(typeName, name string) string {
 	return ""
 }
 
-// typePage describes a type with its constructors and methods. For an alias it
-// goes on to the type behind it.
+// typePage describes a type with its constructors and methods. For an alias, the text and the methods
+// are those of the type behind it.
 func (p *Package) typePage(t *doc.Type) string {
+	home, defined := p.behind(t)
 	var list strings.Builder
 	p.listValues(&list, "", t.Consts, t.Vars)
-	p.listFuncs(&list, "", slices.Concat(t.Funcs, t.Methods))
-	sections := []string{p.page(t.Decl, t.Doc), list.String()}
+	p.listFuncs(&list, "", t.Funcs)
+	home.listFuncs(&list, "", defined.Methods)
+	if list.Len() == 0 {
+		return home.page(defined.Decl, defined.Doc)
+	}
+	return home.page(defined.Decl, defined.Doc) + "\n" + list.String()
+}
+
+// behind returns the definition that a chain of aliases leads to, as far as it stays within rhp.
+func (p *Package) behind(t *doc.Type) (*Package, *doc.Type) {
 	spec := t.Decl.Specs[0].(*ast.TypeSpec)
 	if target, ok := spec.Type.(*ast.SelectorExpr); ok && spec.Assign.IsValid() {
 		if other := Open(p.imports[target.X.(*ast.Ident).Name]); other != nil {
-			sections = append(sections, other.Name(target.Sel.Name))
+			if k := slices.IndexFunc(other.doc.Types, func(t *doc.Type) bool { return t.Name == target.Sel.Name }); k >= 0 {
+				return other.behind(other.doc.Types[k])
+			}
 		}
 	}
-	return strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n")
+	return p, t
 }
 
 func (p *Package) page(decl ast.Decl, comment string) string {
