@@ -59,7 +59,7 @@ func (s *Solution) missed(stopped error) error {
 	case jump > 1e3:
 		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; %s", jump, s.mesh.adviceOnGrowth())
 	case size > 100*(1+jump) && size > uneven*s.check.least && (s.check.trusted() || size > 1e6):
-		cause = fmt.Errorf("Φ ranges from %.2g to %.2g along the contour though the jumps stay below %.2g, which amplifies rounding; "+
+		cause = fmt.Errorf("the size of Φ ranges from %.2g to %.2g along the contour though the jumps stay below %.2g, which amplifies rounding; "+
 			"Conjugate with a g-function takes such growth out", s.check.least, size, jump)
 	case size > 100*(1+jump) && s.check.trusted():
 		cause = nearlySingular{fmt.Errorf("the problem is ill-conditioned: Φ reaches %.2g though the jumps stay below %.2g; move the parameters "+
@@ -145,7 +145,7 @@ func (p *panel) oscillates() bool {
 func (s *Solution) missedAt(z complex128, stopped error) error {
 	switch {
 	case !s.At(z).IsFinite():
-		return fmt.Errorf("Φ is not finite at z = %s, a point of WithTolAt", geom.Show(z))
+		return fmt.Errorf("the solution is not finite at z = %s, a point of WithTolAt", geom.Show(z))
 	case stopped != nil:
 		return fmt.Errorf("at z = %s: %w", geom.Show(z), stopped)
 	}

@@ -87,11 +87,15 @@ func (d *density) probes() ([][]probe, error) {
 	for i, p := range d.panels {
 		all[i] = make([]probe, len(p.grid.Mid))
 		for k, t := range p.grid.Mid {
+			weight := p.grid.MidSpan[k]
+			if d.oversampled { // an equation may lie at any node or midpoint, so the probe goes halfway between the two
+				t, weight = math.Cos((math.Acos(t)+math.Acos(p.grid.T[k+k%2]))/2), math.Sqrt2*weight
+			}
 			g, err := p.jumpAt(p.Jump, t)
 			if err != nil {
 				return nil, d.blame(p, err)
 			}
-			all[i][k] = probe{t: t, weight: p.grid.MidSpan[k] * geom.Abs(p.Velocity(t)) / (2 * math.Pi), h: g.Sub(identity)}
+			all[i][k] = probe{t: t, weight: weight * geom.Abs(p.Velocity(t)) / (2 * math.Pi), h: g.Sub(identity)}
 			if k%chunk == 0 {
 				jobs = append(jobs, [2]int{i, k})
 			}
@@ -201,12 +205,20 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())
 	}
 	c.error += c.beyond
-	for k := 0; k < len(c.masses) && d.oversampled && !p.Ray; k++ { // least squares moves the residual onto the points, most near the ends
+	for k := 0; k < len(c.masses) && d.oversampled && !p.Ray; k++ { // the residual may peak in any gap
 		c.masses[k] = max(c.masses[k], probes[k/count].weight*c.peaks[k%count])
 	}
 	if p.Ray { // the finite part at infinity weighs the last points more than the probes show, by the logarithm of their distance
 		c.margin = 4 + math.Abs(math.Log(geom.Abs(p.B))) + math.Log(float64(p.points()))
 		c.error *= c.margin
+		// A few points carry most of that weight, and their rounding may by chance be small at the probes.
+		floor, last := p.rayRounding(), c.masses[len(c.masses)-count:]
+		for e, height := range c.heights {
+			if height > 0 {
+				last[e] = max(last[e], floor/c.margin)
+				c.error = max(c.error, floor*d.effect(unit(d.state.Size, e)))
+			}
+		}
 	}
 	c.residual, c.excess, c.signed = residual, residual/rounding, d.effect(signed)
 	if d.set.Points > 0 { // nothing has made sure that the points see all of G

@@ -210,3 +210,13 @@ func (p *panel) log(x *target, fromStart, fromEnd complex128) complex128 {
 	}
 	return complex(math.Log(geom.Abs(fromEnd)/geom.Abs(fromStart)), angle)
 }
+
+// rayRounding returns the likely effect on the residue of the rounding of 1 at the points of a ray.
+func (p *panel) rayRounding() float64 {
+	weights, sum := make([]complex128, p.points()), 0.0
+	p.rayWeights(weights)
+	for _, w := range weights {
+		sum = math.Hypot(sum, geom.Abs(w))
+	}
+	return p.roundingOfI() / 2 * sum / (2 * math.Pi)
+}

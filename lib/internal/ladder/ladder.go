@@ -121,6 +121,9 @@ func (l *Ladder) Sum() Limit {
 					gap, rivals = max(gap, geom.Abs(other.Sum-c.Sum)), append(rivals, other)
 				}
 			}
+			if other, ok := candidate(family, kept-4, order); ok && !l.Noisy { // a faint term that falls slowly shows only over more rungs
+				gap = max(gap, min(2*gap, geom.Abs(other.Sum-c.Sum)))
+			}
 			if family > 0 { // a term that such a law lacks shows less clearly
 				gap *= 2
 			}
