@@ -124,3 +124,11 @@ func TestNLSTable(t *testing.T) {
 		}
 	}
 }
+
+// The jumps overflow within a thousandth of the way from the junction to the saddle points.
+func TestPainleveFarBeyondTheTable(t *testing.T) {
+	sol, err := Solve(fixture.Painleve(1, 2, -6e4), contour.WithTol(1e-9))
+	if err != nil || sol.Points() > 800 {
+		t.Error(sol, err)
+	}
+}

@@ -41,10 +41,10 @@ func (t terrain) descent(from complex128, f fan, reach float64) (direction compl
 		}
 		return low
 	}
-	// The first radius suits most jumps. It shrinks for those that change on a finer scale.
+	// The first radius suits most jumps. It shrinks for those that change on a finer scale, and may overflow there.
 	radius, least := firstRadius*reach, max(leastRadius*reach, 1e-12*geom.Abs(from))
 	drop := start - lowest(radius, f.first+1, f.last, coarse)
-	for drop > plainDrop && radius > least {
+	for (drop > plainDrop || start-drop >= move.Overflow) && radius > least {
 		radius = max(least, radius/30)
 		drop = start - lowest(radius, f.first+1, f.last, coarse)
 	}

@@ -97,7 +97,7 @@ func (s *search) hemmedIn(part move.Part, path []geom.Piece) bool {
 
 func showLevel(level float64) string {
 	if level >= move.Overflow {
-		return "move.Overflow"
+		return "overflow"
 	}
 	return fmt.Sprintf("%.2g", math.Exp(level))
 }

@@ -136,7 +136,8 @@ func (a *arrangement) meet(i, j int) {
 		return
 	}
 	// A tangency at a shared end shows up as a crossing a square root of rounding away.
-	blur := 1e-6 * min(p.Length(), q.Length())
+	// Tiny arcs far from 0 also seem to cross wherever their ends overlap by rounding.
+	blur := max(1e-6*min(p.Length(), q.Length()), 100*min(p.Slack(p.A), q.Slack(q.A)))
 	for _, z := range Crossings(p, q) {
 		if slices.ContainsFunc(touches, func(v complex128) bool { return Abs(v-z) < blur }) {
 			continue

@@ -191,3 +191,12 @@ func BenchmarkPainleveII(b *testing.B) {
 		}
 	}
 }
+
+// Far out, u = √(−x/2)·(1 + 1/8x³ + …), and the discs are tiny beside their distance from 0.
+func TestHastingsMcLeodFarOut(t *testing.T) {
+	for _, x := range []float64{-1e6, -1e7} {
+		if u, _, err := HastingsMcLeod(x); err != nil || math.Abs(u/math.Sqrt(-x/2)-1) > 1e-10 {
+			t.Errorf("u(%g) = %g, %v", x, u, err)
+		}
+	}
+}
