@@ -12,7 +12,7 @@ import (
 	"rhp/interp/internal/rt"
 )
 
-// maxHosted is the number of instructions up to which yaegi loads a function in about 30 ms.
+// maxHosted is the number of instructions beyond which yaegi is slow to load a function.
 const maxHosted = 2000
 
 // hosted reports whether yaegi runs fn. It runs the top level of a program or a session, which is the initialisation
