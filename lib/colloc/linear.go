@@ -166,7 +166,7 @@ func (s *system) solve(rhs [][]complex128) (err error) {
 	}
 	for {
 		tighter, exists := s.tighter(s.tol)
-		if err != nil && !(exists && isNotUnique(err)) {
+		if err != nil && (!exists || !isNotUnique(err)) {
 			return err
 		} else if err == nil && (!exists || s.faithful()) {
 			if x, converged := s.iterate(rhs); converged || !exists {
