@@ -176,6 +176,9 @@ func assess(sys *system, unknowns [][]complex128) (sol *Solution, err error) {
 	if sol.check.poles, err = sys.poleRounding(unknowns); err != nil {
 		return nil, err
 	}
+	if !sol.check.trusted() && sys.factors != nil {
+		sol.gain = length(sys.probe())
+	}
 	sol.addOpenTails()
 	if sol.check.rounding = sol.check.poles + sol.check.tails; m.state.G() == nil {
 		sol.check.rounding += m.normalised().SeriesError()

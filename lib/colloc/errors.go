@@ -67,6 +67,9 @@ func (s *Solution) missed(stopped error) error {
 	case size > 100*(1+jump):
 		cause = fmt.Errorf("%w: Φ reaches %.2g though the jumps stay below %.2g; move the parameters off the pole, "+
 			"or Conjugate with a g-function if Φ is meant to be so large", ErrNotUnique, size, jump)
+	case s.gain > singularGain:
+		cause = fmt.Errorf("%w: the equations are singular though the jumps stay below %.2g, as with partial indices other than 0; "+
+			"GrowLike or BehaveLike gives Φ another behaviour at infinity", ErrNotUnique, jump)
 	case s.check.panels[worst].excess > 1e3:
 		p := s.mesh.panels[worst]
 		cause = s.mesh.state.Posed.Blame(p.Part, fmt.Errorf("refinement makes no progress near z = %s; "+
@@ -85,6 +88,10 @@ func (s *Solution) missed(stopped error) error {
 // uneven is the range of ‖Φ‖ along the contour that marks exponential growth. Near parameters
 // for which there is no solution, Φ is large too, but evenly so.
 const uneven = 300
+
+// singularGain marks a system with a null vector, which is resolved only as well as the jumps are.
+// Its solution need not be large: the right-hand side may have no part along the left null vector.
+const singularGain = 1e7
 
 // nearlySingular is the error for a problem that has a solution, but is close to one that has none.
 type nearlySingular struct{ error }

@@ -67,9 +67,16 @@ func TestBadInput(t *testing.T) {
 }
 
 func TestPartialIndices(t *testing.T) {
-	_, err := Collocate(fixture.Single(contour.Circle(0, 1), func(z complex128) cmat.Matrix { return cmat.Diag(z, 1/z) }))
-	if !errors.Is(err, ErrNotUnique) {
-		t.Error(err)
+	for _, radius := range []float64{0.3, 1, 2} {
+		for _, jump := range []func(complex128) cmat.Matrix{
+			func(z complex128) cmat.Matrix { return cmat.Diag(z, 1/z) },
+			func(z complex128) cmat.Matrix { return cmat.Diag(1/(z*z*z), z*z*z) },
+			func(z complex128) cmat.Matrix { return cmat.Diag(z*z*cmplx.Exp(z), 1, 1/(z*z)) },
+		} {
+			if _, err := Collocate(fixture.Single(contour.Circle(0, radius), jump)); !errors.Is(err, ErrNotUnique) {
+				t.Error(radius, err)
+			}
+		}
 	}
 }
 

@@ -106,6 +106,9 @@ func newMesh(state, scalar *model.State, set settings.Settings, level float64, f
 		return m, nil
 	}
 	m.rough = singular
+	if m.scalar != nil { // U is log G itself, so it has no other features; and more points on a ray only add rounding
+		return m, nil
+	}
 	return m.graded(singular)
 }
 

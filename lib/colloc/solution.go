@@ -23,6 +23,7 @@ type Solution struct {
 	density *density
 	check   check
 	rounds  int
+	gain    float64 // of the inverse of the system on a random vector; set only if no digit is trusted
 
 	// The factors save a derivative some time. They are held weakly, so that a list of solutions stays small.
 	system weak.Pointer[system]
