@@ -63,7 +63,7 @@ func main() {
 	fmt.Printf("mean %.5f\nvariance %.5f\n", mean, square-mean*mean)
 	if *far > 0 {
 		first, _ := slopes(*far)
-		fmt.Printf("d log E/dL %.7f\nDyson %.7f\n", first, -math.Pi*math.Pi**far/4-0.25 / *far)
+		fmt.Printf("d log E/dL %.7f\nDyson %.7f\n", first, -math.Pi*math.Pi**far/4 - 0.25 / *far)
 	}
 	if err := rh.PlotLines(*out, "spacing", "density", exact, surmise); err != nil {
 		log.Fatal(err)
