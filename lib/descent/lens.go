@@ -127,11 +127,13 @@ func (s *search) open(l lens, gaps int) {
 // lower takes a factor down on one side of a lens, below every singularity that it meets. The contour is nil if it cannot.
 func (s *search) lower(c *move.Contour, l lens, factor move.Jump, side float64) (next *move.Contour, fault *move.Fault) {
 	r := newRouter(s.Contour, l, factor, side)
+	var refused []complex128
 	for try := 0; try < maxDetours && s.failures < maxFailures; try++ {
 		route := r.route()
-		if route == nil {
+		if route == nil || slices.Equal(route, refused) {
 			break
 		}
+		refused = route
 		next, err := c.Reroute(move.Part{Path: l.chart.Path(l.A, l.B), Jump: factor}, l.chart.Path(route...))
 		if err == nil {
 			next, err = pinched(next, l, factor, route)

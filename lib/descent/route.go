@@ -223,6 +223,10 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	}
 	for _, w := range r.necks {
 		xs = append(xs, real(r.local(w)))
+		// A lens that stands for a ray may be far longer than its passes are wide.
+		for away := r.length / 16; away > r.length/2000 && r.open != [2]bool{}; away /= 3 {
+			xs = append(xs, real(r.local(w))-away, real(r.local(w))+away)
+		}
 	}
 	for _, b := range r.blocks {
 		for _, away := range [...]float64{0, 0.7, -0.7, 2.5, -2.5, 10, -10} {

@@ -116,6 +116,7 @@ func (l *layout) survey(g *potential, s *stretch, size float64) {
 	for _, x := range s.points(size) {
 		s.samples = append(s.samples, l.sample(g, s, x, size))
 	}
+	s.dropAliased(size)
 	// A band or a gap is born narrow, at a peak between two samples. So is a stretch that turns the right way.
 	for range 6 {
 		l.sharpen(g, s, size, func(x sample) float64 { return x.height })
@@ -130,6 +131,26 @@ func (l *layout) survey(g *potential, s *stretch, size float64) {
 			k--
 		}
 	}
+}
+
+// dropAliased ends the samples on a ray where an oscillation that gets ever faster outruns the step of its rate.
+func (s *stretch) dropAliased(size float64) {
+	const fastest = 0.1 // radians in a step
+	centre := 0.0
+	if end := s.finiteEnd(); !math.IsInf(end, 0) {
+		centre = end
+	}
+	kept := s.interval
+	for _, x := range s.samples {
+		if x.speed*math.Abs(stepAt(x.x, s.interval, size)) < fastest || math.Abs(x.x-centre) < size {
+			continue
+		} else if x.x < centre && math.IsInf(s.from, -1) {
+			kept.from = max(kept.from, x.x)
+		} else if x.x > centre && math.IsInf(s.to, 1) {
+			kept.to = min(kept.to, x.x)
+		}
+	}
+	s.samples = slices.DeleteFunc(s.samples, func(x sample) bool { return x.x < kept.from || x.x > kept.to })
 }
 
 // sharpen adds samples around each peak of a score that may reach zero.

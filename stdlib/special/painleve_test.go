@@ -14,6 +14,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"rhp/stdlib/rh"
 )
 
 type referenceRow struct{ s1, s2, x, u, du complex128 }
@@ -197,6 +199,27 @@ func TestHastingsMcLeodFarOut(t *testing.T) {
 	for _, x := range []float64{-1e6, -1e7} {
 		if u, _, err := HastingsMcLeod(x); err != nil || math.Abs(u/math.Sqrt(-x/2)-1) > 1e-10 {
 			t.Errorf("u(%g) = %g, %v", x, u, err)
+		}
+	}
+}
+
+// On the real line the jump oscillates ever faster and never decays. For k = 1 and x < 0 it needs a g-function too.
+func TestAblowitzSegurPosedOnTheLine(t *testing.T) {
+	for _, k := range []float64{0.7, 1} {
+		for _, x := range []float64{-200, -8, 0, 1.5, 30} {
+			p, r := rh.NewProblem(), complex(k, 0)
+			p.Add(rh.Line(0, 0), func(z complex128) rh.Matrix {
+				e := cmplx.Exp(8i/3*z*z*z + complex(0, 2*x)*z)
+				return rh.M2(1-r*r, -r/e, r*e, 1)
+			})
+			sol, err := rh.Solve(p)
+			if err != nil {
+				t.Fatal(k, x, err)
+			}
+			u, _, _ := AblowitzSegur(k, x)
+			if miss := math.Abs(2*cmplx.Abs(sol.Residue().At(0, 1)) - math.Abs(u)); miss > 1e-10 || sol.Points() > 800 {
+				t.Errorf("k = %g, x = %g: off by %.2g with %d points", k, x, miss, sol.Points())
+			}
 		}
 	}
 }
