@@ -20,6 +20,7 @@ const (
 	meanWidth    = 16   // radians: the standard deviation of the filter that takes the mean
 	meanStep     = 0.5  // radians between its samples, so that harmonics up to the tenth are not aliased
 	meanOrder    = 8    // half the degree of the polynomials that it keeps
+	widestFilter = 8    // times meanWidth, which serves for frequencies down to about a twelfth of the highest
 )
 
 // frequency returns the rate at which the jump turns near the radius r. It is about 1/r for a mere power.
@@ -50,12 +51,19 @@ func (t *tail) radians(rungs []rung, limit float64) float64 {
 	return sum
 }
 
-// meanKernel is a Gaussian times a polynomial, which passes slow changes exactly and nothing that turns.
-var meanKernel = func() []float64 {
+// A filter takes the local mean of samples that lie meanStep apart. It is a Gaussian times a polynomial, which
+// passes slow changes exactly and nothing that turns. One that is wider by a factor stops frequencies that are lower by it.
+type filter struct {
+	widening float64
+	weights  []float64 // from the middle outward
+}
+
+func newFilter(widening float64) filter {
 	const reach = 11 // standard deviations
-	kernel := make([]float64, reach*meanWidth/meanStep+1)
-	for j := range kernel {
-		u := float64(j) * meanStep / meanWidth
+	width := widening * meanWidth
+	weights := make([]float64, int(reach*width/meanStep)+1)
+	for j := range weights {
+		u := float64(j) * meanStep / width
 		hermite, below, factor, sum := 1.0, 0.0, 1.0, 0.0
 		for n := range 2 * meanOrder {
 			if n%2 == 0 {
@@ -63,20 +71,47 @@ var meanKernel = func() []float64 {
 			}
 			hermite, below = u*hermite-float64(n)*below, hermite
 		}
-		kernel[j] = sum * math.Exp(-u*u/2) * meanStep / meanWidth / math.Sqrt(2*math.Pi)
+		weights[j] = sum * math.Exp(-u*u/2) * meanStep / width / math.Sqrt(2*math.Pi)
 	}
-	return kernel
-}()
+	return filter{widening, weights}
+}
+
+// leastPhase returns the phase before which a window cannot end.
+func (f filter) leastPhase() float64 { return leastRadians * max(1, f.widening/2) }
 
 // mean returns the local mean of G − I at the radius r, and the rounding that the phase leaves in it.
-func (t *tail) mean(r float64) (mean cmat.Matrix, noise float64) {
+func (t *tail) mean(f filter, r float64) (mean cmat.Matrix, noise float64) {
 	step := meanStep / t.frequency(r)
-	mean = t.excess(r).Scale(complex(meanKernel[0], 0))
-	for j, weight := range meanKernel[1:] {
+	mean = t.excess(r).Scale(complex(f.weights[0], 0))
+	for j, weight := range f.weights[1:] {
 		h := t.excess(r + float64(j+1)*step)
 		mean, noise = mean.Add(h.Add(t.excess(r-float64(j+1)*step)).Scale(complex(weight, 0))), max(noise, h.Norm())
 	}
 	return mean, noise*epsilon*(100+r/step) + slices.Max(t.floors)
+}
+
+// around returns some radii near r, at which an oscillation is unlikely to vanish together.
+func around(r float64) []float64 { return []float64{r, 1.0577 * r, 1.1931 * r} }
+
+// filter returns the narrowest filter that stops every frequency of the tail, as one twice as wide confirms.
+// If none within reach does, it returns the narrowest of all, and what that lets through counts as an error.
+func (t *tail) filter() filter {
+	r := t.start
+	for r*t.frequency(r) < 2*widestFilter*leastRadians && r < 1e15*t.start {
+		r *= 2
+	}
+	for f := newFilter(1); f.widening <= widestFilter; {
+		wider := newFilter(2 * f.widening)
+		if !slices.ContainsFunc(around(r), func(r float64) bool {
+			mean, noise := t.mean(f, r)
+			other, _ := t.mean(wider, r)
+			return !(mean.Sub(other).Norm() <= 2*noise)
+		}) {
+			return f
+		}
+		f = wider
+	}
+	return newFilter(1)
 }
 
 // productMass returns ∫|G − I|·|G − I| dr over the rungs, entry by entry. It is +Inf where that does not converge.
@@ -98,7 +133,7 @@ func productMass(rungs []rung, size int) []float64 {
 }
 
 // windowEnd returns the rung at which the window is to end, or −1 if there is none within reach.
-func (m *mesh) windowEnd(t *tail, rungs []rung, level float64) int {
+func (m *mesh) windowEnd(t *tail, f filter, rungs []rung, level float64) int {
 	const margin = 3 // rungs between a feature and the end of the window
 	least, height := 1, func(k int) float64 { return highest(slices.Concat(rungs[k].entries...)) }
 	for k := 2; k < len(rungs); k++ {
@@ -110,8 +145,8 @@ func (m *mesh) windowEnd(t *tail, rungs []rung, level float64) int {
 	for k := least; k < len(rungs)/2+10 && t.radians(rungs[:k], mostRadians) < mostRadians; k++ {
 		r := rungs[k].near
 		frequency := t.frequency(r / 2)
-		covered := slices.ContainsFunc(m.set.At, func(z complex128) bool { return t.beyond(r/2).distance(z)*frequency < 100 })
-		if frequency*r >= leastRadians {
+		covered := slices.ContainsFunc(m.set.At, func(z complex128) bool { return t.beyond(r/2).distance(z)*frequency < 100*f.widening })
+		if frequency*r >= f.leastPhase() {
 			if end = k; !covered && slices.Max(productMass(rungs[k-1:], m.state.Size)) < 10*level {
 				break
 			}
@@ -122,31 +157,39 @@ func (m *mesh) windowEnd(t *tail, rungs []rung, level float64) int {
 
 // fadeOut replaces the jump on a tail by one that passes smoothly into its mean. It reports false if that cannot be done.
 func (m *mesh) fadeOut(t *tail, rungs []rung, level float64) bool {
-	k, size := m.windowEnd(t, rungs, level), m.state.Size
+	f := t.filter()
+	k, size := m.windowEnd(t, f, rungs, level), m.state.Size
 	if k < 0 {
 		return false
 	}
 	end, given := rungs[k].near, *t
-	frequency, products := t.frequency(end/2), productMass(rungs[k-1:], size)
+	frequency, products := t.frequency(end/2)/f.widening, productMass(rungs[k-1:], size)
 	meanOf := func(jump model.Word) func(r float64) cmat.Matrix {
 		other := given
 		other.Jump = jump
 		return func(r float64) cmat.Matrix {
-			mean, _ := other.mean(r)
+			mean, _ := other.mean(f, r)
 			return mean
 		}
 	}
 	// unexplained returns ∫|mean − c| dr, as far as the phase leaves the mean any digits.
 	unexplained := func(c continuation) (mass float64) {
 		for r := end / 2; r < 1e6*end; r *= 3 {
-			if phase := r * t.frequency(r); phase > 1e11 || phase < leastRadians/8 {
+			if phase := r * t.frequency(r); phase > 1e11 || phase < f.leastPhase()/8 {
 				break
 			}
-			mean, noise := t.mean(r)
-			if c.degree > 0 {
-				mean = mean.Sub(c.at(r))
+			height := 0.0
+			for _, r := range around(r) {
+				if t.excess(r).Norm() < 1e3*slices.Max(t.floors) { // its frequency cannot be read
+					continue
+				}
+				mean, noise := t.mean(f, r)
+				if c.degree > 0 {
+					mean = mean.Sub(c.at(r))
+				}
+				height = max(height, mean.Norm()-noise)
 			}
-			mass += 2 * r * max(0, mean.Norm()-noise)
+			mass += 2 * r * height
 		}
 		return mass
 	}

@@ -74,6 +74,9 @@ func (e *equilibrium) search(guess []band) (best *trial, needed bool) {
 			return e.polished(t), true
 		}
 	}
+	if best == nil && e.growth != 0 { // a spike of the weight, too narrow for a band, can be left in the jump
+		return plain, true
+	}
 	return best, true
 }
 

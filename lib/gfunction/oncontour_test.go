@@ -376,3 +376,14 @@ func TestCircleOfTheWrongRadius(t *testing.T) {
 		})
 	}
 }
+
+// The monic polynomial for the weight |1 − z|^2a on the circle has the value a/(n + a) at 0.
+func TestSpikeOnTheCircle(t *testing.T) {
+	for _, a := range []complex128{-0.4, 0.4} {
+		sampled(t, fmt.Sprint(a), real(a) < 0, func(t *testing.T) {
+			const n = 50
+			p := orthogonal(func(z complex128) complex128 { return a*(cmplx.Log(1-z)+cmplx.Log(1-1/z)) - n*cmplx.Log(z) }, n, contour.Circle(0, 1))
+			near(t, solve(t, p).At(0).At(0, 0), a/(n+a), 1e-10)
+		})
+	}
+}

@@ -25,7 +25,7 @@ import (
 type Fault struct {
 	At     complex128
 	Reason string
-	Wide   bool // it is no isolated singularity: the Cauchy–Riemann equations fail
+	Wide   bool // it is no isolated singularity: the Cauchy–Riemann equations fail, or the check has run out of work
 }
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s near z = %s", f.Reason, geom.Show(f.At)) }
@@ -119,8 +119,10 @@ func (c *checker) visit(p patch, whole bool) error {
 		return nil
 	case c.patches%8 == 1 && c.failsCauchyRiemann(p):
 		return &Fault{At: p.centre(), Reason: c.Name + " is not analytic (does it use Conj, Abs, real or imag?)", Wide: true}
-	case p.size() < c.finest || c.patches > maxPatches:
+	case p.size() < c.finest:
 		return c.fault(p.centre(), "is not analytic or not invertible")
+	case c.patches > maxPatches:
+		return &Fault{At: p.centre(), Reason: c.Name + " varies too fast, or with too many phases, to be shown analytic", Wide: true}
 	}
 	return c.visitHalves(p)
 }
