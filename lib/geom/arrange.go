@@ -3,7 +3,6 @@ package geom
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 )
 
@@ -50,20 +49,17 @@ type Cell struct {
 // The cells meet only at their ends, and ends that meet are exactly equal.
 func Arrange(pieces []Piece) []Cell {
 	a := arrangement{pieces: slices.Clone(pieces), stops: make([][]stop, len(pieces))}
-	for _, p := range pieces {
-		box := Box{complex(math.Inf(-1), math.Inf(-1)), cmplx.Inf()}
-		if !p.Ray {
-			box = Bounds(p)
-		}
-		a.boxes = append(a.boxes, box)
+	a.boxes, a.vertices = make([]Box, len(pieces)), make([]complex128, 0, 2*len(pieces))
+	for i, p := range pieces {
+		a.boxes[i] = p.surroundings()
 	}
-	snapped := map[complex128]complex128{}
+	snapped := make(map[complex128]complex128, 2*len(pieces))
 	snap := func(z complex128) complex128 {
 		if _, known := snapped[z]; !known {
 			// Two ends are one if any piece through them could not tell them apart.
 			slack := 0.0
 			for i, p := range pieces {
-				if a.boxes[i].Meets(Box{z, z}) {
+				if a.boxes[i].overlaps(Box{z, z}) {
 					if _, holds := p.Holds(z); holds {
 						slack = max(slack, 2*p.Slack(z))
 					}
@@ -81,12 +77,36 @@ func Arrange(pieces []Piece) []Cell {
 	}
 	for i := range a.pieces {
 		for j := range i {
-			if a.boxes[i].Meets(a.boxes[j]) && !a.pieces[i].empty() && !a.pieces[j].empty() {
+			if a.boxes[i].overlaps(a.boxes[j]) && !a.pieces[i].empty() && !a.pieces[j].empty() {
 				a.meet(i, j)
 			}
 		}
 	}
 	return a.cells()
+}
+
+// surroundings returns a box that holds a piece with a wide margin for rounding. That of a ray is open on the sides that it leans to.
+func (p Piece) surroundings() Box {
+	b := Bounds(p)
+	margin := Scale(100*rounding*(Abs(b.Min)+Abs(b.Max)), 1+1i)
+	b = Box{b.Min - margin, b.Max + margin}
+	if p.Ray {
+		const leaning = 1e-9 // a ray that leans away by less may yet hold a far point on that side, by rounding
+		d := Unit(p.B)
+		open := func(edge, sign, lean float64) float64 {
+			if sign*lean > -leaning {
+				return math.Inf(int(sign))
+			}
+			return edge
+		}
+		b.Min = complex(open(real(b.Min), -1, real(d)), open(imag(b.Min), -1, imag(d)))
+		b.Max = complex(open(real(b.Max), 1, real(d)), open(imag(b.Max), 1, imag(d)))
+	}
+	return b
+}
+
+func (b Box) overlaps(c Box) bool {
+	return real(b.Min) <= real(c.Max) && real(c.Min) <= real(b.Max) && imag(b.Min) <= imag(c.Max) && imag(c.Min) <= imag(b.Max)
 }
 
 func (p Piece) empty() bool { return !p.Ray && p.A == p.B }
@@ -122,7 +142,7 @@ func (a *arrangement) cut(i int, t float64, z complex128) {
 }
 
 func (a *arrangement) meet(i, j int) {
-	var touches []complex128
+	touches := make([]complex128, 0, 4)
 	for _, pair := range [2][2]int{{i, j}, {j, i}} {
 		for _, z := range a.pieces[pair[0]].Ends() {
 			if t, ok := a.pieces[pair[1]].Holds(z); ok {
@@ -151,8 +171,8 @@ func (a *arrangement) meet(i, j int) {
 }
 
 func (a *arrangement) cells() []Cell {
-	var cells []Cell
-	starting := map[complex128][]int{}
+	cells := make([]Cell, 0, len(a.pieces)+len(a.pieces)/2)
+	starting := make(map[complex128][]int, len(a.vertices))
 	add := func(p Piece, index int) {
 		for _, backward := range [2]bool{false, true} {
 			q := p
@@ -172,7 +192,11 @@ func (a *arrangement) cells() []Cell {
 	for i, p := range a.pieces {
 		slices.SortFunc(a.stops[i], func(x, y stop) int { return cmp.Compare(x.t, y.t) })
 		from := stop{-1, p.A}
-		for _, to := range append(a.stops[i], stop{1, p.B}) {
+		for k := range len(a.stops[i]) + 1 {
+			to := stop{1, p.B}
+			if k < len(a.stops[i]) {
+				to = a.stops[i][k]
+			}
 			sub := p.Sub(from.t, to.t)
 			if sub.A = from.z; !sub.Ray {
 				sub.B = to.z

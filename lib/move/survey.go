@@ -234,7 +234,7 @@ func bisect(a, b float64, holds func(t float64) bool) float64 {
 // That is quicker and sharper than the difference of their costs.
 func (c *Contour) Compare(next *Contour) (removed, added Survey) {
 	removed, added = emptySurvey(), emptySurvey()
-	before, after := c.state.Edges, next.state.Edges
+	before, after := without(c.state.Edges, next.state.Edges), without(next.state.Edges, c.state.Edges)
 	all := slices.Concat(before, after)
 	for _, cell := range geom.Arrange(model.Pieces(all)) {
 		old, now := jumpOn(cell, before, 0), jumpOn(cell, after, len(before))
@@ -249,4 +249,18 @@ func (c *Contour) Compare(next *Contour) (removed, added Survey) {
 		}
 	}
 	return removed, added
+}
+
+// without returns the edges that are not among some others.
+func without(edges, others []model.Edge) (rest []model.Edge) {
+	for i := range edges {
+		k := 0
+		for k < len(others) && (others[k].Piece != edges[i].Piece || !slices.Equal(others[k].Jump, edges[i].Jump)) {
+			k++
+		}
+		if k == len(others) {
+			rest = append(rest, edges[i])
+		}
+	}
+	return rest
 }

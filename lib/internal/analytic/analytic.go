@@ -57,6 +57,7 @@ type checker struct {
 	patches  int
 	clear    *disc
 	scratch  boundary
+	side     boundary // scratch for expansions
 }
 
 // Check returns a *Fault unless f is analytic and invertible wherever the closed path winds.

@@ -38,7 +38,9 @@ func (b *boundary) reset() {
 }
 
 func (b *boundary) addSide(c *checker, side geom.Piece) {
-	b.sides = append(b.sides, side)
+	if b.sides = append(b.sides, side); b.points == nil {
+		b.points, b.values = make([]complex128, 0, 4*order), make([]complex128, 0, 4*order*5)
+	}
 	for _, t := range rule.nodes {
 		b.points = append(b.points, side.At(t))
 		b.values = c.appendValue(b.values, side.At(t))
@@ -86,7 +88,7 @@ func (b *boundary) overflows() bool {
 
 func (b *boundary) passes(c *checker) bool {
 	for j := range b.width {
-		if !b.directlyPasses(j) && !b.logPasses(c, j) && !b.isNoise(c, j) {
+		if !b.constant(j) && !b.directlyPasses(j) && !b.logPasses(c, j) && !b.isNoise(c, j) {
 			return false
 		}
 	}
@@ -141,6 +143,18 @@ func (b *boundary) directlyPasses(j int) bool {
 	return sum <= tolerance*max(1, typical)+noise
 }
 
+// constant reports whether component j has one value at all points, as the diagonal of a triangular jump has.
+func (b *boundary) constant(j int) bool {
+	for _, values := range [2][]complex128{b.values, b.corners} {
+		for k := j; k < len(values); k += b.width {
+			if values[k] != b.values[j] {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // logs returns log of component j at every point, continuous along each side, or nil if it vanishes.
 func (b *boundary) logs(c *checker, j int) []complex128 {
 	const step = 1e-7
@@ -150,6 +164,7 @@ func (b *boundary) logs(c *checker, j int) []complex128 {
 		}
 	}
 	if len(b.nudged) == 0 {
+		b.nudged = slices.Grow(b.nudged, len(b.values))
 		for _, side := range b.sides {
 			for _, t := range rule.nodes {
 				b.nudged = c.appendValue(b.nudged, side.At(t+step))

@@ -63,7 +63,7 @@ func (c *checker) expandRim() *disc {
 
 // expandFrom expands on the longest beginning of a segment that is in range.
 func (c *checker) expandFrom(side geom.Piece) (e expansion, ok bool) {
-	var b boundary
+	b := &c.side
 	for try := 0; try < 8 && !ok; try, side = try+1, side.Sub(-1, -0.5) {
 		if !c.At(side.At(rule.nodes[order-1])).IsFinite() { // the likeliest place, and cheap to try
 			continue
@@ -98,6 +98,9 @@ func (b *boundary) expand(c *checker) (e expansion, ok bool) {
 	}
 	e.Piece, e.rho = b.sides[0], math.Inf(1)
 	for j := range b.width {
+		if b.constant(j) && geom.Abs(b.values[j]) == 1 { // a logarithm of 0 or iπ says nothing
+			continue
+		}
 		logs := b.logs(c, j)
 		if logs == nil {
 			for i := range b.points {

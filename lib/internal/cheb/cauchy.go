@@ -64,16 +64,9 @@ func (g *Grid) FarPart(row []complex128, lo, hi int, fromStart, fromEnd complex1
 	if shrink > g.near {
 		return false
 	}
-	power, size, step := complex(1, 0), 1.0, u*u
+	sum := powerSeries(g.moments, u*u, shrink)
 	if len(g.T)%2 == 1 {
-		power = u
-	}
-	var sum complex128
-	for _, moment := range g.moments {
-		sum += geom.Scale(moment, power)
-		if power, size = power*step, size*shrink; size < 1e-16 {
-			break
-		}
+		sum *= u
 	}
 	r := geom.Scale(-2, sum) * reciprocal(s)
 	nodes, x := g.fromStart, real(fromStart) // measured from the nearer end, where they cluster
@@ -82,6 +75,20 @@ func (g *Grid) FarPart(row []complex128, lo, hi int, fromStart, fromEnd complex1
 	}
 	zla.Fractions(row[lo:hi], nodes[lo:], g.Weights[lo:], g.lambda[lo:], complex(x, imag(w)), r)
 	return true
+}
+
+// powerSeries sums a series with real coefficients at a point v of the given modulus, until the powers fall below rounding.
+// It takes four terms at a step, so that the products need not wait for each other.
+func powerSeries(coefficients []float64, v complex128, modulus float64) complex128 {
+	var a, b, c, d complex128
+	square := v * v
+	power, step, size, shrink := complex(1, 0), square*square, 1.0, modulus*modulus*modulus*modulus
+	for ; len(coefficients) >= 4 && size >= 1e-16; coefficients = coefficients[4:] {
+		a, b = a+geom.Scale(coefficients[0], power), b+geom.Scale(coefficients[1], power)
+		c, d = c+geom.Scale(coefficients[2], power), d+geom.Scale(coefficients[3], power)
+		power, size = power*step, size*shrink
+	}
+	return a + v*b + square*(c+v*d)
 }
 
 // Near is Far for w close to the interval or on it. The caller supplies log((w−1)/(w+1)),

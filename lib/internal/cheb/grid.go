@@ -73,7 +73,7 @@ func newGrid(n int) *Grid {
 		g.Mid = append(g.Mid, -cos(float64(j)+0.5))
 		g.MidSpan = append(g.MidSpan, g.T[j+1]-g.T[j])
 	}
-	for k := n % 2; k < 16*d+4; k += 2 {
+	for k := n % 2; k < 16*d+8; k += 2 {
 		g.moments = append(g.moments, (integral(n+k)+integral(n-k)-integral(n-2+k)-integral(n-2-k))/2)
 	}
 	if n%2 == 0 {

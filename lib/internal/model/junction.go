@@ -26,15 +26,25 @@ type Junction struct {
 
 // Junctions returns the finite ends of the edges, in order of first appearance.
 func Junctions(edges []Edge) []Junction {
-	var junctions []Junction
-	index := map[complex128]int{}
-	add := func(s Spoke) {
-		k, known := index[s.A]
-		if !known {
-			k, index[s.A] = len(junctions), len(junctions)
-			junctions = append(junctions, Junction{At: s.A})
+	junctions, counts := make([]Junction, 0, len(edges)+1), make([]int, 0, len(edges)+1)
+	index, places := make(map[complex128]int, len(edges)+1), make([]int, 0, 2*len(edges))
+	for i := range edges {
+		for _, z := range edges[i].Ends() {
+			k, known := index[z]
+			if !known {
+				k, index[z] = len(junctions), len(junctions)
+				junctions, counts = append(junctions, Junction{At: z}), append(counts, 0)
+			}
+			counts[k]++
+			places = append(places, k)
 		}
-		junctions[k].Spokes = append(junctions[k].Spokes, s)
+	}
+	room := make([]Spoke, len(places))
+	for k, n := range counts {
+		junctions[k].Spokes, room = room[:0:n], room[n:]
+	}
+	add := func(s Spoke) {
+		junctions[places[0]].Spokes, places = append(junctions[places[0]].Spokes, s), places[1:]
 	}
 	for i, e := range edges {
 		if add(Spoke{Edge: e, Index: i}); !e.Ray {
@@ -42,6 +52,9 @@ func Junctions(edges []Edge) []Junction {
 		}
 	}
 	for _, j := range junctions {
+		if len(j.Spokes) == 1 {
+			continue
+		}
 		step := math.Inf(1)
 		for _, s := range j.Spokes {
 			step = min(step, 1e-4*geom.Abs(s.Velocity(-1)))
