@@ -147,7 +147,7 @@ func (c *curve) rootNear(z, known complex128) complex128 {
 	for _, t := range c.simple {
 		square *= z - t
 	}
-	root := cmplx.Sqrt(square)
+	root := eitherRoot(square)
 	return root * signOf(root*cmplx.Conj(known))
 }
 
@@ -303,4 +303,16 @@ func (c *curve) preciseSlope(z twofold.Complex, known complex128) (y twofold.Com
 func reduced(a twofold.Complex) complex128 {
 	turn := twofold.Complex{Hi: complex(0, 2*math.Pi), Lo: 2.4492935982947064e-16i}
 	return a.Sub(scale(math.Round(imag(a.Hi)/(2*math.Pi)), turn)).Hi
+}
+
+// eitherRoot returns one of the square roots of z, faster than cmplx.Sqrt returns the principal one.
+func eitherRoot(z complex128) complex128 {
+	larger := math.Sqrt((geom.Abs(z) + math.Abs(real(z))) / 2)
+	switch {
+	case larger == 0:
+		return 0
+	case real(z) >= 0:
+		return complex(larger, imag(z)/(2*larger))
+	}
+	return complex(imag(z)/(2*larger), larger)
 }

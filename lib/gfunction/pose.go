@@ -49,5 +49,13 @@ func Pose(ctx context.Context, slope []complex128, logWronskians [][]complex128)
 	for _, s := range f.seams {
 		p.Add(model.NewCurve(s.name(), s.path...), func(z complex128) cmat.Matrix { return model.MultiplyOut(s.jump(m.w, z, 0)) })
 	}
-	return p, g.level, nil
+	state, err := model.Prepare(p)
+	if err != nil {
+		return nil, 0, err
+	}
+	edges := slices.Clone(state.Edges)
+	for k := range edges {
+		edges[k].Moved = true // like Find's, these jumps have no narrow features to scan for
+	}
+	return state.WithEdges(edges).Problem(), g.level, nil
 }
