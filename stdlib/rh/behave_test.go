@@ -100,6 +100,13 @@ func TestBessel(t *testing.T) {
 			}
 			valueIs(t, sol, z, 0, 0, sum)
 		}
+		// The cut of P starts at a circle that is tiny beside the whole contour.
+		for _, z := range []complex128{-0.01, -0.2, -0.5, -2, -300} {
+			plus, minus, err := sol.Boundary(z)
+			if miss := plus.Sub(minus.Mul(rh.M2(0, 1, -1, 0))).Norm(); err != nil || !(miss < 1e-9) {
+				t.Errorf("at %v the jump is missed by %.2g: %v", z, miss, err)
+			}
+		}
 	}
 }
 
@@ -255,5 +262,31 @@ func TestForcingThatOscillatesOnACut(t *testing.T) {
 		p.Normalise(rh.Scalar(0))
 		p.BehaveLike(halves(func(z complex128) complex128 { return cmplx.Sqrt(-1i * z) }, func(z complex128) complex128 { return 1 / cmplx.Sqrt(1i*z) }))
 		valueIs(t, solved(t, p), 0.5i, 0, 0, cmplx.Sqrt(1.5)/2.5i*cmplx.Exp(map[bool]complex128{true: -0.5 * x, false: 2 * x}[real(x) > 0]))
+	}
+}
+
+// The cut of the parametrix is a millionth of the contour. Φ is P times the solution for the far segment alone.
+func TestBothSidesOfATinyCut(t *testing.T) {
+	const a = 1e-3
+	power := func(z, from, to complex128) complex128 { return cmplx.Pow((z-to)/(z-from), 0.25) }
+	p := rh.NewProblem()
+	p.Add(rh.Segment(-a, a), constant(rh.Diag(1i, 1)))
+	p.Add(rh.Segment(500, 1000), constant(rh.Diag(1, 1i)))
+	for _, far := range []float64{0, 5e-4} { // the second P has a cut where Φ has none
+		b := complex(a+far, 0)
+		q, err := rh.Conjugate(p, func(z complex128) rh.Matrix { return rh.Diag(power(z, -a, b), 1) }, rh.Segment(-a, b))
+		if err != nil {
+			t.Fatal(err)
+		}
+		sol := solved(t, q)
+		plus, minus, err := sol.Boundary(a / 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		within(t, "above", plus.At(0, 0), power(a/2+1e-30i, -a, a), 1e-8)
+		within(t, "below", minus.At(0, 0), power(a/2-1e-30i, -a, a), 1e-8)
+		for _, z := range []complex128{1.2 * a, 1.2*a - 1e-13i, 1.2*a + 1e-13i} {
+			within(t, "beside", sol.At(z).At(0, 0), power(z, -a, a), 1e-6)
+		}
 	}
 }

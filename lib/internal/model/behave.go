@@ -193,13 +193,15 @@ func (x *exterior) gauge(z complex128) Word {
 	if geom.Abs(z-x.centre) < x.radius {
 		return nil
 	}
-	cut, near := x.cutNear(z)
-	if !near {
+	cut, side := cutBeside(x.cuts, z)
+	if side == 0 {
 		return x.p.Inverse()
 	}
-	side := sideOf(cut, z)
 	return Derived(behaviourName, x.p[0].Atom.Size, func(args []Word) Func {
 		return func(z complex128) cmat.Matrix {
+			if _, near := x.cutNear(z); !near {
+				return args[0].At(z)
+			}
 			limit, _ := limitOn(args[0], cut, z, side)
 			return limit
 		}

@@ -131,14 +131,26 @@ func Beside(w Word, e Edge, side float64) Word {
 	})
 }
 
+// justBeside is the distance, in roundings, within which the point that decides a gauge may stand for one on a cut.
+// That point is a step away which grows with the size of the whole contour, however small the cut is.
+const justBeside = 1e9
+
+// cutBeside returns the nearest cut that z is just beside, and its side: 1 for the left, −1 for the right, 0 if there is none.
+func cutBeside(cuts []geom.Piece, z complex128) (nearest geom.Piece, side float64) {
+	least := math.Inf(1)
+	for _, cut := range cuts {
+		if t, distance := cut.Nearest(z); distance < min(least, justBeside*cut.Slack(z)) {
+			nearest, side, least = cut, math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t))), distance
+		}
+	}
+	return nearest, side
+}
+
 // Near returns a word for points near z, which may lie on a cut that z is just beside.
 func Near(w Word, z complex128) Word {
-	const just = 1e4 // roundings
 	return replaced(w, func(p *Atom) *Atom {
-		for _, cut := range p.Rules.Cuts {
-			if t, distance := cut.Nearest(z); distance < just*cut.Slack(z) {
-				return boundary(p, cut, math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t))))
-			}
+		if cut, side := cutBeside(p.Rules.Cuts, z); side != 0 {
+			return boundary(p, cut, side)
 		}
 		return p
 	})
@@ -167,6 +179,9 @@ func beside(cut geom.Piece, corners []complex128, z complex128, side float64) co
 	t, _ := cut.Nearest(z)
 	normal := complex(0, side) * geom.Unit(cut.Velocity(t))
 	step := 1e-15 * (geom.Abs(z) + cut.Length())
+	if depth := -real((z - cut.At(t)) / normal); depth > step/2 && depth < justBeside*cut.Slack(z) && math.Abs(t) < 1 { // it lies a little way across
+		z = cut.At(t)
+	}
 	for _, corner := range corners {
 		if geom.Abs(z-corner) < inward*step {
 			z = corner + geom.Scale(math.Copysign(inward*step, -t), geom.Unit(cut.Velocity(t)))
