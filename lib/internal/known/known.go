@@ -131,6 +131,25 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, asked, refused int) 
 		want := c.Phi(z)
 		claim(fmt.Sprint("Φ at ", z), sol.At(z), want, sol.ErrorAt(z)+c.Noise*max(1, want.Norm()), want.Norm())
 	}
+	// A boundary value is held to Φ a short step away, which shows one from the wrong side.
+	for _, part := range c.Problem.Parts() {
+		for _, t := range [...]float64{0.07, 0.61} {
+			z := part.Curve.At(t)
+			plus, minus, err := sol.Boundary(z)
+			if err != nil {
+				misses = append(misses, err.Error())
+				continue
+			}
+			along := part.Curve.At(t+1e-4) - z
+			step := along * complex(0, max(1e-5, 1e-11*cmplx.Abs(z)/cmplx.Abs(along)))
+			for side, got := range map[complex128]cmat.Matrix{1: plus, -1: minus} {
+				near := z + side*step
+				want := c.Phi(near)
+				bound := 3*c.Phi(near+side*step).Sub(want).Norm() + 3*sol.ErrorAt(near) + (1e-9+c.Noise)*max(1, want.Norm())
+				claim(fmt.Sprintf("Φ on side %+g at %v", real(side), z), got, want, bound, want.Norm())
+			}
+		}
+	}
 	return misses, asked, refused
 }
 
