@@ -46,10 +46,14 @@ func (m *mesh) checkDeterminant() error {
 		}
 		phase += cmplx.Phase(product)
 	}
-	if index := math.Round(phase / (2 * math.Pi)); known && index != 0 {
+	switch index := math.Round(phase / (2 * math.Pi)); {
+	case !known || index == 0:
+		return nil
+	case m.state.Posed.HasLimit():
 		return fmt.Errorf("%w: its index, the winding number of det G along the contour, is %g and not 0", ErrNotUnique, index)
+	default:
+		return fmt.Errorf("%w: its index, the winding number of det G plus the power of det Φ at infinity, is %g and not 0", ErrNotUnique, index)
 	}
-	return nil
 }
 
 // endJump returns the jump of a panel at a junction, as seen running outward.

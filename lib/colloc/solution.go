@@ -236,8 +236,8 @@ func (s *Solution) Problem() *contour.Problem { return s.mesh.normalised().Probl
 
 // Report tells what was done to get the solution, one step on each line.
 func (s *Solution) Report() string {
-	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %.2g",
-		s.Points(), len(s.mesh.panels), s.rounds, s.ErrorEstimate())
+	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %s",
+		s.Points(), len(s.mesh.panels), s.rounds, s.showEstimate())
 	switch s.mesh.limit {
 	case twoLimits:
 		last += "\na jump decays only like 1/z, so z(I − Φ) has a limit in each half-plane or sector, and Residue is their mean"
@@ -255,5 +255,14 @@ func (s *Solution) String() string {
 	if s == nil {
 		return "no solution"
 	}
-	return fmt.Sprintf("solution at %d points, error estimate %.2g, residue\n%v", s.Points(), s.ErrorEstimate(), s.Residue())
+	return fmt.Sprintf("solution at %d points, error estimate %s, residue\n%v", s.Points(), s.showEstimate(), s.Residue())
+}
+
+// showEstimate formats the estimate. Beside a huge residue it would look alarming by itself.
+func (s *Solution) showEstimate() string {
+	estimate, size := s.ErrorEstimate(), s.Residue().Norm()
+	if size > 1e3 && estimate < size && size < math.Inf(1) {
+		return fmt.Sprintf("%.2g (relative %.2g)", estimate, estimate/size)
+	}
+	return fmt.Sprintf("%.2g", estimate)
 }

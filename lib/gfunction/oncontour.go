@@ -43,7 +43,7 @@ func (j *job) onContour() (*model.State, error) {
 	case t == nil:
 		return nil, failed("no entry of the jump can carry the growth at infinity: it needs one above the diagonal for the powers (n, −n) with n > 0, and one below for n < 0")
 	case t.worst > hopeless || j.growth == 0 && t.worst > harmful:
-		return nil, failed("no bands on the contour itself bring the jump down near z = %s", geom.Show(e.point(t.where)))
+		return nil, failed("no bands on the contour itself bring the jump down near z = %s (if they lie off it, give Conjugate a parametrix)", geom.Show(e.point(t.where)))
 	}
 	return e.conjugate(j.state, p, t)
 }
