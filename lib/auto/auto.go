@@ -65,7 +65,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if err != nil && moved && (state.G() == nil || !posed.Grows()) && affordable(posed) {
 		// The moves go by predictions. The contour as posed may yet do better.
 		plain, plainErr := colloc.Collocate(posed.Noted("left the contour as posed, since deformation gave a worse result").Problem(), options...)
-		if plain != nil && (sol == nil || plainErr == nil || plain.ErrorEstimate() < sol.ErrorEstimate()/2) {
+		if plain != nil && (sol == nil || (plainErr == nil || plain.ErrorEstimate() < sol.ErrorEstimate()/2) && !contradicts(plain, sol)) {
 			sol, err = plain, plainErr
 		}
 	}
@@ -76,6 +76,12 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 		return sol, err
 	}
 	return sol, explain(err, state.Obstacles())
+}
+
+// contradicts reports whether two solutions lie much further apart than their bounds allow. One of them has
+// then missed a feature, and the search has looked at more of the jumps than collocation by itself does.
+func contradicts(a, b *colloc.Solution) bool {
+	return a.Residue().Sub(b.Residue()).Norm() > 100*(a.ErrorEstimate()+b.ErrorEstimate()) && a.Residue().IsFinite() && b.Residue().IsFinite()
 }
 
 func affordable(s *model.State) bool {

@@ -17,6 +17,7 @@ import (
 const (
 	leastRadians = 1000 // of phase before the window ends, so that it is smooth on the scale of a turn
 	mostRadians  = 8000 // on one tail, that are worth resolving
+	lostPhase    = 1e11 // from which rounding leaves a mean no digits
 	meanWidth    = 16   // radians: the standard deviation of the filter that takes the mean
 	meanStep     = 0.5  // radians between its samples, so that harmonics up to the tenth are not aliased
 	meanOrder    = 8    // half the degree of the polynomials that it keeps
@@ -24,11 +25,15 @@ const (
 )
 
 // frequency returns the rate at which the jump turns near the radius r. It is about 1/r for a mere power.
-func (t *tail) frequency(r float64) float64 {
+func (t *tail) frequency(r float64) float64 { return t.frequencyOver(r, 0.066) }
+
+// frequencyOver is frequency from samples that cover the given share of r, which should hold a turn.
+func (t *tail) frequencyOver(r, share float64) float64 {
 	for step := 1e-13 * r; ; step *= 4 {
 		first, second, height := 0.0, 0.0, 0.0
-		for _, at := range [...]float64{1, 1.00713, 1.01931, 1.03177, 1.04142, 1.0577, 1.0661} {
-			before, h, after := t.excess(at*r-step), t.excess(at*r), t.excess(at*r+step)
+		for _, at := range [...]float64{0, 0.108, 0.2926, 0.4814, 0.6276, 0.8742, 1.0015} {
+			at = r * (1 + share*at)
+			before, h, after := t.excess(at-step), t.excess(at), t.excess(at+step)
 			first, second = max(first, after.Sub(before).Norm()/2), max(second, after.Add(before).Sub(h.Scale(2)).Norm())
 			height = max(height, h.Norm())
 		}
@@ -38,6 +43,31 @@ func (t *tail) frequency(r float64) float64 {
 			return 1 / r
 		}
 	}
+}
+
+// standsStill reports whether the oscillation has a stationary point beyond the radius r, where the jump is not below
+// a level. That point adds to the residue, and a local mean would miss it.
+func (t *tail) standsStill(r, level float64) bool {
+	const (
+		stride  = 1.05
+		falling = 0.6  // the share of its highest value to which the phase r·frequency falls near such a point
+		stopped = 0.05 // and to which it falls on a closer look, where several frequencies would only make it waver
+	)
+	for highest := 0.0; highest < lostPhase; r *= stride {
+		if height := max(t.excess(r).Norm(), t.excess(1.0177*r).Norm()); height*r < level || height < 1e3*slices.Max(t.floors) {
+			break
+		}
+		phase := r * t.frequency(r)
+		if highest = max(highest, phase); phase > falling*highest {
+			continue
+		}
+		for at := r; at < stride*r; at *= 1.005 {
+			if at*t.frequencyOver(at, 0.005) < stopped*highest {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // radians returns the oscillation over some rungs, or a little more than the limit if it is past that.
@@ -90,30 +120,6 @@ func (t *tail) mean(f filter, r float64) (mean cmat.Matrix, noise float64) {
 	return mean, noise*epsilon*(100+r/step) + slices.Max(t.floors)
 }
 
-// around returns some radii near r, at which an oscillation is unlikely to vanish together.
-func around(r float64) []float64 { return []float64{r, 1.0577 * r, 1.1931 * r} }
-
-// filter returns the narrowest filter that stops every frequency of the tail, as one twice as wide confirms.
-// If none within reach does, it returns the narrowest of all, and what that lets through counts as an error.
-func (t *tail) filter() filter {
-	r := t.start
-	for r*t.frequency(r) < 2*widestFilter*leastRadians && r < 1e15*t.start {
-		r *= 2
-	}
-	for f := newFilter(1); f.widening <= widestFilter; {
-		wider := newFilter(2 * f.widening)
-		if !slices.ContainsFunc(around(r), func(r float64) bool {
-			mean, noise := t.mean(f, r)
-			other, _ := t.mean(wider, r)
-			return !(mean.Sub(other).Norm() <= 2*noise)
-		}) {
-			return f
-		}
-		f = wider
-	}
-	return newFilter(1)
-}
-
 // productMass returns ∫|G − I|·|G − I| dr over the rungs, entry by entry. It is +Inf where that does not converge.
 func productMass(rungs []rung, size int) []float64 {
 	sums := make([]float64, size*size)
@@ -155,62 +161,86 @@ func (m *mesh) windowEnd(t *tail, f filter, rungs []rung, level float64) int {
 	return end
 }
 
+// A fading is a window on a tail, with the mean that takes the place of the jump beyond it.
+type fading struct {
+	filter
+	rung        int          // at which the window ends
+	series      continuation // of the mean; of degree 0 if that is negligible
+	blur, doubt float64      // the masses by which the series may miss the mean, as its fit shows and in all
+}
+
+// meanOf returns the local mean of a jump on the tail, as a function of the radius.
+func (t tail) meanOf(f filter, jump model.Word) func(r float64) cmat.Matrix {
+	t.Jump = jump
+	return func(r float64) cmat.Matrix {
+		mean, _ := t.mean(f, r)
+		return mean
+	}
+}
+
+// unexplained returns ∫|mean − c| dr from a radius on, as far as the phase leaves the mean any digits.
+func (t *tail) unexplained(f filter, c continuation, from float64) (mass float64) {
+	for r := from; r < 2e6*from; r *= 3 {
+		if phase := r * t.frequency(r); phase > lostPhase || phase < f.leastPhase()/8 {
+			break
+		}
+		height := 0.0
+		for _, r := range [...]float64{r, 1.0577 * r, 1.1931 * r} { // a slow frequency may be left, and vanish at one of them
+			if t.excess(r).Norm() < 1e3*slices.Max(t.floors) { // its frequency cannot be read
+				continue
+			}
+			mean, noise := t.mean(f, r)
+			if c.degree > 0 {
+				mean = mean.Sub(c.at(r))
+			}
+			height = max(height, mean.Norm()-noise)
+		}
+		mass += 2 * r * height
+	}
+	return mass
+}
+
+// bestFading widens the filter until it stops every frequency, so that the mean is a series or nothing.
+// If there is no fading, the doubt is +Inf.
+func (m *mesh) bestFading(t *tail, rungs []rung, level float64) fading {
+	best := fading{doubt: math.Inf(1)}
+	for widening := 1.0; widening <= widestFilter && best.doubt > level && m.set.Context.Err() == nil; widening *= 2 {
+		f := fading{filter: newFilter(widening)}
+		if f.rung = m.windowEnd(t, f.filter, rungs, level); f.rung < 0 {
+			break
+		}
+		end := rungs[f.rung].near
+		if f.doubt = t.unexplained(f.filter, f.series, end/2); f.doubt > level {
+			fit, gap := bestContinuation(t.meanOf(f.filter, t.Jump), 2*end, []float64{4}, 9)
+			if blur := 4 * gap * end; blur < f.doubt/100 { // what a filter lets through fits no series
+				f.series, f.blur, f.doubt = fit, blur, blur
+				if beyond := t.unexplained(f.filter, fit, end/2); beyond > 40*blur {
+					f.doubt = beyond
+				}
+			}
+		}
+		if f.doubt < best.doubt/2 {
+			best = f
+		}
+	}
+	return best
+}
+
 // fadeOut replaces the jump on a tail by one that passes smoothly into its mean. It reports false if that cannot be done.
 func (m *mesh) fadeOut(t *tail, rungs []rung, level float64) bool {
-	f := t.filter()
-	k, size := m.windowEnd(t, f, rungs, level), m.state.Size
-	if k < 0 {
+	f, size := m.bestFading(t, rungs, level), m.state.Size
+	if !(f.doubt < math.Inf(1)) {
 		return false
 	}
-	end, given := rungs[k].near, *t
+	k, end, given := f.rung, rungs[f.rung].near, *t
 	frequency, products := t.frequency(end/2)/f.widening, productMass(rungs[k-1:], size)
-	meanOf := func(jump model.Word) func(r float64) cmat.Matrix {
-		other := given
-		other.Jump = jump
-		return func(r float64) cmat.Matrix {
-			mean, _ := other.mean(f, r)
-			return mean
-		}
-	}
-	// unexplained returns ∫|mean − c| dr, as far as the phase leaves the mean any digits.
-	unexplained := func(c continuation) (mass float64) {
-		for r := end / 2; r < 1e6*end; r *= 3 {
-			if phase := r * t.frequency(r); phase > 1e11 || phase < f.leastPhase()/8 {
-				break
-			}
-			height := 0.0
-			for _, r := range around(r) {
-				if t.excess(r).Norm() < 1e3*slices.Max(t.floors) { // its frequency cannot be read
-					continue
-				}
-				mean, noise := t.mean(f, r)
-				if c.degree > 0 {
-					mean = mean.Sub(c.at(r))
-				}
-				height = max(height, mean.Norm()-noise)
-			}
-			mass += 2 * r * height
-		}
-		return mass
-	}
-	var series continuation
-	doubt := unexplained(series)
-	if doubt > level {
-		fit, gap := bestContinuation(meanOf(t.Jump), 2*end, []float64{4}, 9)
-		if t.blur = 4 * gap * end; !(t.blur < doubt) {
-			return false
-		}
-		series, doubt = fit, t.blur
-		if beyond := unexplained(fit); beyond > 40*t.blur {
-			doubt = beyond
-		}
-	}
-	if !(doubt+slices.Max(products) < math.Inf(1)) {
+	if !(slices.Max(products) < math.Inf(1)) || t.standsStill(end/2, level) {
 		return false
 	}
+	t.blur = max(t.blur, f.blur)
 	identity := cmat.Identity(size)
 	t.Jump = model.Derived(t.Jump.String(), size, func(args []model.Word) model.Func {
-		c := series.fitted(meanOf(args[0]))
+		c := f.series.fitted(given.meanOf(f.filter, args[0]))
 		return func(z complex128) cmat.Matrix {
 			r, g := geom.Abs(z-given.centre), identity
 			if r <= end/2 {
@@ -226,7 +256,7 @@ func (m *mesh) fadeOut(t *tail, rungs []rung, level float64) bool {
 			return g
 		}
 	}, t.Jump)
-	lost := t.omission(end/2, slices.Repeat([]float64{doubt}, size*size), rungs[k])
+	lost := t.omission(end/2, slices.Repeat([]float64{f.doubt}, size*size), rungs[k])
 	lost.change, lost.sampled = lost.change.Add(realMatrix(size, products)), false
 	lost.cause = m.state.Posed.Blame(t.Part, m.endless())
 	heights := make([]float64, size*size)

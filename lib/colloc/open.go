@@ -39,9 +39,13 @@ func (m *mesh) openUp(tails []*tail, reach float64) ([]panel, error) {
 	left := func(r float64) (linear, square float64) {
 		heights, floor := make([]complex128, size*size), 0.0
 		for i, t := range tails {
-			beyond, _ := sums[i].beyond(r)
+			beyond, doubts := sums[i].beyond(r)
 			for e, v := range t.excess(r).AppendEntries(nil) {
-				heights[e] += complex(max(0, geom.Abs(v)+geom.Abs(beyond[e])-20*t.floor(e, r)), 0)
+				rest := geom.Abs(beyond[e])
+				if rest < doubts[e] && geom.Abs(v) < rest/1e3 { // it is the rounding of a sum that started large, and no panel takes that away
+					rest = 0
+				}
+				heights[e] += complex(max(0, geom.Abs(v)+rest-20*t.floor(e, r)), 0)
 				floor = max(floor, t.floor(e, r))
 			}
 		}

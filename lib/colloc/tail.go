@@ -22,6 +22,9 @@ import (
 // tailRungs is the number of rungs that are sampled. They reach 1e18 times the start of the tail.
 const tailRungs = 60
 
+// rationalTries is the number of rungs from which a panel to infinity is tried. It must start beyond the poles beside the ray.
+const rationalTries = 9
+
 // A tail is a ray, seen as the points centre + r·direction for r from start on.
 type tail struct {
 	model.Edge
@@ -316,7 +319,7 @@ func (m *mesh) meshTails(rays []model.Edge) ([]panel, error) {
 		}
 		m.smoothFrom = max(m.smoothFrom, rungs[i][ends[i]].near)
 		miss, first := math.Inf(1), ends[i]
-		for k := first; rational && k < first+5 && !(miss < own); k++ {
+		for k := first; rational && k < first+rationalTries && !(miss < own); k++ {
 			miss, ends[i] = t.rationalMiss(rungs[i][k:]), k
 		}
 		if rational = rational && miss < own; rational && miss > 0 {

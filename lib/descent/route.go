@@ -223,9 +223,12 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	}
 	for _, w := range r.necks {
 		xs = append(xs, real(r.local(w)))
-		// A lens that stands for a ray may be far longer than its passes are wide.
-		for away := r.length / 16; away > r.length/2000 && r.open != [2]bool{}; away /= 3 {
-			xs = append(xs, real(r.local(w))-away, real(r.local(w))+away)
+	}
+	if r.open != [2]bool{} { // a lens that stands for a ray may be far longer than its passes are wide, and its legs long
+		for _, w := range slices.Concat(r.necks, r.Ends()) {
+			for away := r.length / 16; away > firstHeight*r.length; away /= 3 {
+				xs = append(xs, real(r.local(w))-away, real(r.local(w))+away)
+			}
 		}
 	}
 	for _, b := range r.blocks {

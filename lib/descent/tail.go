@@ -11,14 +11,16 @@ import (
 // of points resolves it. Its lens is opened out to a large distance as usual, and continued from
 // there as a strip. Analyticity in that strip is taken on trust.
 
-// extendTails returns the edges with the start of each such ray far out, and the new starts.
+// extendTails returns the edges with the start of each ray that oscillates far out, and the new starts of those that never stop.
 func extendTails(given []move.Edge) (edges []move.Edge, starts []complex128) {
 	for _, e := range given {
-		if distance, ok := tailDistance(e); ok {
+		if distance, endless := tailDistance(e); distance > 0 {
 			near, step := e, geom.Scale(distance, geom.Unit(e.B))
 			near.Piece = geom.Segment(e.A, e.A+step)
 			e.Piece = geom.Piece{A: near.B, B: step, Ray: true}
-			edges, starts = append(edges, near), append(starts, e.A)
+			if edges = append(edges, near); endless {
+				starts = append(starts, e.A)
+			}
 		}
 		edges = append(edges, e)
 	}
@@ -26,12 +28,14 @@ func extendTails(given []move.Edge) (edges []move.Edge, starts []complex128) {
 }
 
 // tailDistance returns a distance along an oscillating ray beyond which the frequencies keep
-// their order and do not fall, as far as float64 can tell.
-func tailDistance(e move.Edge) (distance float64, ok bool) {
+// their order and do not fall, as far as float64 can tell. If the oscillation instead comes to
+// an end, as that of exp(it/z) does, it returns the distance of that. It is 0 if no lens is needed.
+func tailDistance(e move.Edge) (distance float64, endless bool) {
 	const (
 		farthest, far        = 1e14, 300 // how far the ray is inspected, and lensed, in units of its first stretch
 		lostPhase, highPhase = 1e10, 1e8 // the phase at which inspection ends, and the lens
 		fewTurns             = 1e3       // the phase below which a tail needs no lens
+		diesDown             = 20        // the factor by which the phase falls where an oscillation ends
 		decayed              = -30       // the level at which an oscillation has died out
 	)
 	if e.Negligible || !e.Ray || e.Pinned {
@@ -39,7 +43,7 @@ func tailDistance(e move.Edge) (distance float64, ok bool) {
 	}
 	var last [3]move.Jump
 	frequency, steady, phase := 0.0, 0.0, 0.0
-	feature := -1.0
+	feature, first, least, ended := -1.0, -1.0, math.Inf(1), 0.0
 	for r := geom.Abs(e.B); r < farthest*geom.Abs(e.B) && phase < lostPhase; r *= 1.5 {
 		// A short piece, so that the phase turns little within the step of the difference.
 		from := e.A + geom.Scale(r, geom.Unit(e.B))
@@ -54,11 +58,23 @@ func tailDistance(e move.Edge) (distance float64, ok bool) {
 			steady = r
 		}
 		last, frequency, phase = factors, now, now*r
+		if first < 0 {
+			first = phase
+		}
+		if phase < least && least > 1 {
+			least, ended = phase, r
+		}
 		if r < far*geom.Abs(e.B) && phase < highPhase || r < 4*max(steady, feature) || phase < fewTurns {
 			distance = r
 		}
 	}
-	return distance, distance > 2*steady && phase > fewTurns
+	switch {
+	case distance > 2*steady && phase > fewTurns:
+		return distance, true
+	case first > fewTurns/10 && least < first/diesDown:
+		return ended, false
+	}
+	return 0, false
 }
 
 // lastFeature returns the distance along a ray of the last place where the size of the jump is

@@ -189,9 +189,11 @@ type Stretch struct {
 }
 
 const (
-	stations     = 40    // at which the frequencies are read
-	dipping      = 0.995 // the share of a neighbour's frequency below which a station lies in a dip
-	maxStretches = 24    // past this, a jump is taken to have no single phase
+	stations            = 40         // at which the frequencies are read
+	dipping             = 0.995      // the share of a neighbour's frequency below which a station lies in a dip
+	nearEnd, nearestEnd = 2e-4, 1e-8 // the range of the parameter's distance from an end that has stations of its own
+	manyRadians         = 10         // between such a station and the end, which a stationary end does not have
+	maxStretches        = 24         // past this, a jump is taken to have no single phase
 )
 
 // Stretches cuts a finite piece at the stationary points of the jump, where its frequencies
@@ -205,14 +207,27 @@ func (j Jump) Stretches(p geom.Piece) []Stretch {
 		order      order
 	}
 	visit := func(at float64) station {
-		o, spread := j.orderAt(p, at)
-		return station{at, spread, o}
+		room := 1 - math.Abs(at)
+		if room > nearEnd {
+			o, spread := j.orderAt(p, at)
+			return station{at, spread, o}
+		}
+		o, spread := j.orderAt(p.Sub(at-room, at+room), 0) // the jump may change on as short a scale
+		return station{at, spread / room, o}
 	}
 	var all []station
 	for k := range stations + 1 {
 		// The ends are often stationary, so the stations keep off them. They also crowd towards them.
 		if s := visit(-math.Cos(math.Pi * (float64(k) + 0.3) / (stations + 0.71))); len(s.order.blocks) > 0 {
 			all = append(all, s)
+		}
+	}
+	// Beside an essential singularity, or at the start of a long tail, a stationary point may lie closer still to an end.
+	for room := nearEnd / 2; room > nearestEnd; room /= 8 {
+		for side, at := range [2]float64{room - 1, 1 - room} {
+			if s := visit(at); len(s.order.blocks) > 0 && s.spread*room > manyRadians {
+				all = slices.Insert(all, side*len(all), s)
+			}
 		}
 	}
 	// Two stationary points may hide between stations, at a dip of the frequency.

@@ -122,7 +122,7 @@ func (v *rayView) risesBefore(k int) bool {
 // Rejoined returns the edges with each live ray begun anew where its jump does. A lens leaves
 // a smooth factor on a long segment and a ray that starts far out, where it is lost in rounding.
 func (s *State) Rejoined(edges []Edge) []Edge {
-	if !s.Deformed() || !slices.ContainsFunc(edges, func(e Edge) bool { return e.Ray && !e.Void }) {
+	if !s.Deformed() || !slices.ContainsFunc(edges, func(e Edge) bool { return e.Ray && (!e.Void || e.fadesSlowly()) }) {
 		return edges
 	}
 	for _, j := range Junctions(edges) {
@@ -134,9 +134,9 @@ func (s *State) Rejoined(edges []Edge) []Edge {
 			ray, back = back, ray
 		}
 		whole := ray.Edge
-		whole.A = back.B
+		whole.A, whole.Void = back.B, false
 		_, inLine := whole.Holds(j.At)
-		if ray.Void || back.Void || !back.Straight() || !inLine || len(Product(ray.Jump, back.Jump)) > 0 {
+		if ray.Void && !ray.fadesSlowly() || back.Void || !back.Straight() || !inLine || len(Product(ray.Jump, back.Jump)) > 0 {
 			continue
 		}
 		// If the segment runs on to the other side, the ray takes only the half up to the middle of the posed contour.
@@ -151,6 +151,12 @@ func (s *State) Rejoined(edges []Edge) []Edge {
 		}
 	}
 	return edges
+}
+
+// fadesSlowly reports whether a ray was cut off where its jump, which decays like a power, sank into rounding.
+func (e Edge) fadesSlowly() bool {
+	strength := Strength(e.Jump.At(e.A - geom.Scale(0.75, e.B)))
+	return strength > 1e-16 && strength < 1e-12
 }
 
 // edgeOf returns, to 2%, the radius between low and high beyond which the strength is at most the level.
