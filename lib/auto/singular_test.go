@@ -71,6 +71,7 @@ func TestSingularIntegrals(t *testing.T) {
 		"a slow phase": {theLine, func(z complex128) complex128 { return cmplx.Exp(1e-4i*z) / (z*z + 1) }, complex(math.Pi*math.Exp(-1e-4), 0)},
 		"a far pole beside a lens": {theLine, func(z complex128) complex128 { return cmplx.Exp(5i*z) * (1/(z*z+1) + 0.1/((z+3e4)*(z+3e4)+0.01)) },
 			math.Pi * (cmplx.Exp(-5) + cmplx.Exp(-0.5-15e4i))},
+		"a power that spirals":  {contour.Segment(0, 1), func(z complex128) complex128 { return cmplx.Pow(z, -0.5+3i) }, 1 / (0.5 + 3i)},
 		"two frequencies":       {theLine, func(z complex128) complex128 { return cmplx.Pow(cmplx.Sin(z)/z, 3) }, 0.75 * math.Pi},
 		"frequencies far apart": {theLine, func(z complex128) complex128 { return cmplx.Sin(z) / z * cmplx.Exp(-0.7i*z) }, math.Pi},
 		"two phases and a mean": {theLine, func(z complex128) complex128 { return cmplx.Pow(cmplx.Sin(z)/z, 2) }, math.Pi},

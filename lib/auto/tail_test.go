@@ -32,9 +32,9 @@ func TestSineGordonNearTheLightCone(t *testing.T) {
 	const time = 1e4
 	for _, x := range []complex128{-time, -0.9 * time, 0.9 * time, time} {
 		sol := solved(t, fixture.Single(theLine, func(z complex128) cmat.Matrix {
-			r, e := 2*z*z*z/cmplx.Pow(1+z*z, 3), cmplx.Exp(0.5i*((z-1/z)*x+(z+1/z)*time))
+			r, e := 2*z*z*z/cmplx.Pow(1+z*z, 3), cmplx.Exp(0.5i*((time+x)*z+(time-x)/z))
 			return cmat.M2(1+r*r, r/e, r*e, 1)
-		}))
+		}), contour.WithTol(1e-9))
 		if miss := cmplx.Abs(sol.At(1i).Det() - 1); miss > 1e-9 || sol.Points() > 2000 {
 			t.Errorf("x = %v: the determinant is off by %.2g, with %d points", x, miss, sol.Points())
 		}
@@ -55,6 +55,29 @@ func TestPulseWithAStep(t *testing.T) {
 		want := height / math.Cosh(2*height*c[2]+math.Atanh(c[1]/height))
 		if sol := solved(t, p); !(math.Abs(cmplx.Abs(sol.Residue().At(0, 1))-want) < sol.ErrorEstimate()) {
 			t.Errorf("%v: got %v, want %v", c, sol, want)
+		}
+	}
+}
+
+// Each of these features holds a share of the integral. It may be out of reach, but must not be lost.
+func TestNarrowFeaturesAreNotLost(t *testing.T) {
+	for name, c := range map[string]struct {
+		curve contour.Curve
+		w     scalarFunc
+		want  complex128
+	}{
+		"a weak pole far out": {theLine, func(z complex128) complex128 { return cmplx.Exp(1i*z) / (z + 1i) / (z - 1e5 - 1i) },
+			cmplx.Exp(1e5i-1) / (1e5 + 2i)},
+		"a pole under a lens of length 10⁷": {theLine, func(z complex128) complex128 { return cmplx.Exp(1i*z) * (1/(z*z+1) + 5e5/((z-1e7)*(z-1e7)+25e10)) },
+			0.5 / (1i * math.E)},
+		"a resonance under a thin lens": {theLine, func(z complex128) complex128 {
+			return cmplx.Exp(1e5i*z) * (cmplx.Exp(-z*z) + 1e-10/((z-0.37)*(z-0.37)+1e-10))
+		}, 1e-5 * cmplx.Exp(37000i-1) / 2i},
+		"a spike at a round number": {theInterval, func(z complex128) complex128 { return 1e-9 / ((z-0.3)*(z-0.3) + 1e-18) },
+			(cmplx.Atan(0.7e9) + cmplx.Atan(1.3e9)) / (2i * math.Pi)},
+	} {
+		if sol, _ := Solve(weighted(c.curve, c.w)); sol != nil && !(cmplx.Abs(sol.Residue().At(0, 1)-c.want) <= sol.ErrorEstimate()) {
+			t.Errorf("%s: got %v, want %v", name, sol, c.want)
 		}
 	}
 }

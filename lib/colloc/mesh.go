@@ -252,7 +252,7 @@ func (m *mesh) resolve(whole panel, least int) error {
 		}
 		if last := s.tail[n-4]; last > level && last < 1e-6*s.tail[0] && (!p.exact || last < 1e-3*p.strength()) {
 			p.noise = p.measureNoise()
-			level = max(level, p.noise)
+			level = max(level, p.noise/2) // a coefficient is a mean over the points, and holds less of it
 		}
 		if p.needed = s.below(level); p.needed <= n-3 && s.misses(p) <= 100*level {
 			return m.add(*p, max(least, p.needed+1))
@@ -297,7 +297,7 @@ func (m *mesh) nearCorner(z complex128, distance float64) bool {
 // and at least the change in G from rounding z.
 func (p *panel) measureNoise() float64 {
 	worst := 0.0
-	for _, t := range [...]float64{-0.97, -0.8, -0.3, 0.3, 0.8, 0.97} {
+	for _, t := range [...]float64{-0.97131, -0.79373, -0.31187, 0.28871, 0.80633, 0.96893} { // no round numbers, where users put features
 		step := max(1e-9, 3e-15*geom.Abs(p.At(t))/p.span())
 		if step > 1e-3 {
 			return 0

@@ -65,6 +65,9 @@ func (m *mesh) removeRoughness(live []model.Stretch) (_ []model.Stretch, treated
 	return live, treated, left, nil
 }
 
+// roughestRung is the relative roughness from which a local solution is no better than bisection.
+const roughestRung = 1e-8
+
 // newRoughDisc returns the disc with the local solution for triangular jumps.
 func (m *mesh) newRoughDisc(j model.Junction, live []model.Stretch) (*disc, error) {
 	size, reach := m.state.Size, m.room(j, live)/2
@@ -81,7 +84,11 @@ func (m *mesh) newRoughDisc(j model.Junction, live []model.Stretch) (*disc, erro
 	}
 	spokes, skip := sample(jumps), 0
 	for _, l := range spokes {
-		first := l.firstSmooth(max(1e-15, min(1e-13, 1e-3*m.set.Tol)))
+		first := -1
+		// A power with a large imaginary part is equally rough on every rung. That roughness enters the bounds.
+		for level := max(1e-15, min(1e-13, 1e-3*m.set.Tol)); first < 0 && level < roughestRung; level *= 30 {
+			first = l.firstSmooth(level)
+		}
 		if first < 0 {
 			return nil, errNotTriangular
 		}

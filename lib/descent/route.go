@@ -36,6 +36,8 @@ const (
 	stations = 17
 	// chainDepth and linkDepth bound the halvings of a whole negligible path, and of one between near tops.
 	chainDepth, linkDepth = 9, 4
+	// longestLink is the number of tops that a link may pass in a lens that stands for a ray. A survey cannot span more scales.
+	longestLink = 6
 	// leastPoints is what any piece costs on which a jump is not negligible.
 	leastPoints = 14
 )
@@ -274,7 +276,7 @@ func (r *router) overPasses(ends [2][]complex128) []complex128 {
 	corners = slices.Concat([]corner{{first, r.level(first)}}, inner, []corner{{last, r.level(last)}})
 	bound := func(i, j int) float64 {
 		switch {
-		case j <= i || corners[i].w == corners[j].w:
+		case j <= i || corners[i].w == corners[j].w || j > i+longestLink && r.open != [2]bool{}:
 			return math.Inf(1)
 		case max(corners[i].level, corners[j].level) <= move.Faint:
 			return 0.01 * float64((j-i)*(j-i)) // next to nothing, and least between near tops

@@ -2,7 +2,9 @@ package descent
 
 import (
 	"math"
+	"slices"
 
+	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/move"
 )
@@ -93,9 +95,12 @@ func lastFeature(e move.Edge) (distance float64) {
 		for k := range perOctave {
 			r *= step
 			copy(levels[:], levels[1:])
-			levels[4] = e.Jump.Level(e.A - e.B + geom.Scale(r, geom.Unit(e.B)))
-			if octave > 0 || k >= len(levels) {
-				rounding := 64 * 0x1p-52 * math.Exp(-levels[4])
+			g := e.Jump.At(e.A - e.B + geom.Scale(r, geom.Unit(e.B)))
+			if levels[4] = max(move.Deepest, math.Log(g.DistanceToIdentity())); octave > 0 || k >= len(levels) {
+				rounding := 64 * 0x1p-52 * math.Exp(-levels[4]) // of the diagonal
+				if slices.Min(levels[:]) > move.Deepest && unitDiagonal(g) {
+					rounding = 0
+				}
 				roughest = max(roughest, math.Abs(levels[0]-4*levels[1]+6*levels[2]-4*levels[3]+levels[4])-rounding)
 			}
 		}
@@ -118,4 +123,14 @@ func continued(c *move.Contour, l lens, factor move.Jump, route []complex128) (_
 		}
 	}
 	return c, err
+}
+
+func unitDiagonal(g cmat.Matrix) bool {
+	n, _ := g.Dims()
+	for i := range n {
+		if g.At(i, i) != 1 {
+			return false
+		}
+	}
+	return true
 }

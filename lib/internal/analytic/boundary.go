@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"rhp/lib/geom"
 )
@@ -11,16 +12,28 @@ import (
 // tolerance is the relative size of a contour integral that counts as zero.
 const tolerance = 1e-13
 
+// In a thin patch the errors on the two long sides cancel, also those from a pole between them. So the
+// tolerance shrinks with the width, down to this share, which is about the rounding of the integral.
+const finest = 0.03
+
+const (
+	resolved = 0.01  // the relative size of the last Legendre coefficients of a function that has no peak between the points
+	faintest = 1e-10 // the change in a logarithm that must show, however thin the patch
+	longest  = 1e3   // the length of a patch from which even values below the tolerance may be the foot of a peak
+)
+
 // A boundary holds a function's values at the Gauss points of the sides of a patch.
 // Each value is a run of components: the entries, then 1/det.
 type boundary struct {
-	sides   []geom.Piece
-	points  []complex128
-	weights []complex128 // of the test integral, divided by the perimeter
-	values  []complex128
-	nudged  []complex128 // the values a small step further along each side, if needed
-	corners []complex128
-	width   int // components in a value
+	sides    []geom.Piece
+	points   []complex128
+	weights  []complex128 // of the test integral, divided by the perimeter
+	values   []complex128
+	nudged   []complex128 // the values a small step further along each side, if needed
+	corners  []complex128
+	width    int     // components in a value
+	thinness float64 // the width of the patch over its length
+	length   float64
 }
 
 func (c *checker) appendValue(dst []complex128, w complex128) []complex128 {
@@ -58,6 +71,8 @@ func (b *boundary) sample(c *checker, p patch) {
 			perimeter += side.Length()
 		}
 	}
+	along, across := p[0].Length()+p[2].Length(), p[1].Length()+p[3].Length()
+	b.length, b.thinness = p.size(), min(1, 4*min(along, across)/max(along, across))
 	rate := complex(1.3/p.size(), 0.9/p.size())
 	for _, side := range b.sides {
 		for k, t := range rule.nodes {
@@ -140,7 +155,22 @@ func (b *boundary) directlyPasses(j int) bool {
 	for i := range b.weights {
 		noise = max(noise, b.rounding(i, j))
 	}
-	return sum <= tolerance*max(1, typical)+noise
+	return sum <= tolerance*max(b.thinness, finest)*max(1, typical)+noise && (largest*max(1, b.length/longest) <= tolerance+noise || b.resolves(j, largest))
+}
+
+// resolves reports whether the Gauss points follow component j along each side, against the given size. If they
+// do not, they may have passed by a peak, and the two sides of a thin patch would cancel all the same.
+func (b *boundary) resolves(j int, size float64) bool {
+	var values [order]complex128
+	for s := range b.sides {
+		for k := range values {
+			values[k] = b.values[(s*order+k)*b.width+j]
+		}
+		if rule.roughness(values[:]) > resolved*size {
+			return false
+		}
+	}
+	return true
 }
 
 // constant reports whether component j has one value at all points, as the diagonal of a triangular jump has.
@@ -203,9 +233,12 @@ func (b *boundary) logPasses(c *checker, j int) bool {
 		return false
 	}
 	var sum, start, end complex128
-	spread, top := 0.0, math.Inf(-1)
+	spread, top, roughness := 0.0, math.Inf(-1), 0.0
 	for s := range b.sides {
 		side := logs[s*order:][:order]
+		if roughness = max(roughness, rule.roughness(side)); roughness > resolved { // then the turns of the phase cannot be counted either
+			return false
+		}
 		first, last := rule.ends(side)
 		if s == 0 {
 			start, end = first, first
@@ -221,8 +254,14 @@ func (b *boundary) logPasses(c *checker, j int) bool {
 		return false
 	}
 	defect := geom.Abs(sum)
-	allowed := min(1e-4, tolerance*max(1, math.Exp(-top))) + 1e-15*spread
-	return defect <= allowed || defect < 1e-6 && defect <= 2*b.noise(c, j, true)
+	allowed := max(finest*tolerance, b.thinness*min(1e-4, tolerance*max(1, math.Exp(-top)))) + 1e-15*spread
+	noise := sync.OnceValue(func() float64 { return b.noise(c, j, true) })
+	if !(defect <= allowed || defect < 1e-6 && defect <= 2*noise()) {
+		return false
+	}
+	// Where rounding leaves the integral over a thin patch blind, a pole still shows as roughness of the sides.
+	seen := faintest*max(1, math.Exp(-top)) + 3e-15*spread
+	return max(allowed, defect) < seen*b.thinness || roughness <= seen || roughness < 1e-6 && roughness <= 30*noise()
 }
 
 // isNoise reports whether the integral of component j is within the rounding of its values.

@@ -66,3 +66,8 @@ func (r *gaussRule) ends(values []complex128) (first, last complex128) {
 	}
 	return first, last
 }
+
+// roughness returns the size of the last two Legendre coefficients.
+func (r *gaussRule) roughness(values []complex128) float64 {
+	return max(geom.Abs(r.coefficient(order-1, values)), geom.Abs(r.coefficient(order-2, values)))
+}
