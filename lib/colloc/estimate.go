@@ -155,7 +155,7 @@ func (d *density) examine() (check, error) {
 		}
 	}
 	c.relative = balancedSize(peaks, size)
-	d.addOmissions(&c)
+	d.addOmissions(&c, probes)
 	return c, nil
 }
 
@@ -256,10 +256,37 @@ func (m *mesh) omit(s model.Stretch) {
 	}
 }
 
+// amplification bounds the entries of Φ·δG·Φ⁻¹ on the contour, for a δG of size one that is zero wherever G − I
+// always is. For triangular jumps that is far less than ‖Φ‖², which is the most that it can be.
+func (d *density) amplification(probes [][]probe, most float64) float64 {
+	size, largest := d.state.Size, 0.0
+	live := make([]float64, size*size)
+	for _, q := range slices.Concat(probes...) {
+		for e, height := range magnitudes(q.h, 1) {
+			if height > 0 {
+				live[e] = 1
+			}
+		}
+	}
+	if !slices.Contains(live, 0) || !slices.Contains(live, 1) {
+		return most
+	}
+	for _, panel := range probes {
+		for _, q := range panel {
+			largest = max(largest, largestEntry(absolute(q.minus).Mul(realMatrix(size, live)).Mul(absolute(q.minus.Add(q.u).Inv()))))
+		}
+	}
+	return min(most, 2*largest) // Φ is sampled on one side, and not at the ends
+}
+
 // addOmissions bounds ∫ Φ·δG·Φ⁻¹ dz/2π over what was left out or replaced.
-func (d *density) addOmissions(c *check) {
+func (d *density) addOmissions(c *check, probes [][]probe) {
 	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
-	if lost := d.state.Lost * c.largest * c.largest / (2 * math.Pi); lost > 0 {
+	amplification := c.largest * c.largest
+	if (d.state.Misfit > 0 || len(d.blurs) > 0) && c.largest > 10 {
+		amplification = d.amplification(probes, amplification)
+	}
+	if lost := (d.state.Lost*c.largest*c.largest + d.state.Misfit*amplification) / (2 * math.Pi); lost > 0 {
 		// It may be anywhere, on a stretch that is not much shorter than the contour.
 		anywhere := func(complex128) float64 { return 1e3 / d.scale }
 		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: anywhere})
@@ -273,7 +300,7 @@ func (d *density) addOmissions(c *check) {
 		}
 	}
 	for _, b := range d.blurs {
-		lost := b.misfit * b.radius * c.largest * c.largest / (2 * math.Pi)
+		lost := b.misfit * b.radius * amplification / (2 * math.Pi)
 		reach := func(z complex128) float64 { // a misfit at the junction changes the exponent there
 			distance := max(geom.Abs(z-b.at), 1e-30*b.radius)
 			return (spread + 4*max(0, math.Log(b.radius/distance))) / max(distance, b.radius)

@@ -192,7 +192,7 @@ func (c *carrier) carry(from, to float64, mayBeAnalytic bool, coarser float64) e
 		}
 		// A misfit that halving leaves as it is, and that is small, is the rounding of the jump.
 		if misfit <= 1e-14*size || misfit < 1e-11*size && misfit > coarser/4 {
-			c.state.Lost += misfit * leg.Length() / 4
+			c.state.Misfit += misfit * leg.Length() / 4
 			return accept(Derived(leaf.String(), c.state.Size, func(args []Word) Func { return leg.interpolant(args[0]) }, leaf), true)
 		}
 	}

@@ -29,7 +29,7 @@ func (s *State) Logarithm() *State {
 	if !chooseBranches(s.Edges, phases) {
 		return nil
 	}
-	next := &State{Posed: s.Posed, Size: 2, Lost: s.Lost, Notes: s.Notes, leaves: s.leaves, sources: s.sources,
+	next := &State{Posed: s.Posed, Size: 2, Lost: s.Lost + s.Misfit, Notes: s.Notes, leaves: s.leaves, sources: s.sources,
 		corners: slices.Clip(s.corners), fingerprint: slices.Clip(s.fingerprint)}
 	for i, e := range s.Edges {
 		next.Edges = append(next.Edges, logarithmOn(e, phases[i]))

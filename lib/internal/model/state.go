@@ -44,14 +44,15 @@ type Gauge func(z complex128) Word
 // A posed ray becomes a segment, out to where its jump is I to machine precision, and a
 // Void ray. If the jump decays only like a power, the ray stays a live edge.
 type State struct {
-	Posed *Posed
-	Size  int // the jumps are Size×Size
-	Edges []Edge
-	Idle  []Edge // posed rays whose jump is exactly I, kept only for derivatives
-	Poles []Pole
-	Lost  float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
-	Doubt float64  // a bound on the relative error of every G − I, which no residual shows
-	Notes []string // what has been done to it, for the user; append with Noted
+	Posed  *Posed
+	Size   int // the jumps are Size×Size
+	Edges  []Edge
+	Idle   []Edge // posed rays whose jump is exactly I, kept only for derivatives
+	Poles  []Pole
+	Lost   float64  // a bound on ∫‖G − I‖ over what deformations have left out of Edges
+	Misfit float64  // the same for what interpolation has changed, which is only in entries where the jumps differ from I
+	Doubt  float64  // a bound on the relative error of every G − I, which no residual shows
+	Notes  []string // what has been done to it, for the user; append with Noted
 
 	leaves      []Word   // by part
 	sources     []source // the other leaves that the posed problem gives

@@ -81,3 +81,19 @@ func TestNarrowFeaturesAreNotLost(t *testing.T) {
 		}
 	}
 }
+
+// Φ is as large as the weight, but a triangular jump does not amplify errors by the square of that.
+func TestTallWeightsMeetTheTolerance(t *testing.T) {
+	ellipse := contour.Path(func(t float64) complex128 { return complex(2*math.Cos(t), math.Sin(t)) }, 0, 2*math.Pi)
+	for _, c := range []struct {
+		p    *contour.Problem
+		want complex128
+	}{
+		{weighted(theInterval, func(z complex128) complex128 { return 1e8 * cmplx.Exp(z) }), 1e8 * complex(0, -math.Sinh(1)/math.Pi)},
+		{weighted(ellipse, func(z complex128) complex128 { return 1e8 * cmplx.Conj(z) }), 2e8},
+	} {
+		if sol := solved(t, c.p); !(cmplx.Abs(sol.Residue().At(0, 1)-c.want) <= sol.ErrorEstimate()+1e-15*cmplx.Abs(c.want)) {
+			t.Errorf("got %v, want %v", sol, c.want)
+		}
+	}
+}
