@@ -155,11 +155,11 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	if err := sys.solve(rhs); err != nil {
 		return nil, false, err
 	}
-	if sol, err = assess(sys, rhs); err != nil {
+	if sol, err = assess(sys, rhs, m.oversampled); err != nil {
 		return nil, false, err
 	}
 	if m.oversampled && !sol.converged() && sol.shortfall() < leastSquaresGain {
-		if other, err := assess(sys, sys.leastSquares(rhs)); err == nil && other.shortfall() < sol.shortfall() {
+		if other, err := assess(sys, sys.leastSquares(rhs), false); err == nil && other.shortfall() < sol.shortfall() {
 			sol = other
 		}
 	}
@@ -167,10 +167,10 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 }
 
 // assess returns the solution that some unknowns stand for, with its error analysis.
-func assess(sys *system, unknowns [][]complex128) (sol *Solution, err error) {
+func assess(sys *system, unknowns [][]complex128, pivoted bool) (sol *Solution, err error) {
 	m := sys.mesh
 	sol = &Solution{mesh: m, density: sys.density(unknowns), system: weak.Make(sys)}
-	if sol.check, err = sol.density.examine(); err != nil {
+	if sol.check, err = sol.density.examine(pivoted); err != nil {
 		return nil, err
 	}
 	if sol.check.poles, err = sys.poleRounding(unknowns); err != nil {

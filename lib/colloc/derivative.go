@@ -276,7 +276,7 @@ func (v *variation) rightHandSides(sys *system) (rhs [][]complex128, ok bool) {
 func (v *variation) estimate(slope *density) (float64, error) {
 	u := *v.density
 	u.mesh = v.mesh.detached()
-	probes, err := u.probes()
+	probes, err := u.probes(u.oversampled)
 	if err != nil {
 		return 0, err
 	}

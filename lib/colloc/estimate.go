@@ -79,7 +79,7 @@ type probe struct {
 
 // probes evaluates the solution between the nodes of each panel.
 // The jumps are called from this goroutine alone; the rest runs on all free cores.
-func (d *density) probes() ([][]probe, error) {
+func (d *density) probes(pivoted bool) ([][]probe, error) {
 	identity := cmat.Identity(d.state.Size)
 	all := make([][]probe, len(d.panels))
 	var jobs [][2]int
@@ -88,7 +88,7 @@ func (d *density) probes() ([][]probe, error) {
 		all[i] = make([]probe, len(p.grid.Mid))
 		for k, t := range p.grid.Mid {
 			weight := p.grid.MidSpan[k]
-			if d.oversampled { // an equation may lie at any node or midpoint, so the probe goes halfway between the two
+			if pivoted { // the residual may vanish at any node or midpoint, so the probe goes halfway between the two
 				t, weight = math.Cos((math.Acos(t)+math.Acos(p.grid.T[k+k%2]))/2), math.Sqrt2*weight
 			}
 			g, err := p.jumpAt(p.Jump, t)
@@ -122,9 +122,9 @@ func (d *density) effect(change cmat.Matrix) float64 {
 	return largestEntry(d.present(change))
 }
 
-// examine estimates the error of the solution with density d.
-func (d *density) examine() (check, error) {
-	probes, err := d.probes()
+// examine estimates the error of the solution with density d. pivoted says that it meets a choice of oversampled equations exactly.
+func (d *density) examine(pivoted bool) (check, error) {
+	probes, err := d.probes(pivoted)
 	if err != nil {
 		return check{}, err
 	}

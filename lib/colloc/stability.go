@@ -85,8 +85,8 @@ func (s *system) addProbes() error {
 	return nil
 }
 
-// leastSquaresGain is the most by which least squares lowers the error of an oversampled solution.
-const leastSquaresGain = 5
+// leastSquaresGain is the most by which least squares lowers the estimate of an oversampled solution.
+const leastSquaresGain = 20
 
 // leastSquares returns unknowns with a smaller residual over all equations than x, which meets the chosen
 // ones. It takes preconditioned conjugate gradients on the normal equations. The correction is

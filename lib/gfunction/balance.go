@@ -35,17 +35,22 @@ func (m *monodromy) strength(g *graph, n *node, k int) float64 {
 	return real(m.w[before][after] - m.w[l.valley][before] - m.w[l.valley][after] + 2*g.start(l))
 }
 
+// hill returns how far the phase rises along a line before it descends.
+func (l *line) hill() float64 {
+	top := 0.0
+	for _, p := range l.path {
+		top = max(top, real(p.rise))
+	}
+	return top
+}
+
 // peaks returns the logarithms of the largest jumps on the lines to the even and to the odd valleys.
 func (m *monodromy) peaks(g *graph) [2]float64 {
 	peaks := [2]float64{math.Inf(-1), math.Inf(-1)}
 	for _, n := range g.nodes {
 		for k, l := range n.lines {
-			top := 0.0
-			for _, p := range l.path {
-				top = max(top, real(p.rise))
-			}
 			// A hill on a line does twice the harm, since Φ is then large on both of its sides.
-			peaks[l.valley%2] = max(peaks[l.valley%2], m.strength(g, n, k)+4*top)
+			peaks[l.valley%2] = max(peaks[l.valley%2], m.strength(g, n, k)+4*l.hill())
 		}
 	}
 	return peaks
@@ -64,6 +69,27 @@ func (m *monodromy) excess(g *graph) float64 {
 		return max(excess, peaks[0], peaks[1])
 	}
 	return math.Inf(1)
+}
+
+// rounding predicts the relative error of a solution on the graph of g = 0, or is +Inf if it has hills or huge jumps.
+// Unequal ends of a link amplify rounding in full, and a large jump alone somewhat less. The constants are fitted to random Stokes data.
+func (m *monodromy) rounding(plain *graph) float64 {
+	excess := m.excess(plain)
+	if m.growth != 0 || excess > plainExcess {
+		return math.Inf(1)
+	}
+	worst := 1e-15 * math.Exp(0.7*excess)
+	for _, b := range plain.links {
+		worst = max(worst, 5e-15*math.Exp(math.Abs(m.imbalance(plain, b))))
+	}
+	for _, n := range plain.nodes {
+		for _, l := range n.lines {
+			if l.hill() > balanced/4 {
+				return math.Inf(1)
+			}
+		}
+	}
+	return worst
 }
 
 // levelled gives a graph the level that makes its jumps smallest, unless 0 does as well.
@@ -96,8 +122,9 @@ func (m *monodromy) levelled(g *graph) *graph {
 // Landmarks of the excess.
 const (
 	balanced    = 0.5
-	smallExcess = 3.0 // jumps up to e³ cost less accuracy than there is to spare
-	largeExcess = 9.0 // jumps past e⁹ are not worth trying
+	smallExcess = 3.0  // jumps up to e³ cost less accuracy than there is to spare
+	largeExcess = 9.0  // jumps past e⁹ are not worth trying
+	plainExcess = 14.0 // unless g = 0, which leaves the data unread and so free of that rounding
 )
 
 // Newton's method gets this many starts, and this many steps from each.

@@ -11,6 +11,9 @@ import (
 	"rhp/lib/internal/model"
 )
 
+// littleRounding is the predicted error up to which g = 0 is kept. Past it, the prediction can be a hundred times too low.
+const littleRounding = 2e-12
+
 // starOf returns the contour of a state with the given jumps, or nil unless it is made of rays from one point.
 func starOf(state *model.State, jumps []model.Word) *star {
 	if len(state.Poles) > 0 || len(state.Posed.Parts) == 0 {
@@ -46,7 +49,8 @@ func (j *job) curved() (*model.State, error) {
 	m := &monodromy{data.phase, j.growth, data.w}
 	plain := m.plain()
 	before := m.excess(plain)
-	if before <= harmful && j.guess == nil {
+	without := m.rounding(plain)
+	if (before <= harmful || without <= min(j.Tol/2, littleRounding)) && j.guess == nil {
 		return nil, nil
 	}
 	agree, overflow := data.describes(s, m.radius())
@@ -66,6 +70,10 @@ func (j *job) curved() (*model.State, error) {
 		return nil, err
 	}
 	next := (&reframing{f, s, data, j.state, map[*model.Atom]*stokesData{}, sync.Mutex{}}).state()
+	// Curved bands take over twice the points. Where they too would miss the tolerance, they must promise a clear gain.
+	if 2*next.Doubt > j.Tol && without < 4*next.Doubt && j.guess == nil {
+		return nil, nil
+	}
 	if data.cancelled {
 		next = next.Noted("took a product of jumps that cancels to rounding in one entry as exactly zero there")
 	}

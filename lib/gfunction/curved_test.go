@@ -216,6 +216,18 @@ func TestReportsOnCurves(t *testing.T) {
 	})
 }
 
+// Large multipliers do little harm, so they keep the cheaper contour. A nearly vanishing 1 − s₁s₃ does much.
+func TestCurvesOnlyWhereTheyPay(t *testing.T) {
+	large := painleve{s1: 2, s2: -0.505, x: -400}.problem()
+	if sol := solve(t, large); sol.Points() > 800 {
+		t.Errorf("%d points", sol.Points())
+	}
+	near := painleve{s1: 0.99995i, x: -82}.problem()
+	if report := solve(t, near).Report(); !strings.Contains(report, "g-function") {
+		t.Error(report)
+	}
+}
+
 // A jump that differs from the Stokes data anywhere on its ray must not be taken for them.
 func TestNoOtherJumpIsTakenForStokesData(t *testing.T) {
 	for _, at := range []float64{0.5, 3, 5} {
