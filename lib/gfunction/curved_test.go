@@ -218,7 +218,7 @@ func TestReportsOnCurves(t *testing.T) {
 
 // Large multipliers do little harm, so they keep the cheaper contour. A nearly vanishing 1 − s₁s₃ does much.
 func TestCurvesOnlyWhereTheyPay(t *testing.T) {
-	large := painleve{s1: 2, s2: -0.55, x: -400}.problem()
+	large := painleve{s1: 2, s2: -0.52, x: -200}.problem()
 	if sol := solve(t, large); sol.Points() > 800 {
 		t.Errorf("%d points", sol.Points())
 	}
