@@ -266,7 +266,8 @@ func TestOnlySignedMessagesCount(t *testing.T) {
 	// Peers that say nothing, say nonsense or announce a terabyte cost only their own connection.
 	greeting := "\xff\x00\x00\x00\x00\x00\x00\x00\x00\x7f\x03\x00NULL" + strings.Repeat("\x00", 48)
 	for _, text := range []string{"", strings.Repeat("GET /\n", 20), greeting + "\x06\x00\x00\x01\x00\x00\x00\x00\x00", greeting + "\x04\x08\x05READY\x09x"} {
-		conn := must(net.Dial(c.address(c.Shell)))
+		network, address := c.address(c.Shell) // apart, since go vet panics on Dial(f())
+		conn := must(net.Dial(network, address))
 		t.Cleanup(func() { _ = conn.Close() })
 		if must(conn.Write([]byte(text))); text != "" {
 			_, _ = io.Copy(io.Discard, conn) // until the kernel hangs up
