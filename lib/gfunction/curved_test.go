@@ -132,7 +132,7 @@ func TestPainleveAtRandom(t *testing.T) {
 
 // Φ must have the posed jumps, also inside the discs and far from the Stokes graph, and be analytic across that graph.
 func TestValuesOffTheStokesGraph(t *testing.T) {
-	for _, c := range []painleve{{s1: -1i, x: -12}, {s1: 1, s2: 2, x: 8i}} {
+	for _, c := range []painleve{{s1: -1i, x: -12}, {s1: 1, s2: 2, x: 12i}} {
 		sampled(t, fmt.Sprint(c.x), c.s2 == 0, func(t *testing.T) {
 			p := c.problem()
 			sol := solve(t, p)
