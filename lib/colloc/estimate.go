@@ -261,7 +261,8 @@ func (m *mesh) omit(s model.Stretch) {
 func (d *density) amplification(probes [][]probe, most float64) float64 {
 	size, largest := d.state.Size, 0.0
 	live := make([]float64, size*size)
-	for _, q := range slices.Concat(probes...) {
+	all := slices.Concat(probes...)
+	for _, q := range all {
 		for e, height := range magnitudes(q.h, 1) {
 			if height > 0 {
 				live[e] = 1
@@ -271,10 +272,9 @@ func (d *density) amplification(probes [][]probe, most float64) float64 {
 	if !slices.Contains(live, 0) || !slices.Contains(live, 1) {
 		return most
 	}
-	for _, panel := range probes {
-		for _, q := range panel {
-			largest = max(largest, largestEntry(absolute(q.minus).Mul(realMatrix(size, live)).Mul(absolute(q.minus.Add(q.u).Inv()))))
-		}
+	pattern := realMatrix(size, live)
+	for _, q := range all {
+		largest = max(largest, largestEntry(absolute(q.minus).Mul(pattern).Mul(absolute(q.minus.Add(q.u).Inv()))))
 	}
 	return min(most, 2*largest) // Φ is sampled on one side, and not at the ends
 }

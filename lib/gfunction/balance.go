@@ -71,23 +71,21 @@ func (m *monodromy) excess(g *graph) float64 {
 	return math.Inf(1)
 }
 
-// rounding predicts the relative error of a solution on the graph of g = 0, or is +Inf if it has hills or huge jumps.
+// rounding predicts the relative error of a solution on the graph of g = 0, or is +Inf if that is nil or has hills or huge jumps.
 // Unequal ends of a link amplify rounding in full, and a large jump alone somewhat less. The constants are fitted to random Stokes data.
 func (m *monodromy) rounding(plain *graph) float64 {
 	excess := m.excess(plain)
-	if m.growth != 0 || excess > plainExcess {
+	if excess > plainExcess {
 		return math.Inf(1)
+	}
+	for _, n := range plain.nodes {
+		if slices.ContainsFunc(n.lines, func(l *line) bool { return l.hill() > balanced/4 }) {
+			return math.Inf(1)
+		}
 	}
 	worst := 1e-15 * math.Exp(0.7*excess)
 	for _, b := range plain.links {
 		worst = max(worst, 5e-15*math.Exp(math.Abs(m.imbalance(plain, b))))
-	}
-	for _, n := range plain.nodes {
-		for _, l := range n.lines {
-			if l.hill() > balanced/4 {
-				return math.Inf(1)
-			}
-		}
 	}
 	return worst
 }

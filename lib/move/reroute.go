@@ -195,19 +195,19 @@ func (s sweep) betweenRays() error {
 // into underflow ever sooner. Nothing can be seen there, so the check keeps to the side where it is in range.
 func (s sweep) strip(old, new geom.Piece) error {
 	const steps = 8
-	rim := []complex128{old.A}
 	if s.jump.Level(old.B) <= Faint || s.jump.Level(new.B) > Deepest {
 		return s.check(s.jump.word, geom.Polyline(old.A, new.A, new.B, old.B, old.A))
 	}
+	outline := []complex128{old.A}
 	for k := range steps + 1 {
-		t := 2*math.Pow(float64(k)/steps, 2) - 1 // closer together at the start, where the rim bends most
+		t := 2*math.Pow(float64(k)/steps, 2) - 1 // closer together at the start, where the outline bends most
 		across := geom.Segment(old.At(t), new.At(t))
 		if across.A != across.B && s.jump.Level(across.B) < Deepest/2 {
 			across.B = across.At(bisect(-1, 1, func(u float64) bool { return s.jump.Level(across.At(u)) > Deepest/2 }))
 		}
-		rim = append(rim, across.B)
+		outline = append(outline, across.B)
 	}
-	return s.check(s.jump.word, geom.Polyline(append(rim, old.B, old.A)...))
+	return s.check(s.jump.word, geom.Polyline(append(outline, old.B, old.A)...))
 }
 
 // A rim is the boundary of a swept region, cut into cells.

@@ -14,7 +14,7 @@ const tolerance = 1e-13
 
 // In a thin patch the errors on the two long sides cancel, also those from a pole between them. So the
 // tolerance shrinks with the width, down to this share, which is about the rounding of the integral.
-const finest = 0.03
+const leastShare = 0.03
 
 const (
 	resolved = 0.01  // the relative size of the last Legendre coefficients of a function that has no peak between the points
@@ -155,7 +155,7 @@ func (b *boundary) directlyPasses(j int) bool {
 	for i := range b.weights {
 		noise = max(noise, b.rounding(i, j))
 	}
-	return sum <= tolerance*max(b.thinness, finest)*max(1, typical)+noise && (largest*max(1, b.length/longest) <= tolerance+noise || b.resolves(j, largest))
+	return sum <= tolerance*max(b.thinness, leastShare)*max(1, typical)+noise && (largest*max(1, b.length/longest) <= tolerance+noise || b.resolves(j, largest))
 }
 
 // resolves reports whether the Gauss points follow component j along each side, against the given size. If they
@@ -254,7 +254,7 @@ func (b *boundary) logPasses(c *checker, j int) bool {
 		return false
 	}
 	defect := geom.Abs(sum)
-	allowed := max(finest*tolerance, b.thinness*min(1e-4, tolerance*max(1, math.Exp(-top)))) + 1e-15*spread
+	allowed := max(leastShare*tolerance, b.thinness*min(1e-4, tolerance*max(1, math.Exp(-top)))) + 1e-15*spread
 	noise := sync.OnceValue(func() float64 { return b.noise(c, j, true) })
 	if !(defect <= allowed || defect < 1e-6 && defect <= 2*noise()) {
 		return false

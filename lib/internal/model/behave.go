@@ -176,9 +176,6 @@ func (x *exterior) touchesCut(piece geom.Piece) bool {
 	return slices.ContainsFunc(x.cuts, func(cut geom.Piece) bool { return geom.Touch(cut, piece) })
 }
 
-// sideOf returns 1 if z is on the left of a ray, and −1 if it is on the right.
-func sideOf(ray geom.Piece, z complex128) float64 { return math.Copysign(1, imag((z-ray.A)/ray.B)) }
-
 // cutNear returns the cut that z is too near to for the formula of P to know its side.
 func (x *exterior) cutNear(z complex128) (cut geom.Piece, near bool) {
 	for _, cut := range x.cuts {

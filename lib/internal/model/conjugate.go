@@ -135,12 +135,18 @@ func Beside(w Word, e Edge, side float64) Word {
 // That point is a step away which grows with the size of the whole contour, however small the cut is.
 const justBeside = 1e9
 
+// sideOf returns 1 if z is on the left of a cut, and −1 if it is on the right.
+func sideOf(cut geom.Piece, z complex128) float64 {
+	t, _ := cut.Nearest(z)
+	return math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t)))
+}
+
 // cutBeside returns the nearest cut that z is just beside, and its side: 1 for the left, −1 for the right, 0 if there is none.
 func cutBeside(cuts []geom.Piece, z complex128) (nearest geom.Piece, side float64) {
 	least := math.Inf(1)
 	for _, cut := range cuts {
-		if t, distance := cut.Nearest(z); distance < min(least, justBeside*cut.Slack(z)) {
-			nearest, side, least = cut, math.Copysign(1, imag((z-cut.At(t))/cut.Velocity(t))), distance
+		if _, distance := cut.Nearest(z); distance < min(least, justBeside*cut.Slack(z)) {
+			nearest, side, least = cut, sideOf(cut, z), distance
 		}
 	}
 	return nearest, side
