@@ -29,7 +29,7 @@ func (d *Data) Solitons() []Soliton {
 // the approximation, which strays from the true r with distance. It is 0 where Re k is so large that r is negligible.
 func (d *Data) Reflection(k complex128) complex128 {
 	s := d.sides[0]
-	if s.reflection == nil || real(k) < s.low || real(k) > s.high {
+	if s.pieceAt(real(k)) == nil {
 		return 0
 	}
 	return s.reflection(k) * cmplx.Exp(-2i*k*complex(s.origin, 0))
@@ -48,11 +48,12 @@ func (d *Data) visible() (ks []float64, rs []complex128) {
 		return peak
 	}
 	s := d.sides[0]
-	if s.reflection == nil {
+	if s.pieces == nil {
 		sample(-1-d.reach, 1+d.reach)
 		return ks, rs
 	}
-	peak := sample(max(s.low, -d.reach), min(s.high, d.reach))
+	low, high := s.span()
+	peak := sample(max(low, -d.reach), min(high, d.reach))
 	first, last := 0, points-1
 	for first < last-1 && cmplx.Abs(rs[first+1]) < small*peak {
 		first++
@@ -89,7 +90,7 @@ func (d *Data) String() string {
 		return "no scattering data"
 	}
 	lines := []string{fmt.Sprintf("scattering data for %v, with no radiation", d.equation)}
-	if d.sides[0].reflection != nil {
+	if d.sides[0].pieces != nil {
 		_, rs := d.visible()
 		peak := 0.0
 		for _, r := range rs {

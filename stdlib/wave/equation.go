@@ -2,6 +2,7 @@ package wave
 
 import (
 	"fmt"
+	"math"
 
 	"rhp/lib/twofold"
 )
@@ -43,6 +44,14 @@ func (e Equation) sign() complex128 {
 		return 1
 	}
 	return -1
+}
+
+// weight returns the factor on r in the Fourier integral that gives a weak wave, q = ∫weight·r·exp(θ) dk/π up to its phase.
+func (e Equation) weight(k float64) float64 {
+	if e == KdV {
+		return 2 * math.Abs(k)
+	}
+	return 1
 }
 
 // phase returns θ = 2ikx + 4ik²t for NLS, and 2ikx + 8ik³t for the others. At large t it has more digits

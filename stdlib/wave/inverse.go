@@ -16,15 +16,12 @@ type analytic = func(k complex128) complex128
 // Those of the other side are the data of the mirror image conj q(−x, −t), which solves the same equation.
 type side struct {
 	Equation
-	mirrored   bool
-	plain      bool     // KdV's problem is posed without its symmetry
-	origin     float64  // the x from which phases are measured
-	reflection analytic // nil if nothing is reflected
-	// transmission is nil unless |r| comes so near 1 that 1 − |r|² would cancel.
-	transmission analytic
-	low, high    float64 // r is negligible outside
-	doubts       []doubt
-	poles        []pole
+	mirrored bool
+	plain    bool    // KdV's problem is posed without its symmetry
+	origin   float64 // the x from which phases are measured
+	pieces   []piece // in rising order of k; r is negligible off them
+	doubts   []doubt
+	poles    []pole
 }
 
 // A doubt holds the integrals of the errors of r, and of |1/a|², over an interval about k.
@@ -36,12 +33,30 @@ type pole struct {
 	shift, slip    float64
 }
 
-// onAxis returns r at a real k.
-func (s *side) onAxis(k float64) complex128 {
-	if s.reflection == nil || k < s.low || k > s.high {
-		return 0
+// pieceAt returns the piece that holds a real k, or nil.
+func (s *side) pieceAt(k float64) *piece {
+	for i, p := range s.pieces {
+		if k >= p.low && k <= p.high {
+			return &s.pieces[i]
+		}
 	}
-	return s.reflection(complex(k, 0))
+	return nil
+}
+
+// reflection returns r on or near the real axis.
+func (s *side) reflection(k complex128) complex128 {
+	if p := s.pieceAt(real(k)); p != nil {
+		return p.reflection(k)
+	}
+	return 0
+}
+
+// span returns the interval of k outside which r is negligible.
+func (s *side) span() (low, high float64) {
+	if s.pieces == nil {
+		return 0, 0
+	}
+	return s.pieces[0].low, s.pieces[len(s.pieces)-1].high
 }
 
 // frame returns the place and time as the side sees them.
@@ -54,10 +69,11 @@ func (s *side) frame(x, t float64) (twofold.Complex, float64) {
 
 // greatestPhase returns a bound on |θ| over the contour, or 0 if that has no ends.
 func (s *side) greatestPhase(x, t float64) float64 {
-	if s.reflection == nil || math.IsInf(s.high, 1) {
+	low, high := s.span()
+	if math.IsInf(high, 1) {
 		return 0
 	}
-	k := max(-s.low, s.high)
+	k := max(-low, high)
 	return k * real(s.frequency(complex(k, 0), math.Abs(x), math.Abs(t)))
 }
 
@@ -73,23 +89,23 @@ func (s *side) matrix(a, b, c, d complex128) rh.Matrix {
 	return rh.M2(d, s.sign()*c, s.sign()*b, a)
 }
 
-// conjugate returns the continuation of conj f off the real axis. For KdV it takes the form that keeps the symmetry of Φ exactly.
-func (s *side) conjugate(f analytic, k complex128) complex128 {
-	if s.Equation == KdV {
+// conjugate returns the continuation of conj f off a piece. For KdV it takes the form that keeps the symmetry of Φ exactly.
+func (s *side) conjugate(p piece, f analytic, k complex128) complex128 {
+	if s.Equation == KdV && p.low == -p.high {
 		return f(-k)
 	}
 	return cmplx.Conj(f(cmplx.Conj(k)))
 }
 
-// jump returns the jump at k, given the phase there.
-func (s *side) jump(k complex128, theta twofold.Complex) rh.Matrix {
-	r, conjugate := s.reflection(k), s.sign()*s.conjugate(s.reflection, k)
+// jump returns the jump of a piece at k, given the phase there.
+func (s *side) jump(p piece, k complex128, theta twofold.Complex) rh.Matrix {
+	r, conjugate := p.reflection(k), s.sign()*s.conjugate(p, p.reflection, k)
 	above, below := conjugate*twofold.Complex{Hi: -theta.Hi, Lo: -theta.Lo}.Exp(), r*theta.Exp()
-	if s.transmission == nil {
+	if p.transmission == nil {
 		return s.matrix(1+r*conjugate, above, below, 1)
 	}
 	// The two fits leave the determinant a little off 1. A scalar mends that, and leaves the triangular factors alone.
-	diagonal := s.transmission(k) * s.conjugate(s.transmission, k)
+	diagonal := p.transmission(k) * s.conjugate(p, p.transmission, k)
 	mend := (3 - diagonal + r*conjugate) / 2
 	return s.matrix(mend*diagonal, mend*above, mend*below, mend)
 }
@@ -104,12 +120,12 @@ func (s *side) problem(x, t float64) *rh.Problem {
 			p.Symmetric(-1, rh.M2(0, 1, 1, 0))
 		}
 	}
-	if s.reflection != nil {
+	for _, piece := range s.pieces {
 		axis := rh.Line(0, 0)
-		if !math.IsInf(s.high-s.low, 1) {
-			axis = rh.Segment(complex(s.low, 0), complex(s.high, 0))
+		if !math.IsInf(piece.high, 1) {
+			axis = rh.Segment(complex(piece.low, 0), complex(piece.high, 0))
 		}
-		p.Add(axis, func(k complex128) rh.Matrix { return s.jump(k, s.phase(k, place, time)) })
+		p.Add(axis, func(k complex128) rh.Matrix { return s.jump(piece, k, s.phase(k, place, time)) })
 	}
 	for _, pole := range s.poles {
 		theta := s.phase(pole.at, place, time).Add(twofold.From(pole.logNorming))
@@ -155,10 +171,7 @@ func (s *side) columns(sol *rh.Solution, k complex128) (polar, jost float64) {
 // floor returns the least error that those of the fits leave in q, which is that where the Jost solutions are of size one.
 func (s *side) floor() (sum float64) {
 	for _, d := range s.doubts {
-		if s.Equation == KdV {
-			d.reflection *= 2 * math.Abs(d.k)
-		}
-		sum += d.reflection / math.Pi
+		sum += s.weight(d.k) * d.reflection / math.Pi
 	}
 	return sum
 }
@@ -169,9 +182,9 @@ func (s *side) inherited(sol *rh.Solution, x, t, wavenumber float64) (radiation,
 	const beside = 1e-7 // the relative distance from a pole at which Φ is read
 	for _, d := range s.doubts {
 		share := d.reflection // for the focusing equations, the Jost solutions are of size one
-		if !s.focusing() {
+		if !s.focusing() && d.reflection > 0 {
 			polar, jost := s.columns(sol, complex(d.k, 0))
-			if s.transmission == nil {
+			if p := s.pieceAt(d.k); p == nil || p.transmission == nil {
 				polar = jost
 			}
 			share = d.reflection*max(1, polar*jost) + d.transmission*max(1, jost*jost)/2

@@ -35,11 +35,11 @@ func (d *dispersion) coefficients(k float64) (reflection, transmission complex12
 	for _, p := range d.right.poles {
 		transmission *= (z + p.at) / (z - p.at)
 	}
-	return -cmplx.Conj(d.right.onAxis(k)/transmission) * transmission, transmission
+	return -cmplx.Conj(d.right.reflection(z)/transmission) * transmission, transmission
 }
 
-func (d *dispersion) inherited(r reading) float64 {
-	return roundingInR + 2*d.slack*cmplx.Abs(r.reflection)
+func (d *dispersion) errors(r reading) (rounding, noise float64) {
+	return roundingInR, 2 * d.slack * cmplx.Abs(r.reflection)
 }
 
 // poles returns the solitons of the left side, whose norming constants are 1/(c·a′²) up to their sign.
@@ -60,10 +60,10 @@ func (d *dispersion) poles() (poles []pole) {
 type supplied struct{ *side }
 
 func (s supplied) coefficients(k float64) (reflection, transmission complex128) {
-	return s.onAxis(k), 1
+	return s.reflection(complex(k, 0)), 1
 }
 
-func (supplied) inherited(reading) float64 { return roundingInR }
+func (supplied) errors(reading) (rounding, noise float64) { return roundingInR, 0 }
 
 // deriveLeft returns the left side of supplied data for KdV with r(0) = −1, and an error for any others.
 func (d *Data) deriveLeft(ctx context.Context) (*side, error) {
@@ -73,45 +73,46 @@ func (d *Data) deriveLeft(ctx context.Context) (*side, error) {
 		coarse = 10    // the factor on the allowed error of a second fit, which judges the first
 	)
 	right := d.sides[0]
-	if d.equation != KdV || right.reflection == nil || math.IsInf(right.high, 1) {
+	low, high := right.span()
+	if d.equation != KdV || right.pieces == nil || math.IsInf(high, 1) {
 		return nil, errors.New("there is no need or no means to derive the left side")
 	}
 	squared := func(r complex128) float64 { return 1 - real(r)*real(r) - imag(r)*imag(r) }
-	offset := math.Abs(squared(right.onAxis(total * right.high))) // the error of |r|², as far as it shows
+	offset := math.Abs(squared(right.reflection(complex(total*high, 0)))) // the error of |r|², as far as it shows
 	if !(offset < total) {
 		return nil, errors.New("the reflection is not total at k = 0")
 	}
-	s := d.newSampler(ctx, supplied{right}, right.high)
-	if err := s.cover(right.low, right.high); err != nil {
+	s := d.newSampler(ctx, supplied{right}, high, 0)
+	if err := s.cover(low, high); err != nil {
 		return nil, err
 	}
-	left := &dispersion{right: right, width: right.high / widths}
+	left := &dispersion{right: right, width: high / widths}
 	// The logarithm is smooth, but its values are noisy near 0. A weighted fit bridges that.
 	var fits [2]analytic
 	for i, factor := range [2]float64{1, coarse} {
 		var err error
-		fits[i], err = s.fit(s.readings(), func(r reading) (complex128, float64) {
+		fits[i], err = s.fit(readings(s.panels), func(r reading) (complex128, float64) {
 			t := max(squared(r.reflection), roundingInR)
 			return complex(math.Log(t/math.Pow(math.Tanh(math.Pi*r.k/left.width), 2)), 0), factor * (finestFit + (roundingInR+2*offset)/t)
 		})
-		if err != nil {
+		if fatal(err) {
 			return nil, err
 		}
 	}
-	for _, r := range s.readings() {
+	for _, r := range readings(s.panels) {
 		left.slack = max(left.slack, finestFit, cmplx.Abs(fits[0](complex(r.k, 0))-fits[1](complex(r.k, 0))))
 	}
 	var err error
-	left.rest, err = rh.Cauchy(rh.Segment(complex(right.low, 0), complex(right.high, 0)), fits[0], rh.WithTol(finestSolve), rh.WithContext(ctx))
+	left.rest, err = rh.Cauchy(rh.Segment(complex(low, 0), complex(high, 0)), fits[0], rh.WithTol(finestSolve), rh.WithContext(ctx))
 	if left.rest == nil {
 		return nil, err
 	}
 	left.slack += left.rest.ErrorEstimate() / left.width
-	s = d.newSampler(ctx, left, right.high)
-	if err := s.cover(right.low, right.high); err != nil {
+	s = d.newSampler(ctx, left, high, 0)
+	if err := s.cover(low, high); err != nil {
 		return nil, err
 	}
-	derived, err := s.side(s.nodes(), nil)
+	derived, err := s.side(s.nodes())
 	if err != nil {
 		return nil, err
 	}

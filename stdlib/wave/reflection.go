@@ -3,29 +3,28 @@ package wave
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
-
-	"rhp/lib/rational"
 )
 
 const (
 	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit is the least that rounding permits.
 	fitShare, finestFit = 1e-4, 3e-14
-	// faintTransmission is the |1/a| below which 1 − |r|² would lose two digits, and 1/a gets a fit of its own.
-	faintTransmission = 0.1
 	// resolvedWithin is how many times its allowed error a polynomial may miss r by on a panel.
 	// The panels only place the samples, and the rational fit does much better than they do.
 	resolvedWithin = 20
 	// noisyWithin is the same for a panel on which halving has stopped helping.
 	noisyWithin = 1e7
-	// maxPanels bounds the samples. The fit runs out of degree at about that point.
-	maxPanels = 600
+	// firstPanels is the least number of panels. Past maxPanels, the inverse problem would take too many points.
+	firstPanels, maxPanels = 16, 3000
+	// widestPanel is the length of a panel times that of the data, up to which several of its points fall on any peak of r.
+	// Up to resolvingPanel, they resolve a wave that is reflected from either end of the data.
+	widestPanel, resolvingPanel = 200, 16
 	// checkNodes is the number of Gauss points on a panel at which the fit is checked and the trace formula is summed.
 	checkNodes = 8
 )
@@ -36,6 +35,14 @@ type reading struct {
 	reflection, transmission complex128
 	allowed                  float64
 }
+
+// mirrored returns the reading at −k, for a real equation.
+func (r reading) mirrored() reading {
+	return reading{-r.k, cmplx.Conj(r.reflection), cmplx.Conj(r.transmission), r.allowed}
+}
+
+// strong reports whether r is further from 0 than its allowed error.
+func (r reading) strong() bool { return !(cmplx.Abs(r.reflection) <= r.allowed) }
 
 // opacity returns |log|a||, which says how large the jump or its factors are.
 func (r reading) opacity() float64 { return math.Abs(math.Log(cmplx.Abs(r.transmission))) }
@@ -50,8 +57,8 @@ type panel struct {
 // A source gives the scattering coefficients on the real axis.
 type source interface {
 	coefficients(k float64) (reflection, transmission complex128)
-	// inherited returns the error that its input, and rounding, leave in r.
-	inherited(r reading) float64
+	// errors returns those that rounding and the noise of its input leave in r.
+	errors(r reading) (rounding, noise float64)
 }
 
 // A sampler reads a source along the real axis, as closely as r needs.
@@ -61,18 +68,28 @@ type sampler struct {
 	ctx      context.Context
 	accuracy float64 // the error allowed in r where nothing amplifies it
 	finest   float64 // the length of the shortest panel
+	widest   float64 // and of the longest
 	panels   []panel
 }
 
-// newSampler returns a sampler for |k| up to about reach.
-func (d *Data) newSampler(ctx context.Context, from source, reach float64) *sampler {
-	return &sampler{source: from, Equation: d.equation, ctx: ctx, accuracy: max(finestFit, fitShare*d.tol), finest: halfBound * reach}
+// newSampler returns a sampler for |k| up to about reach, and for initial data of a length, which is 0 if it is unknown.
+func (d *Data) newSampler(ctx context.Context, from source, reach, length float64) *sampler {
+	return &sampler{
+		source:   from,
+		Equation: d.equation,
+		ctx:      ctx,
+		accuracy: max(finestFit, fitShare*d.tol),
+		finest:   halfBound * reach,
+		widest:   widestPanel / length,
+	}
 }
 
 func (s *sampler) read(k float64) reading {
 	r := reading{k: k}
 	r.reflection, r.transmission = s.coefficients(k)
-	r.allowed = s.accuracy*(1+cmplx.Abs(r.reflection)/2) + 4*s.inherited(r)
+	const slow = 16 // the weight up to which the accuracy serves as it is
+	rounding, noise := s.errors(r)
+	r.allowed = s.accuracy*(1+cmplx.Abs(r.reflection)/2)/max(1, s.weight(k)/slow) + 4*(rounding+noise)
 	return r
 }
 
@@ -92,8 +109,15 @@ func (s *sampler) panel(from, to float64) panel {
 }
 
 // faint reports whether r is within its allowed error of 0 on a panel.
-func (p panel) faint() bool {
-	return !slices.ContainsFunc(p.readings[:], func(r reading) bool { return !(cmplx.Abs(r.reflection) <= r.allowed) })
+func (p panel) faint() bool { return !slices.ContainsFunc(p.readings[:], reading.strong) }
+
+// mirrored returns the panel at −k, for a real equation.
+func (p panel) mirrored() panel {
+	image := panel{from: -p.to, to: -p.from, excess: p.excess}
+	for i, r := range p.readings {
+		image.readings[cellNodes-1-i] = r.mirrored()
+	}
+	return image
 }
 
 // refine halves a panel until r is resolved on the pieces, and adds those.
@@ -108,8 +132,9 @@ func (s *sampler) refine(p panel) error {
 	}
 	middle := (p.from + p.to) / 2
 	halves := [2]panel{s.panel(p.from, middle), s.panel(middle, p.to)}
-	// Noise shows in both halves, and a feature in only one.
-	if p.excess < noisyWithin && min(halves[0].excess, halves[1].excess) > p.excess/3 && max(halves[0].excess, halves[1].excess) < 3*p.excess {
+	// Noise shows in both halves, and a feature in only one. So does a wave in r, until the panels are short enough to resolve it.
+	steady := min(halves[0].excess, halves[1].excess) > p.excess/3 && max(halves[0].excess, halves[1].excess) < 3*p.excess
+	if steady && p.excess < noisyWithin && p.to-p.from < s.widest*resolvingPanel/widestPanel {
 		for i := range p.readings {
 			p.readings[i].allowed *= 4 * p.excess
 		}
@@ -122,61 +147,57 @@ func (s *sampler) refine(p panel) error {
 	return s.refine(halves[1])
 }
 
-// cover samples an interval.
+// divide returns the ends of at least n equal panels that cover an interval, and between whose points no peak of r can hide.
+func (s *sampler) divide(low, high float64, n int) []float64 {
+	n = max(n, int(math.Ceil((high-low)/s.widest)))
+	return floats.Span(make([]float64, n+1), low, high)
+}
+
+// cover samples an interval. For a real equation that is symmetric, and r(−k) = conj r(k). Then 0 is not sampled.
 func (s *sampler) cover(low, high float64) error {
-	const first = 16 // panels; for a real equation 0 is then an end, and is not sampled
-	for i := 0.0; i < first; i++ {
-		if err := s.refine(s.panel(low*(1-i/first)+high*(i/first), low*(1-(i+1)/first)+high*((i+1)/first))); err != nil {
+	ends := s.divide(low, high, firstPanels)
+	if s.real() {
+		ends = s.divide(0, high, firstPanels/2)
+	}
+	for i, to := range ends[1:] {
+		if err := s.refine(s.panel(ends[i], to)); err != nil {
 			return err
 		}
+	}
+	if s.real() {
+		var images []panel
+		for _, p := range slices.Backward(s.panels) {
+			images = append(images, p.mirrored())
+		}
+		s.panels = append(images, s.panels...)
 	}
 	return nil
 }
 
-func (s *sampler) readings() (all []reading) {
-	for _, p := range s.panels {
+// furthest returns how far r is not faint on the way from one k to another. It reports false if r is faint all the way.
+func (s *sampler) furthest(from, to float64) (k float64, found bool) {
+	ends := s.divide(min(from, to), max(from, to), 1)
+	if from < to {
+		slices.Reverse(ends)
+	}
+	for i, inner := range ends[1:] {
+		if s.ctx.Err() == nil && !s.panel(min(inner, ends[i]), max(inner, ends[i])).faint() {
+			return ends[i], true
+		}
+	}
+	return from, false
+}
+
+func readings(panels []panel) (all []reading) {
+	for _, p := range panels {
 		all = append(all, p.readings[:]...)
 	}
 	return all
 }
 
-// strong returns the readings from the first to the last at which r is not negligible, and one more at each end.
-func (s *sampler) strong() []reading {
-	readings := s.readings()
-	strong := func(r reading) bool { return cmplx.Abs(r.reflection) > r.allowed }
-	first := slices.IndexFunc(readings, strong)
-	if first < 0 {
-		return nil
-	}
-	last := len(readings) - 1
-	for !strong(readings[last]) {
-		last--
-	}
-	if s.real() {
-		first = min(first, len(readings)-1-last)
-		last = len(readings) - 1 - first
-	}
-	const spare = 2
-	return readings[max(0, first-spare):min(len(readings), last+1+spare)]
-}
-
 // opaque returns the reading at which |a| is furthest from 1.
 func (s *sampler) opaque() reading {
-	return slices.MaxFunc(s.readings(), func(a, b reading) int { return cmp.Compare(a.opacity(), b.opacity()) })
-}
-
-// fit returns a rational function through one of the coefficients. A poor fit is no error, since its miss is measured.
-func (s *sampler) fit(readings []reading, of func(reading) (value complex128, allowed float64)) (analytic, error) {
-	points, values, allowed := make([]complex128, len(readings)), make([]complex128, len(readings)), make([]float64, len(readings))
-	for i, r := range readings {
-		points[i] = complex(r.k, 0)
-		values[i], allowed[i] = of(r)
-	}
-	f, err := rational.FitWithin(s.ctx, points, values, allowed)
-	if f == nil || err != nil && !errors.Is(err, rational.ErrPoorFit) {
-		return nil, err
-	}
-	return f.At, nil
+	return slices.MaxFunc(readings(s.panels), func(a, b reading) int { return cmp.Compare(a.opacity(), b.opacity()) })
 }
 
 // A node is a reading at a Gauss point, with its weight.
@@ -189,45 +210,16 @@ type node struct {
 func (s *sampler) nodes() [][checkNodes]node {
 	nodes := make([][checkNodes]node, len(s.panels))
 	var ks, weights [checkNodes]float64
-	for i, p := range s.panels {
+	for i, p := range slices.Backward(s.panels) {
 		quad.Legendre{}.FixedLocations(ks[:], weights[:], p.from, p.to)
 		for j, k := range ks {
-			nodes[i][j] = node{s.read(k), weights[j]}
+			if s.real() && k < 0 {
+				nodes[i][j] = nodes[len(nodes)-1-i][checkNodes-1-j]
+				nodes[i][j].reading = nodes[i][j].mirrored()
+			} else {
+				nodes[i][j] = node{s.read(k), weights[j]}
+			}
 		}
 	}
 	return nodes
-}
-
-// side returns the fit of the reflection coefficient, with its errors at the nodes. It fits the transmission
-// coefficient too, if that is needed and the other side has not.
-func (s *sampler) side(nodes [][checkNodes]node, transmission analytic) (*side, error) {
-	d := &side{Equation: s.Equation}
-	if readings := s.strong(); readings != nil {
-		d.low, d.high = readings[0].k, readings[len(readings)-1].k
-		if s.real() {
-			d.low, d.high = min(d.low, -d.high), max(d.high, -d.low)
-		}
-		var err error
-		if d.reflection, err = s.fit(readings, func(r reading) (complex128, float64) { return r.reflection, r.allowed }); err != nil {
-			return nil, err
-		}
-		if d.transmission = transmission; transmission == nil && !s.focusing() && cmplx.Abs(s.opaque().transmission) < faintTransmission {
-			d.transmission, err = s.fit(readings, func(r reading) (complex128, float64) { return r.transmission, r.allowed * cmplx.Abs(r.transmission) })
-			if err != nil {
-				return nil, err
-			}
-		}
-	}
-	for _, panel := range nodes {
-		doubt := doubt{k: panel[checkNodes/2].k}
-		for _, n := range panel {
-			inherited := s.inherited(n.reading)
-			doubt.reflection += n.weight * (cmplx.Abs(d.onAxis(n.k)-n.reflection) + inherited)
-			if size := cmplx.Abs(n.transmission); d.transmission != nil && n.k >= d.low && n.k <= d.high {
-				doubt.transmission += n.weight * 2 * size * (math.Abs(cmplx.Abs(d.transmission(complex(n.k, 0)))-size) + size*inherited)
-			}
-		}
-		d.doubts = append(d.doubts, doubt)
-	}
-	return d, nil
 }

@@ -119,7 +119,7 @@ func fromGrid(from, step float64, q []complex128, allowed float64) (profile, err
 	s := newSpectrum(from, step, q)
 	switch size, x := s.roughest(); {
 	case size <= allowed:
-		return s.profile(s.series(s.band())), nil
+		return s.profile(s.series()), nil
 	case s.flat() && s.level(top, 1) < 1e-2*s.level(0, 1):
 		return profile{}, fmt.Errorf("%w %.2g: the samples have noise, too few digits or a step, of about %.1g and most near x = %.4g; loosen the tolerance",
 			errRough, allowed, size, x)
@@ -147,7 +147,7 @@ func fromFit(e Equation, x []float64, q []complex128, height, tol float64) (prof
 		}
 		return fit(complex(x, 0))
 	}
-	p, err := resolve(e, f, x[0], x[len(x)-1], height, tol)
+	p, err := scan{from: x[0], to: x[len(x)-1], height: height}.resolve(e, f, tol)
 	for i := 1; i < len(x); i++ {
 		p.noise += cmplx.Abs(f(x[i])-q[i]) * (x[i] - x[i-1])
 	}

@@ -1,12 +1,14 @@
 package wave
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
 
 	"rhp/lib/interrupt"
+	"rhp/stdlib/rh"
 )
 
 // widening is the factor by which the range of k grows while r has not decayed at its ends.
@@ -22,42 +24,68 @@ func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data
 	if q == nil {
 		return nil, errors.New("the initial data are nil")
 	}
-	from, to, height, err := extent(e, q)
+	c, err := newScan(e, q)
 	if err != nil {
 		return nil, err
 	}
-	if height == 0 {
+	if c.height == 0 {
 		return d, nil
 	}
-	p, err := resolve(e, q, from, to, height, d.tol)
+	p, err := c.resolve(e, q, d.tol)
 	if err != nil {
 		return nil, err
 	}
 	return d.scatter(p)
 }
 
+// span returns the interval of k outside which r is faint, and an operator that serves for it.
+//
+// That is wider than the spectrum of q. Peaks at k₁, k₂ and k₃ in the spectrum give r one at k₁ + k₂ − k₃, or for KdV at k₁ + k₂,
+// and so on to every order. There may be gaps between these harmonics, but none longer than the beat of the peaks.
+func (d *Data) span(ctx context.Context, p profile) (o *operator, low, high float64, err error) {
+	e, gap := d.equation, p.beat
+	if e == KdV {
+		gap /= 2
+	}
+	low, high = p.low-e.ceiling(p), p.high+e.ceiling(p)
+	for decayed := false; !decayed; {
+		if e.real() {
+			low, high = min(low, -high), max(high, -low)
+		}
+		more := (high - low) * (widening - 1) / 2
+		low, high = low-more, high+more
+		rim := (high - low) / 32
+		beyond := max(0, gap-rim)
+		if o, err = newOperator(ctx, e, p, low-beyond, high+beyond); err != nil {
+			return nil, 0, 0, err
+		}
+		s := d.newSampler(ctx, o, high-low, p.to-p.from)
+		decayed = true
+		if k, found := s.furthest(high-rim, high+beyond); found {
+			high, decayed = max(high, k), false
+		}
+		if !e.real() {
+			if k, found := s.furthest(low+rim, low-beyond); found {
+				low, decayed = min(low, k), false
+			}
+		}
+		if decayed && beyond > more { // fewer cells will do
+			o, err = newOperator(ctx, e, p, low, high)
+		}
+	}
+	return o, low, high, err
+}
+
 // scatter solves the direct problem for a profile and for its mirror image. The two share their eigenvalues
 // and no rounding, so each is a check on the other.
 func (d *Data) scatter(p profile) (*Data, error) {
 	ctx, e := interrupt.Context(), d.equation
-	low, high := p.low, p.high
-	if e.real() {
-		low, high = min(low, -high), max(high, -low)
+	right, low, high, err := d.span(ctx, p)
+	if err != nil {
+		return nil, err
 	}
-	low, high = low-e.ceiling(p), high+e.ceiling(p)
-	var right *operator
-	for decayed := false; !decayed; {
-		more := (high - low) * (widening - 1) / 2
-		low, high = low-more, high+more
-		var err error
-		if right, err = newOperator(ctx, e, p, max(-low, high)); err != nil {
-			return nil, err
-		}
-		s, rim := d.newSampler(ctx, right, high-low), (high-low)/32
-		decayed = s.panel(low, low+rim).faint() && s.panel(high-rim, high).faint()
-	}
-	const otherCells = 1.07 // shortens the cells, so that their samples and their rounding differ
-	left, err := newOperator(ctx, e, p.mirrored(), otherCells*max(-low, high))
+	const otherCells = 0.035 // widens the range of k, so that the cells, their samples and their rounding differ
+	left, err := newOperator(ctx, e, p.mirrored(), low-otherCells*(high-low), high+otherCells*(high-low))
 	if err != nil {
 		return nil, err
 	}
@@ -65,9 +93,8 @@ func (d *Data) scatter(p profile) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	var transmission analytic
 	for i, o := range [2]*operator{right, left} {
-		s := d.newSampler(ctx, o, max(-low, high))
+		s := d.newSampler(ctx, o, max(-low, high), p.to-p.from)
 		if err := s.cover(low, high); err != nil {
 			return nil, err
 		}
@@ -78,25 +105,45 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		if err := checkTrace(e, p, eigenvalues, nodes, d.tol); err != nil {
 			return nil, err
 		}
-		side, err := s.side(nodes, transmission)
+		side, err := s.side(nodes)
 		if err != nil {
 			return nil, err
 		}
 		if floor := side.floor(); floor > d.tol*max(1, p.height) {
 			return nil, fmt.Errorf("%w: the best fit of the reflection coefficient on [%.3g, %.3g] leaves an error of %.1g in q",
-				errRough, side.low, side.high, floor)
+				errRough, low, high, floor)
 		}
-		side.mirrored, side.origin, transmission = i == 1, o.origin, side.transmission
+		side.mirrored, side.origin = i == 1, o.origin
 		d.sides, d.opaque = append(d.sides[:i], side), s.opaque()
 	}
-	d.height, d.wavenumber = p.height, e.ceiling(p)
+	d.height, d.wavenumber, d.blemish = p.height, e.ceiling(p), p.blemish
 	for _, k := range eigenvalues {
 		d.wavenumber = max(d.wavenumber, math.Sqrt2*imag(k)) // that of the soliton, once it has emerged
 		first, second := solitons(right, left, p, k)
 		d.sides[0].poles, d.sides[1].poles = append(d.sides[0].poles, first), append(d.sides[1].poles, second)
 	}
-	d.reach = max(e.ceiling(p), -d.sides[0].low, d.sides[0].high)
+	low, high = d.sides[0].span()
+	d.reach = max(e.ceiling(p), -low, high)
+	if err := d.checkRoundTrip(ctx, p); err != nil {
+		return nil, err
+	}
 	return d, ctx.Err()
+}
+
+// checkRoundTrip returns an error unless each side gives back q at t = 0, within its estimate, at a landmark of the profile.
+// That tests the whole chain, and is linear in any part of r that was missed, where the trace formula is quadratic.
+func (d *Data) checkRoundTrip(ctx context.Context, p profile) error {
+	const points = 4000 // bounds the cost. A solve that needs more has a larger estimate, and is a weaker test.
+	options := []rh.Option{rh.WithContext(ctx), rh.WithMoves(), rh.WithMaxPoints(points), rh.WithTol(max(finestSolve, d.solverTol(0)))}
+	for i, s := range d.sides {
+		x := p.landmarks[i]
+		q, estimate, _ := d.solve(s, x, 0, options)
+		if want := p.q(x); cmplx.Abs(q-want) > estimate+roundingInR*p.height {
+			return fmt.Errorf("the scattering data fail their check: at x = %.6g they give back q = %.6g, which is off by %.1g with an estimate of %.1g",
+				x, q, cmplx.Abs(q-want), estimate)
+		}
+	}
+	return nil
 }
 
 // checkOpacity returns an error if |a| strays so far from 1 that rounding in the jumps is bound to pass the tolerance.

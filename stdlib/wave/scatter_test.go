@@ -45,15 +45,15 @@ func TestScatteringDataOfAHump(t *testing.T) {
 func TestTheTraceFormulaMissesAnEigenvalue(t *testing.T) {
 	for _, name := range []string{"kdv,gauss,8,0,0,0", "nls+,gauss,3,0,1,0"} {
 		e, q := initial(name)
-		p, err := resolve(e, q, -7, 7, 3, defaultTol)
+		p, err := scan{from: -7, to: 7, height: 3}.resolve(e, q, defaultTol)
 		if err != nil {
 			t.Fatal(err)
 		}
-		o, err := newOperator(t.Context(), e, p, 10)
+		o, err := newOperator(t.Context(), e, p, -10, 10)
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := (&Data{equation: e, tol: 1e-4}).newSampler(t.Context(), o, 10)
+		s := (&Data{equation: e, tol: 1e-4}).newSampler(t.Context(), o, 10, 0)
 		eigenvalues, err := o.eigenvalues(t.Context(), p)
 		if err != nil || len(eigenvalues) != 2 || s.cover(-10, 10) != nil {
 			t.Fatal(name, eigenvalues, err)

@@ -114,13 +114,13 @@ func (s *side) adopt(r analytic) (reach float64, err error) {
 			return 0, fmt.Errorf("q is real only if r(−k) = conj r(k), but r(%.6g) = %.6g and r(%.6g) = %.6g", k, v, -k, values[len(ks)-1-i])
 		}
 	}
-	s.reflection, s.low, s.high = r, ks[first], ks[last]
+	s.pieces = []piece{{low: ks[first], high: ks[last], reflection: r}}
 	if first == 0 || last == len(ks)-1 || first == last {
-		s.low, s.high = math.Inf(-1), math.Inf(1)
+		s.pieces[0].low, s.pieces[0].high = math.Inf(-1), math.Inf(1)
 		return unbounded, nil
 	}
 	for _, i := range [2]int{first, last} { // what lies between an end and the next sample
 		s.doubts = append(s.doubts, doubt{k: ks[i], reflection: cmplx.Abs(values[i]) * math.Abs(ks[i])})
 	}
-	return max(-s.low, s.high), nil
+	return max(-ks[first], ks[last]), nil
 }

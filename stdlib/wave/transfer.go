@@ -21,220 +21,96 @@ const (
 	// lastTerm is the size at which a series ends.
 	lastTerm = 1e-19
 	// maxCells bounds the work, which grows like its square. A cell is 2/|k| long, for the greatest |k|.
-	maxCells = 8000
-	// roundingInR is the error that the product of the transfer matrices leaves in r.
+	maxCells = 24000
+	// roundingInR is the error that the product of a few hundred transfer matrices leaves in r.
 	roundingInR = 2e-15
 )
 
-// A matrix is 2×2, by rows.
-type matrix [4]complex128
-
-// A vector is a solution of the scattering problem at a point.
-type vector [2]complex128
-
-func (m *matrix) apply(y vector) vector { return vector{m[0]*y[0] + m[1]*y[1], m[2]*y[0] + m[3]*y[1]} }
-
-func (m *matrix) adjugate() matrix { return matrix{m[3], -m[1], -m[2], m[0]} }
-
-func (m *matrix) size() float64 { return size(m[0]) + size(m[1]) + size(m[2]) + size(m[3]) }
-
-func (y vector) plus(z vector) vector { return vector{y[0] + z[0], y[1] + z[1]} }
-
-func (y vector) times(c complex128) vector { return vector{c * y[0], c * y[1]} }
-
-func (y vector) size() float64 { return size(y[0]) + size(y[1]) }
-
-// size is a cheap norm.
-func size(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
-
-// A cell holds the power series of its transfer matrix less I, in k times half its length.
-// Without the I, the rounding that is common to all the cells of a tail is small.
-type cell []matrix
-
-func (c cell) at(u complex128) (m matrix) {
-	var a, b, d, e complex128
-	for n := len(c) - 1; n >= 0; n-- {
-		t := &c[n]
-		a, b, d, e = a*u+t[0], b*u+t[1], d*u+t[2], e*u+t[3]
-	}
-	return matrix{a, b, d, e}
-}
-
-func (c cell) slopeAt(u complex128) (m matrix) {
-	for n := len(c) - 1; n > 0; n-- {
-		for j, t := range c[n] {
-			m[j] = m[j]*u + complex(float64(n)*real(t), float64(n)*imag(t))
-		}
-	}
-	return m
-}
-
-// An operator is the scattering problem of one profile, for |k| up to 1/half.
+// An operator is the scattering problem of one profile, for k within 1/half of the carrier.
 type operator struct {
 	Equation
-	cells   []cell
-	from    float64 // where the first cell starts, measured from the origin
-	half    float64 // half the length of a cell
-	origin  float64 // the x from which phases are measured, so that r oscillates little
-	balance float64 // s, for KdV
-	noise   float64 // that of the profile
+	cells    []cell
+	from, to float64 // where the cells start and end, measured from the origin
+	half     float64 // half the length of a cell
+	origin   float64 // the x from which phases are measured, so that r oscillates little
+	carrier  float64 // for NLS: the cells hold q·exp(2i·carrier·x), whose scattering data are those of q, moved to k = 0
+	balance  float64 // s, for KdV
+	barrier  float64 // for KdV, the |k| past which a wave passes well above the data
+	noise    float64 // that of the profile
 }
 
-func (o *operator) to() float64 { return o.from + 2*o.half*float64(len(o.cells)) }
+// fewBits rounds x towards 0 to six bits.
+func fewBits(x float64) float64 {
+	fraction, power := math.Frexp(x)
+	return math.Ldexp(math.Trunc(64*fraction), power-6)
+}
 
-// newOperator discretises the scattering problem for |k| up to reach.
-func newOperator(ctx context.Context, e Equation, p profile, reach float64) (*operator, error) {
+// newOperator discretises the scattering problem for k from low to high.
+func newOperator(ctx context.Context, e Equation, p profile, low, high float64) (*operator, error) {
+	o := &operator{Equation: e, barrier: 2 * e.ceiling(p), noise: p.noise}
+	if !e.real() && math.Abs(low+high) > (high-low)/2 { // a slower carrier saves too little to pay for its rounding
+		o.carrier = fewBits((low + high) / 2)
+	}
+	reach := max(o.carrier-low, high-o.carrier)
+	_, power := math.Frexp(1 / reach)
 	// With few bits in the length of a cell, the ends of all cells are exact.
-	fraction, power := math.Frexp(1 / reach)
-	o := &operator{Equation: e, half: math.Ldexp(math.Floor(64*fraction), power-6), balance: math.Ldexp(1, -power-1), noise: p.noise}
+	o.half, o.balance = fewBits(1/reach), math.Ldexp(1, -power-1)
 	o.origin = math.Round(p.centre/o.half) * o.half
 	o.from = math.Floor((p.from-o.origin)/o.half) * o.half
 	count := math.Ceil((p.to - o.origin - o.from) / (2 * o.half))
 	if count > maxCells {
-		return nil, fmt.Errorf("%w, or too wide or too large: on [%.4g, %.4g] they need wavenumbers up to %.4g, which is %.0f wavelengths, and the limit is %.0f",
-			errRough, p.from, p.to, 2*reach, 2*count/math.Pi, 2*maxCells/math.Pi)
+		return nil, fmt.Errorf("the initial data are too wide or too large for their finest detail: on [%.4g, %.4g] they need "+
+			"wavenumbers up to %.4g, which is %.0f wavelengths, and the limit is %.0f",
+			p.from, p.to, 2*reach, 2*count/math.Pi, 2*maxCells/math.Pi)
 	}
+	o.to = o.from + 2*o.half*count
 	work := new(workspace)
 	for j := range int(count) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		middle := o.origin + o.from + o.half*float64(2*j+1)
-		var values [cellNodes]complex128
-		for i := range values {
-			x := middle + o.half*chebyshev[1][i]
-			values[i] = p.q(x)
-			if err := checkValue(e, x, values[i], p.height); err != nil {
-				return nil, err
-			}
-			if e.real() {
-				values[i] = complex(real(values[i]), 0)
-			}
+		from := o.origin + o.from + o.half*float64(2*j)
+		if err := o.addCell(work, p, from, from+2*o.half); err != nil {
+			return nil, err
 		}
-		o.cells = append(o.cells, work.cell(o.entries(powerSeries(values))))
 	}
 	return o, nil
 }
 
+// addCell appends the cell of an interval on which q is smooth.
+func (o *operator) addCell(work *workspace, p profile, from, to float64) error {
+	middle, half := (from+to)/2, (to-from)/2
+	var values [cellNodes]complex128
+	for i := range values {
+		x := middle + half*chebyshev[1][i]
+		values[i] = p.q(x)
+		if err := checkValue(o.Equation, x, values[i], p.height); err != nil {
+			return err
+		}
+		if o.real() {
+			values[i] = complex(real(values[i]), 0)
+		} else if o.carrier != 0 {
+			values[i] *= cmplx.Rect(1, 2*o.carrier*(x-o.origin))
+		}
+	}
+	u, v := o.entries(powerSeries(values), half)
+	o.cells = append(o.cells, work.cell(o.Equation, u, v, half, half/o.half))
+	return nil
+}
+
 // entries returns u and v in the coordinate of a cell, from q.
-func (o *operator) entries(q []complex128) (u, v []complex128) {
+func (o *operator) entries(q []complex128, half float64) (u, v []complex128) {
 	for _, c := range q {
-		if c *= complex(o.half, 0); o.Equation == KdV {
+		if c *= complex(half, 0); o.Equation == KdV {
 			u = append(u, c/complex(o.balance, 0))
 		} else {
 			u, v = append(u, c), append(v, -o.sign()*cmplx.Conj(c))
 		}
 	}
 	if o.Equation == KdV {
-		v = []complex128{complex(-o.balance*o.half, 0)}
+		v = []complex128{complex(-o.balance*half, 0)}
 	}
 	return u, v
-}
-
-// chebyshev holds Tₙ at the zeros of the first Chebyshev polynomial that it leaves out.
-var chebyshev = func() (t [cellNodes][cellNodes]float64) {
-	for n := range t {
-		for i := range t[n] {
-			// The angle is reduced exactly, and measured from the nearest zero of the cosine.
-			m := n * (2*i + 1) % (4 * cellNodes)
-			t[n][i] = math.Sin(math.Pi * float64(cellNodes-min(m, 4*cellNodes-m)) / (2 * cellNodes))
-		}
-	}
-	return t
-}()
-
-// powerSeries returns the coefficients of the polynomial with given values at the Chebyshev points.
-func powerSeries(values [cellNodes]complex128) []complex128 {
-	var mean complex128
-	for _, v := range values {
-		mean += v / cellNodes
-	}
-	series, degree := make([]complex128, cellNodes), 0
-	series[0] = mean
-	before, t := [cellNodes + 1]float64{0, 1}, [cellNodes + 1]float64{1} // T₋₁ = T₁, and T₀
-	for n, row := range chebyshev {
-		var c complex128
-		for i, v := range values {
-			c += (v - mean) * complex(row[i], 0)
-		}
-		if c /= cellNodes; n > 0 {
-			c *= 2
-		}
-		if n == 0 || size(c) > 5e-17*size(mean) { // above rounding
-			for j := range n + 1 {
-				series[j] += c * complex(t[j], 0)
-			}
-			degree = n
-		}
-		for j := range before {
-			if before[j] = -before[j]; j > 0 {
-				before[j] += 2 * t[j-1]
-			}
-		}
-		before, t = t, before
-	}
-	return series[:degree+1]
-}
-
-// A workspace holds Y, which is I in the middle of a cell, by powers of the coordinate and of k.
-type workspace [maxTerms][maxTerms]matrix
-
-// cell sums the Taylor series of Y for entries u and v, given by their power series.
-func (y *workspace) cell(u, v []complex128) cell {
-	y[0][0] = matrix{1, 0, 0, 1}
-	terms := 1
-	for small := 0; terms < maxTerms && (small < 3 || terms <= len(u)+1); terms++ {
-		m, total := terms-1, 0.0
-		for n := range terms + 1 {
-			var t matrix
-			if n > 0 {
-				p := &y[m][n-1]
-				t = matrix{-1i * p[0], -1i * p[1], 1i * p[2], 1i * p[3]}
-			}
-			for j, c := range u[:min(len(u), terms-n)] {
-				p := &y[m-j][n]
-				t[0], t[1] = t[0]+c*p[2], t[1]+c*p[3]
-			}
-			for j, c := range v[:min(len(v), terms-n)] {
-				p := &y[m-j][n]
-				t[2], t[3] = t[2]+c*p[0], t[3]+c*p[1]
-			}
-			for j, c := range t {
-				t[j] = complex(real(c)/float64(terms), imag(c)/float64(terms))
-			}
-			y[terms][n], total = t, total+t.size()
-		}
-		if small++; total > lastTerm {
-			small = 0
-		}
-	}
-	// The transfer matrix is Y(1)·Y(−1)⁻¹ = (I + right)·(I + left).
-	var right, left [maxTerms]matrix
-	for m := terms - 1; m > 0; m-- {
-		for n := range m + 1 {
-			adjugate := y[m][n].adjugate()
-			for j := range 4 {
-				right[n][j] += y[m][n][j]
-				left[n][j] += complex(float64(1-m%2*2), 0) * adjugate[j]
-			}
-		}
-	}
-	c := make(cell, 0, 28)
-	for n := range terms + 4 {
-		var t matrix
-		for i := max(0, n-terms+1); i <= min(n, terms-1); i++ {
-			a, b := &right[i], &left[n-i]
-			t = matrix{t[0] + a[0]*b[0] + a[1]*b[2], t[1] + a[0]*b[1] + a[1]*b[3], t[2] + a[2]*b[0] + a[3]*b[2], t[3] + a[2]*b[1] + a[3]*b[3]}
-		}
-		for j := 0; j < 4 && n < terms; j++ {
-			t[j] += right[n][j] + left[n][j]
-		}
-		if n > 1 && t.size() < 100*lastTerm {
-			break
-		}
-		c = append(c, t)
-	}
-	return c
 }
 
 // start returns the Jost solution φ ~ exp(−ikx) at the left end, without that factor, and its derivative in k.
@@ -247,23 +123,57 @@ func (o *operator) start(k complex128) (y, slope vector) {
 
 // coefficients returns the reflection and transmission coefficients b/a and 1/a at a real k.
 func (o *operator) coefficients(k float64) (reflection, transmission complex128) {
+	if o.Equation == KdV && math.Abs(k) > o.barrier {
+		return o.aboveBarrier(k)
+	}
+	k -= o.carrier
 	start, _ := o.start(complex(k, 0))
-	y := start
+	y, sign := start, o.sign()
 	for _, c := range o.cells {
-		m := c.at(complex(k*o.half, 0))
+		var m matrix
+		if m[0], m[1] = row(c.series, 0, k*c.half); o.Equation == KdV {
+			m[2], m[3] = row(c.series, 1, k*c.half)
+		} else {
+			m[2], m[3] = -sign*cmplx.Conj(m[1]), cmplx.Conj(m[0])
+		}
 		y = y.plus(m.apply(y))
 	}
 	if reflection = y[1] / y[0]; o.Equation == KdV {
 		reflection = reflection*start[0] - 1
 	}
-	return reflection * cmplx.Rect(1, -2*k*o.to()), start[0] / y[0] * cmplx.Rect(1, k*(o.from-o.to()))
+	return reflection * cmplx.Rect(1, -2*k*o.to), start[0] / y[0] * cmplx.Rect(1, k*(o.from-o.to))
 }
 
-func (o *operator) inherited(r reading) float64 {
-	if o.Equation == KdV { // r is a quotient by 2ik·a, which may be small at 0
-		return roundingInR + (roundingInR*o.balance+o.noise)*cmplx.Abs(r.transmission)/math.Abs(r.k) + o.noise/max(math.Abs(r.k), o.balance/8)
+// aboveBarrier is coefficients for a fast wave of KdV. It follows the amplitudes α and β of the two free waves in
+// Y = α·(2ik/s, 1) + β·(0, 1). The rounding of r then falls like 1/k, as it must, since q weighs r by k.
+func (o *operator) aboveBarrier(k float64) (reflection, transmission complex128) {
+	alpha, beta, slope := 1+0i, 0i, 2*k/o.balance
+	var half float64
+	var turn complex128
+	for _, c := range o.cells {
+		if c.half != half {
+			half, turn = c.half, cmplx.Rect(1, -2*k*c.half)
+		}
+		var m matrix
+		m[0], m[1] = row(c.added, 0, k*half)
+		m[2], m[3] = row(c.added, 1, k*half)
+		y := m.apply(vector{alpha * complex(0, slope), alpha + beta})
+		gain := y[0] * complex(0, -1/slope)
+		alpha, beta = turn*alpha+gain, cmplx.Conj(turn)*beta+y[1]-gain
 	}
-	return (roundingInR + o.noise) * (1 + math.Pow(cmplx.Abs(r.reflection), 2))
+	return beta / alpha * cmplx.Rect(1, -2*k*o.to), cmplx.Rect(1, k*(o.from-o.to)) / alpha
+}
+
+func (o *operator) errors(r reading) (rounding, noise float64) {
+	if k := math.Abs(r.k); o.Equation == KdV { // r is a quotient by 2ik·a, which may be small at 0
+		quotient := cmplx.Abs(r.transmission) / k
+		if rounding = roundingInR * (1 + o.balance*quotient); k > o.barrier {
+			rounding = roundingInR * o.barrier / k
+		}
+		return rounding, o.noise * (quotient + 1/max(k, min(o.barrier, o.balance/8)))
+	}
+	gain := 1 + math.Pow(cmplx.Abs(r.reflection), 2)
+	return roundingInR * gain, o.noise * gain
 }
 
 // A scaled is a vector times a power of two, since solutions grow exponentially where k is not real.
@@ -293,22 +203,22 @@ type wronskian struct{ k, value, slope, log complex128 }
 // wronskian takes k in the closed upper half-plane.
 func (o *operator) wronskian(k complex128) wronskian {
 	start, slope := o.start(k)
-	y, u := scaled{vector: start}, k*complex(o.half, 0)
+	y, u := scaled{vector: start}, k-complex(o.carrier, 0)
 	for _, c := range o.cells {
-		m, dm := c.at(u), c.slopeAt(u)
-		slope = slope.plus(m.apply(slope)).plus(dm.apply(y.vector).times(complex(o.half, 0)))
+		m, dm := c.withSlope(u)
+		slope = slope.plus(m.apply(slope)).plus(dm.apply(y.vector))
 		y.vector = y.plus(m.apply(y.vector))
 		slope = slope.times(y.rescale())
 	}
-	rate := complex(0, o.to()-o.from)
-	return wronskian{k, y.vector[0], slope[0] + rate*y.vector[0], rate*k + complex(float64(y.power)*math.Ln2, 0)}
+	rate := complex(0, o.to-o.from)
+	return wronskian{k, y.vector[0], slope[0] + rate*y.vector[0], rate*u + complex(float64(y.power)*math.Ln2, 0)}
 }
 
 // logNorming returns the logarithm of the norming constant b/a′ at an eigenvalue, where φ = bψ for the Jost solution
 // ψ ~ exp(ikx) at the right end. Each is stable only up to the peak of the eigenfunction, so they are compared there.
 func (o *operator) logNorming(k complex128) complex128 {
 	start, _ := o.start(k)
-	u, phi := k*complex(o.half, 0), []scaled{{vector: start}}
+	u, phi := k-complex(o.carrier, 0), []scaled{{vector: start}}
 	for j, c := range o.cells {
 		m, y := c.at(u), phi[j]
 		y.vector = y.plus(m.apply(y.vector))
@@ -329,5 +239,5 @@ func (o *operator) logNorming(k complex128) complex128 {
 		}
 	}
 	w := o.wronskian(k)
-	return cmplx.Log(ratio*start[0]/w.slope) + complex(float64(power)*math.Ln2, 0) - 1i*k*complex(o.from+o.to(), 0) - w.log
+	return cmplx.Log(ratio*start[0]/w.slope) + complex(float64(power)*math.Ln2, 0) - 1i*u*complex(o.from+o.to, 0) - w.log
 }

@@ -52,6 +52,7 @@ type Data struct {
 	height     float64 // of q, roughly
 	wavenumber float64 // the rate at which q makes the Jost solutions vary
 	reach      float64 // the greatest |k| that a picture need show
+	blemish    float64 // the size of what q has beyond the range of k
 	opaque     reading // where |a| is furthest from 1
 }
 
@@ -95,7 +96,7 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, tooFar)
 	}
 	attempts := d.order(x, t)
-	if plain := *attempts[0]; d.equation == KdV && plain.poles != nil && plain.reflection != nil {
+	if plain := *attempts[0]; d.equation == KdV && plain.poles != nil && plain.pieces != nil {
 		plain.plain = true // Solve seeks no g-function under a symmetry, which matters only near a crest
 		attempts = append(slices.Clip(attempts), &plain)
 	}
@@ -143,8 +144,8 @@ func (d *Data) solverTol(t float64) float64 {
 
 // solve returns q from the problem of one side, with its estimate and the chief cause of that.
 func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, estimate float64, cause error) {
-	if s.reflection == nil && s.poles == nil {
-		return 0, 2 * s.floor(), errors.New("the initial data are lost in their noise")
+	if s.pieces == nil && s.poles == nil {
+		return 0, 2*s.floor() + d.blemish, errors.New("the initial data are lost in their noise")
 	}
 	sol, cause := rh.Solve(s.problem(x, t), options...)
 	if sol == nil {
@@ -158,6 +159,7 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 		q, solver = complex(real(q), 0), max(solver, math.Abs(imag(q)))
 	}
 	radiation, solitons := s.inherited(sol, x, t, d.wavenumber)
+	radiation += d.blemish
 	switch estimate = solver + radiation + solitons; {
 	case !finite(q) || !(estimate < math.Inf(1)):
 		if estimate = math.Inf(1); cause == nil {
