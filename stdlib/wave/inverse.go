@@ -155,6 +155,25 @@ func (s *side) read(sol *rh.Solution) (q complex128, estimate float64, err error
 	return q, 4*bound + 3*first.Norm()*sol.ErrorEstimate(), nil
 }
 
+// reread improves a q of KdV, or its estimate, by a second formula: q = −2i·∂R₀/∂x = 2i·∂R₁/∂x for the residue R.
+// That costs more than the moment, but is far closer where r reaches to large k, or an eigenvalue lies near 0.
+func (s *side) reread(sol *rh.Solution, x, t float64, q complex128, estimate float64) (complex128, float64) {
+	// Alone, the derivative needs a margin: it comes from differences, which magnify the rounding at a pole.
+	const margin = 4
+	slope, _ := sol.Derivative(func(x float64) *rh.Problem { return s.problem(x, t) }, x) // a missed tolerance shows in its estimate
+	if slope == nil {
+		return q, estimate
+	}
+	first, second, bound := -2i*slope.Residue().At(0, 0), 2i*slope.Residue().At(0, 1), 2*slope.ErrorEstimate()
+	if both := max(cmplx.Abs(q-first), cmplx.Abs(q-second)) + bound; both < estimate {
+		estimate = both
+	}
+	if alone := margin*bound + cmplx.Abs(first-second); alone < estimate {
+		return (first + second) / 2, alone
+	}
+	return q, estimate
+}
+
 // columns returns the sizes of the two columns of Φ(k): the one with the poles above the axis, and the Jost solution.
 func (s *side) columns(sol *rh.Solution, k complex128) (polar, jost float64) {
 	phi := sol.At(k)

@@ -85,8 +85,8 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	case !finite(complex(x, t)):
 		return q, estimate, fmt.Errorf("x = %g and t = %g must be finite", x, t)
 	}
-	aim := d.tol * max(1, math.Abs(t)/steadyUntil)
-	tol := aim * max(1, d.height)
+	tol := d.tolerance(t)
+	aim := tol / max(1, d.height)
 	asking := func(tol float64) []rh.Option {
 		return append([]rh.Option{rh.WithTol(max(finestSolve, tol))}, options...)
 	}
@@ -132,6 +132,11 @@ func cancelled(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }
 
+// tolerance returns that for q at a time.
+func (d *Data) tolerance(t float64) float64 {
+	return d.tol * max(1, d.height) * max(1, math.Abs(t)/steadyUntil)
+}
+
 // solverTol returns the tolerance for the residue. It grows more slowly than that for q, since
 // radiation decays, and its phase does not lose digits as the place of a soliton does.
 func (d *Data) solverTol(t float64) float64 {
@@ -154,6 +159,9 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	q, solver, err := s.read(sol)
 	if err != nil {
 		return cmplx.NaN(), math.Inf(1), err
+	}
+	if d.equation == KdV && solver > d.tolerance(t)/2 {
+		q, solver = s.reread(sol, x, t, q, solver)
 	}
 	if d.equation.real() {
 		q, solver = complex(real(q), 0), max(solver, math.Abs(imag(q)))
