@@ -8,7 +8,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/sweep"
 	"rhp/stdlib/rh"
 )
 
@@ -18,28 +17,6 @@ const (
 	// evenly is the distance from an even grid, in steps, within which the x of a table may be rounded values of that grid.
 	evenly = 1e-2
 )
-
-// ReadSamples reads initial data from the columns x and q of a file, as sweep.ReadCSV does.
-// A file with no header has the columns x and q, or x, Re q and Im q.
-func ReadSamples(path string) (x []float64, q []complex128, err error) {
-	value := func(at sweep.Point) complex128 { return at.Complex("q") }
-	table, err := sweep.ReadCSV(path, "x", "q")
-	if err != nil {
-		var again error
-		if table, again = sweep.ReadCSV(path, "x", "re", "im"); again != nil {
-			return nil, nil, err
-		}
-		value = func(at sweep.Point) complex128 { return at.Complex("re") + 1i*at.Complex("im") }
-	}
-	for i := range table.Len() {
-		at := table.At(i)
-		if imag(at.Complex("x")) != 0 {
-			return nil, nil, fmt.Errorf("%s: sample %d has the complex x = %v", path, i+1, at.Complex("x"))
-		}
-		x, q = append(x, at.Real("x")), append(q, value(at))
-	}
-	return x, q, nil
-}
 
 // ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed at both ends, and be close
 // and precise enough to give q between them to the tolerance. Evenly spaced samples are joined by their Fourier
@@ -114,9 +91,32 @@ func sorted(e Equation, x []float64, q []complex128) (xs []float64, qs []complex
 	return xs, qs, height, nil
 }
 
+// padded continues samples along the straight line from the last back to the first, up to a number that suits the FFT.
+// Its work is that number times the sum of its prime factors.
+func padded(q []complex128) []complex128 {
+	const greatestFactor = 61 // so few samples are added that they hardly change the spectrum
+	suits := func(n int) bool {
+		for factor := 2; factor <= greatestFactor; factor++ {
+			for n%factor == 0 {
+				n /= factor
+			}
+		}
+		return n == 1
+	}
+	n, extra := len(q), 0
+	for !suits(n + extra) {
+		extra++
+	}
+	q = slices.Clip(q)
+	for i := range extra {
+		q = append(q, q[n-1]+(q[0]-q[n-1])*complex(float64(i+1)/float64(extra+1), 0))
+	}
+	return q
+}
+
 // fromGrid joins evenly spaced samples by their Fourier series.
 func fromGrid(from, step float64, q []complex128, allowed float64) (profile, error) {
-	s := newSpectrum(from, step, q)
+	s := newSpectrum(from, step, padded(q))
 	switch size, x := s.roughest(); {
 	case size <= allowed:
 		return s.profile(s.series()), nil
