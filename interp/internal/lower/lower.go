@@ -67,7 +67,8 @@ type Program struct {
 type file struct {
 	unit       *load.Unit
 	syntax     *ast.File
-	statements []span // built on first use
+	statements []span             // built on first use
+	declared   map[token.Pos]bool // likewise
 }
 
 // New returns a program for packages that loader checks, to run on m.

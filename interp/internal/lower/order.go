@@ -82,6 +82,7 @@ type scheduler struct {
 
 // schedule returns the instructions of each block in the compiler's order. Blocks come after their dominators.
 func (p *Program) schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction {
+	p.markVariables(blocks)
 	order := map[*ssa.BasicBlock][]ssa.Instruction{}
 	carried := map[*ssa.BasicBlock]*scheduler{}
 	for _, b := range blocks {
@@ -102,6 +103,40 @@ func (p *Program) schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.I
 		order[b] = append(s.out, last)
 	}
 	return order
+}
+
+// markVariables clears the comments of the script's own variables. Package ssa puts their names there, where it also
+// says what it has made for itself, such as "varargs" and "makeslice", and everything after this relies on those words.
+func (p *Program) markVariables(blocks []*ssa.BasicBlock) {
+	for _, b := range blocks {
+		for _, instr := range b.Instrs {
+			switch v := instr.(type) {
+			case *ssa.Alloc:
+				if p.declares(v.Pos()) {
+					v.Comment = ""
+				}
+			case *ssa.Phi:
+				if p.declares(v.Pos()) {
+					v.Comment = ""
+				}
+			}
+		}
+	}
+}
+
+// declares reports whether a name is declared at pos.
+func (p *Program) declares(pos token.Pos) bool {
+	f := p.file(pos)
+	if f == nil {
+		return false
+	}
+	if f.declared == nil {
+		f.declared = map[token.Pos]bool{}
+		for id := range f.unit.Info.Defs {
+			f.declared[id.Pos()] = true
+		}
+	}
+	return f.declared[pos]
 }
 
 // join returns the block in which the statement of the held loads goes on after a && or || that ends b.

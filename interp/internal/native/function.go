@@ -197,7 +197,7 @@ func (b *body) branch(condition ssa.Value, to *block) {
 			b.branch(not.X, to)
 			return
 		}
-		if v, ok := condition.(*ssa.BinOp); ok && slices.Contains([]*kind{intKind, uintKind, pointerKind}, kindOf(b.typeOf(v.X))) {
+		if v, ok := condition.(*ssa.BinOp); ok && comparedByBits(b.typeOf(v.X)) {
 			to.compare(v.Op, b.operand(v.X), b.operand(v.Y))
 			return
 		}

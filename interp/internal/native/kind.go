@@ -115,6 +115,13 @@ func markPointers(words []byte, off uintptr, t reflect.Type) {
 // isWord reports whether a value of type t is a single pointer, and no array or struct.
 func isWord(t reflect.Type) bool { return kinds[t.Kind()] == pointerKind }
 
+// comparedByBits reports whether t is an integer of one word, or a pointer. An array or a struct may be copied as one,
+// but its floats and blank fields are not compared as one.
+func comparedByBits(t reflect.Type) bool {
+	k := kinds[t.Kind()]
+	return k == intKind || k == uintKind || k == pointerKind
+}
+
 func hasPointers(t reflect.Type) bool {
 	switch t.Kind() {
 	case reflect.Array:
