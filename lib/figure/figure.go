@@ -13,8 +13,10 @@ package figure
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"image"
 	"io"
 	"math"
@@ -154,13 +156,19 @@ func (f *Figure) String() string {
 }
 
 // Save writes the figure to a file, in the format that its ending names: .png, .svg or .pdf.
-// If drawing fails, the file is left as it was.
+// If drawing fails, the file is left as it was. A notebook also shows the figure.
 func (f *Figure) Save(file string) error {
 	var content bytes.Buffer
 	if err := f.Encode(&content, strings.TrimPrefix(filepath.Ext(file), ".")); err != nil {
 		return fmt.Errorf("%s: %w", file, err)
 	}
-	return os.WriteFile(file, content.Bytes(), 0o666)
+	if err := os.WriteFile(file, content.Bytes(), 0o666); err != nil {
+		return err
+	}
+	if strings.EqualFold(filepath.Ext(file), ".png") {
+		return show(func() ([]byte, error) { return content.Bytes(), nil })
+	}
+	return f.Show()
 }
 
 // dpi is the resolution of a PNG file, and of the images in the other formats.
@@ -175,7 +183,7 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	var canvas vg.CanvasWriterTo
 	switch strings.ToLower(format) {
 	case "png":
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+		canvas = measured{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}}
 	case "svg":
 		canvas = mended{vgsvg.New(width, height)}
 	case "pdf":
@@ -188,6 +196,28 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	}
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// measured is a PNG canvas that records its resolution, so that the picture prints at the figure's size.
+type measured struct{ vgimg.PngCanvas }
+
+// WriteTo implements io.WriterTo.
+func (c measured) WriteTo(w io.Writer) (int64, error) {
+	const (
+		headerEnd     = 33 // of the signature and the chunk IHDR, which must come first
+		metresPerInch = 0.0254
+		perMetre      = 1 // the code of that unit
+	)
+	var plain bytes.Buffer
+	if _, err := c.PngCanvas.WriteTo(&plain); err != nil {
+		return 0, err
+	}
+	number := func(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
+	dots := number(uint32(math.Round(dpi / metresPerInch)))
+	name, data := []byte("pHYs"), slices.Concat(dots, dots, []byte{perMetre})
+	chunk := slices.Concat(number(uint32(len(data))), name, data, number(crc32.ChecksumIEEE(slices.Concat(name, data))))
+	n, err := w.Write(slices.Insert(plain.Bytes(), headerEnd, chunk...))
+	return int64(n), err
 }
 
 // upright is a PDF canvas that turns images over, since vgpdf draws them upside down.

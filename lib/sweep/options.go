@@ -8,8 +8,6 @@ import (
 	"os"
 	"strconv"
 	"strings"
-
-	"golang.org/x/term"
 )
 
 // An Option changes how a sweep runs or where its rows go.
@@ -24,16 +22,13 @@ type config struct {
 	cores         int
 	reals         []string
 	settings      []string
-	terminal      io.Writer // for the progress bar; nil if there is none
+	ownWriter     bool // an option has given the writer
 }
 
 const maxShards = 1_000_000
 
 func configure(options []Option) config {
 	c := config{ctx: context.Background(), writer: os.Stdout, shard: 1, shards: 1}
-	if term.IsTerminal(int(os.Stderr.Fd())) {
-		c.terminal = os.Stderr
-	}
 	for _, option := range options {
 		if option != nil {
 			option(&c)
@@ -55,7 +50,9 @@ func WithFile(path string) Option { return func(c *config) { c.path = path } }
 
 // WithWriter writes the rows to w in place of standard output. Use io.Discard
 // to get the table alone.
-func WithWriter(w io.Writer) Option { return func(c *config) { c.writer, c.path = w, "" } }
+func WithWriter(w io.Writer) Option {
+	return func(c *config) { c.writer, c.ownWriter, c.path = w, true, "" }
+}
 
 // WithJSONLines writes JSON Lines in place of CSV.
 func WithJSONLines() Option { return func(c *config) { c.jsonLines = true } }
@@ -88,7 +85,7 @@ func WithContext(ctx context.Context) Option { return func(c *config) { c.ctx = 
 //	flag.Parse()
 //	table, err := sweep.Run(grid, names, f, options)
 func Flags(flags *flag.FlagSet) Option {
-	path := flags.String("out", "", "write the rows to `FILE` (.csv, .tsv or .jsonl), or continue it")
+	path := flags.String("out", "", "write the rows to `FILE` (.csv, .tsv, or .jsonl or .json for JSON Lines), or continue it")
 	jsonLines := flags.Bool("jsonl", false, "write JSON Lines in place of CSV")
 	cores := flags.Int("cores", 0, "use at most `N` cores (default all)")
 	var shard Option

@@ -19,6 +19,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/cmplx"
 	"runtime"
@@ -38,7 +39,8 @@ type Func = func(at Point) (values []complex128, estimate float64, err error)
 
 // Run evaluates f at each point of the grid. The names are those of the values
 // that f returns. Rows go to standard output unless an option says otherwise,
-// and a progress bar to standard error if that is a terminal.
+// and a progress bar to standard error if that is a terminal. A notebook shows
+// the bar, and then the table in place of the rows.
 //
 // A point at which f fails, panics or returns a value that is not finite
 // becomes a row with that reason, and is no error of Run. When Run is
@@ -47,6 +49,10 @@ func Run(grid Grid, names []string, f Func, options ...Option) (*Table, error) {
 	r, err := newRun(grid, names, f, configure(options))
 	if err != nil {
 		return nil, fmt.Errorf("sweep: %w", err)
+	}
+	if r.viewer != nil && r.path == "" && !r.ownWriter && !r.jsonLines {
+		r.writer = io.Discard
+		defer r.viewer.Table(r.table)
 	}
 	out, err := r.open()
 	if err != nil {
@@ -62,6 +68,7 @@ func Run(grid Grid, names []string, f Func, options ...Option) (*Table, error) {
 type run struct {
 	config
 	ambient context.Context // what the solves inside f watch
+	viewer  *Viewer         // or nil
 	grid    Grid
 	f       Func
 	table   *Table
@@ -101,7 +108,7 @@ func newRun(grid Grid, names []string, f Func, c config) (*run, error) {
 		params: len(grid.columns), digest: grid.digest(), checksum: grid.checksum(), hasChecksum: grid.needsChecksum(),
 		settings: oneLine(strings.Join(c.settings, " ")),
 	}
-	return &run{c, interrupt.Context(), grid, f, &Table{layout: l, id: id}}, nil
+	return &run{c, interrupt.Context(), viewer.Load(), grid, f, &Table{layout: l, id: id}}, nil
 }
 
 // cancelled reports why the sweep must stop, if it must.
@@ -116,8 +123,12 @@ func (r *run) cancelled() error {
 func (r *run) complete(out *output) (err error) {
 	t := r.table
 	total := t.id.rows()
-	bar := newProgress(r.terminal, len(t.Rows), t.Failed(), total)
-	defer bar.erase()
+	bar := newProgress(screen(r.viewer), len(t.Rows), t.Failed(), total)
+	if r.viewer != nil {
+		defer bar.update()
+	} else {
+		defer bar.erase()
+	}
 	defer status.Silence()()
 
 	// Cores on which no point is running are left to the solves that are.
@@ -171,7 +182,7 @@ func (r *run) flush(early map[int]Row, out *output, bar *progress) error {
 			return nil
 		}
 		delete(early, row.Index)
-		if out.file == nil {
+		if out.file == nil && r.viewer == nil { // the row may go to the bar's terminal
 			bar.erase()
 		}
 		if err := out.write(t.encode(out.format, row, len(t.Rows) == 0)); err != nil {

@@ -250,15 +250,19 @@ func TestFlags(t *testing.T) {
 
 func TestProgress(t *testing.T) {
 	var screen strings.Builder
-	bar := newProgress(&screen, 2, 0, 8)
+	bar := newProgress(onTerminal(&screen), 2, 0, 8)
 	bar.count(Row{})
 	bar.count(Row{Failure: "no"})
 	if got, want := bar.line(10*time.Second), "[############............] 4/8, 1 failed, 20s left"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	bar.show("abc")
+	bar.count(Row{})
+	bar.total = bar.done
+	bar.draw()
 	bar.erase()
-	if got, want := screen.String(), "\rabc\r\r   \r"; got != want {
+	bar.update()
+	const full = "[########################] 5/5, 1 failed"
+	if got, want := screen.String(), "\r"+full+"\r\r"+strings.Repeat(" ", len(full))+"\r"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -21,11 +21,13 @@ func init() {
 				"Panels":    reflect.ValueOf(p.Panels),
 				"Phase":     reflect.ValueOf(p.Phase),
 				"PhaseOf":   reflect.ValueOf(p.PhaseOf),
+				"SetViewer": reflect.ValueOf(p.SetViewer),
 				"Steps":     reflect.ValueOf(p.Steps),
 			},
 			Types: map[string]reflect.Type{
 				"Figure": reflect.TypeOf((*p.Figure)(nil)).Elem(),
 				"Series": reflect.TypeOf((*p.Series)(nil)).Elem(),
+				"Viewer": reflect.TypeOf((*p.Viewer)(nil)).Elem(),
 			},
 		}
 	}

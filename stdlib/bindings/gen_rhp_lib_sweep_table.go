@@ -24,6 +24,7 @@ func init() {
 				"Read":          reflect.ValueOf(p.Read),
 				"ReadCSV":       reflect.ValueOf(p.ReadCSV),
 				"Run":           reflect.ValueOf(p.Run),
+				"SetViewer":     reflect.ValueOf(p.SetViewer),
 				"WithContext":   reflect.ValueOf(p.WithContext),
 				"WithCores":     reflect.ValueOf(p.WithCores),
 				"WithFile":      reflect.ValueOf(p.WithFile),
@@ -40,6 +41,7 @@ func init() {
 				"Point":  reflect.TypeOf((*p.Point)(nil)).Elem(),
 				"Row":    reflect.TypeOf((*p.Row)(nil)).Elem(),
 				"Table":  reflect.TypeOf((*p.Table)(nil)).Elem(),
+				"Viewer": reflect.TypeOf((*p.Viewer)(nil)).Elem(),
 			},
 		}
 	}
