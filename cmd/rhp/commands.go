@@ -69,14 +69,7 @@ func eval(flags *flag.FlagSet, args []string) error {
 func do(inputs ...string) error {
 	r := repl.New(interp.Config{})
 	defer r.Close()
-	return interruptible(func(ctx context.Context) error {
-		for _, input := range inputs {
-			if err := r.Do(ctx, input); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return interruptible(func(ctx context.Context) error { return r.DoAll(ctx, inputs...) })
 }
 
 func check(flags *flag.FlagSet, args []string) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"html"
+	"image"
 	"image/png"
 	"regexp"
 	"slices"
@@ -21,28 +22,57 @@ import (
 const (
 	// pixelsPerPoint makes a picture of 200 dots per inch about as large on a screen as on paper, and sharp on a fine one.
 	pixelsPerPoint = 2
+	// maxPixels is past any screen, and keeps out an image with no end, such as one of uniform colour.
+	maxPixels = 1 << 26
 	// maxTypeset is the most rows or columns of a matrix that fit a page as mathematics.
 	maxTypeset = 12
 	// A table of more than longTable rows shows its first and last tableEnds.
 	longTable, tableEnds = 40, 10
 )
 
-// display returns the contents of the messages that show a value. Each has the prompt's text, and perhaps a richer form.
+// A form is one thing that a notebook shows: a text, and perhaps one richer way to show it.
+type form struct {
+	text, html, latex string
+	png               []byte
+	scale             int // the picture's pixels to one of the page
+}
+
+// content returns the content of a message that shows f.
+func (f form) content() object {
+	data, metadata := object{"text/plain": f.text}, object{}
+	if f.html != "" {
+		data["text/html"] = f.html
+	}
+	if f.latex != "" {
+		data["text/latex"] = f.latex
+	}
+	if size, err := png.DecodeConfig(bytes.NewReader(f.png)); err == nil {
+		data["image/png"] = f.png // which JSON writes in base 64
+		metadata["image/png"] = object{"width": size.Width / f.scale, "height": size.Height / f.scale}
+	}
+	return object{"data": data, "metadata": metadata}
+}
+
+// display returns the forms that show a value, which has the given text at the prompt.
 // Nothing that a script wrote is ever taken for markup.
-func display(value any, text string) ([]object, error) {
-	data, metadata := object{"text/plain": text}, object{}
+func display(value any, text string) ([]form, error) {
+	f, picture := form{text: text, scale: pixelsPerPoint}, new(bytes.Buffer)
+	var err error
 	switch v := value.(type) {
 	case *contour.Problem:
 		// A problem that is unfinished or faulty has no picture, and is still a value.
-		if err := draw(figure.Contour(v), data, metadata); errors.Is(err, context.Canceled) {
-			return nil, err
+		if err = figure.Contour(v).Encode(picture, "png"); !errors.Is(err, context.Canceled) {
+			err = nil
 		}
 	case *figure.Figure:
-		if err := draw(v, data, metadata); err != nil {
-			return nil, err
+		err = v.Encode(picture, "png")
+	case image.Image:
+		f.text, f.scale = fmt.Sprintf("image of %d × %d pixels", v.Bounds().Dx(), v.Bounds().Dy()), 1
+		if size := v.Bounds().Size(); size.X > 0 && size.Y > 0 && size.X <= maxPixels/size.Y {
+			err = png.Encode(picture, v)
 		}
 	case []*figure.Figure:
-		var all []object
+		var all []form
 		for _, f := range v {
 			forms, err := display(f, f.String())
 			if all = append(all, forms...); err != nil {
@@ -54,28 +84,18 @@ func display(value any, text string) ([]object, error) {
 		}
 	case *sweep.Table:
 		if len(v.Rows) > 0 {
-			data["text/html"] = tabulate(v)
+			f.html = tabulate(v)
 		}
 	case cmat.Matrix:
 		if rows, cols := v.Dims(); min(rows, cols) > 0 && max(rows, cols) <= maxTypeset {
-			data["text/latex"] = typeset(v)
+			f.latex = typeset(v)
 		}
 	}
-	return []object{{"data": data, "metadata": metadata}}, nil
-}
-
-func draw(f *figure.Figure, data, metadata object) error {
-	var picture bytes.Buffer
-	if err := f.Encode(&picture, "png"); err != nil {
-		return err
-	}
-	size, err := png.DecodeConfig(bytes.NewReader(picture.Bytes()))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	data["image/png"] = picture.Bytes() // which JSON writes in base 64
-	metadata["image/png"] = object{"width": size.Width / pixelsPerPoint, "height": size.Height / pixelsPerPoint}
-	return nil
+	f.png = picture.Bytes()
+	return []form{f}, nil
 }
 
 // digits writes a number as a matrix prints its entries.

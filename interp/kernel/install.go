@@ -6,13 +6,14 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 )
 
 // Install registers this program with Jupyter as the kernel rhp, to be started with args and then the connection file.
 // It does so for the user, or under a prefix such as that of a Python environment. It returns the kernel's folder.
 func Install(prefix string, args ...string) (string, error) {
-	data, err := dataDir(prefix)
+	data, err := dataDir(prefix, runtime.GOOS)
 	if err != nil {
 		return "", err
 	}
@@ -51,21 +52,32 @@ func replace(name string, content []byte, perm os.FileMode) error {
 	return os.Rename(name+".tmp", name)
 }
 
-// dataDir returns the folder in which Jupyter looks for kernels.
-func dataDir(prefix string) (string, error) {
+// dataDir returns the folder in which Jupyter looks for kernels on a system.
+func dataDir(prefix, system string) (string, error) {
 	home, err := os.UserHomeDir()
+	setting, isSet := os.LookupEnv("JUPYTER_PLATFORM_DIRS")
+	native := isSet && !slices.Contains([]string{"no", "n", "false", "off", "0", "0.0"}, strings.ToLower(setting))
+	under := func(variable, name string) (string, error) {
+		if os.Getenv(variable) == "" {
+			return "", errors.New(variable + " is not set: name a folder in JUPYTER_DATA_DIR")
+		}
+		return filepath.Join(os.Getenv(variable), name), nil
+	}
 	switch {
 	case prefix != "":
 		return filepath.Join(prefix, "share", "jupyter"), nil
 	case os.Getenv("JUPYTER_DATA_DIR") != "":
 		return os.Getenv("JUPYTER_DATA_DIR"), nil
-	case runtime.GOOS == "darwin":
+	case system == "darwin" && native:
+		return filepath.Join(home, "Library", "Application Support", "Jupyter"), err
+	case system == "darwin":
 		return filepath.Join(home, "Library", "Jupyter"), err
-	case runtime.GOOS == "windows":
-		appData, err := os.UserConfigDir()
-		return filepath.Join(appData, "jupyter"), err
+	case system == "windows" && native:
+		return under("LOCALAPPDATA", "Jupyter")
+	case system == "windows":
+		return under("APPDATA", "jupyter")
 	case os.Getenv("XDG_DATA_HOME") != "":
-		return filepath.Join(os.Getenv("XDG_DATA_HOME"), "jupyter"), nil
+		return under("XDG_DATA_HOME", "jupyter")
 	}
 	return filepath.Join(home, ".local", "share", "jupyter"), err
 }

@@ -2,7 +2,7 @@
 //
 // Requests on the shell socket are served one at a time by the goroutine that owns the session. The control socket and
 // the heartbeat are served beside it, so that a running cell can be interrupted. Output goes to all clients on the
-// IOPub socket.
+// IOPub socket. All that runs in a process of its own, under a supervisor that tells the notebook if it dies.
 package kernel
 
 import (
@@ -12,15 +12,14 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"os/signal"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/go-zeromq/zmq4"
-
 	"rhp/interp"
 	"rhp/interp/repl"
+	"rhp/lib/figure"
+	"rhp/lib/sweep"
 )
 
 const (
@@ -36,7 +35,9 @@ type kernel struct {
 	*codec
 	version        string
 	repl           *repl.REPL
-	iopub          *socket
+	shell, iopub   *socket
+	gallery        *gallery
+	overseer       overseer
 	stdout, stderr *stream
 	requests       chan request
 	stop           context.CancelFunc
@@ -52,21 +53,30 @@ type kernel struct {
 	cancel context.CancelFunc // of the running request
 }
 
-// Serve runs a kernel as a connection file says, until a client shuts it down or ctx ends. While it runs, it takes over
-// os.Stdout, os.Stderr and the interrupt signal. The version is the one that it reports.
-func Serve(ctx context.Context, connectionFile, version string) error {
+// An overseer is what a kernel knows of the process around it.
+type overseer struct {
+	interrupts  <-chan os.Signal
+	interrupted func()       // called after each interrupt
+	record      func(errand) // called when a cell starts and when it has been answered
+}
+
+func newKernel(connectionFile string) (*kernel, error) {
 	c, err := readConnection(connectionFile)
+	return &kernel{codec: newCodec(c), requests: make(chan request, maxWaiting), cancel: func() {}}, err
+}
+
+// serve runs a kernel in this process, until a client shuts it down or ctx ends. While it runs, it takes over os.Stdout
+// and os.Stderr.
+func serve(ctx context.Context, connectionFile, version string, o overseer) error {
+	k, err := newKernel(connectionFile)
 	if err != nil {
 		return err
 	}
-	k := &kernel{codec: newCodec(c), version: version, requests: make(chan request, maxWaiting), cancel: func() {}}
+	k.version, k.overseer, k.gallery = version, o, &gallery{kernel: k}
 	ctx, k.stop = context.WithCancel(ctx)
 	defer k.stop()
-	interrupts := make(chan os.Signal, 1)
-	signal.Notify(interrupts, os.Interrupt)
-	defer signal.Stop(interrupts)
 
-	sockets, err := k.listen()
+	sockets, err := k.listen(k.control)
 	for _, s := range sockets {
 		defer s.close()
 	}
@@ -78,6 +88,8 @@ func Serve(ctx context.Context, connectionFile, version string) error {
 		return err
 	}
 	defer restore()
+	defer figure.SetViewer(k.gallery.picture)()
+	defer sweep.SetViewer(sweep.Viewer{Progress: k.gallery.progress, Table: k.gallery.table})()
 	k.repl = repl.New(interp.Config{Stdin: strings.NewReader("")})
 	for _, s := range sockets {
 		go s.accept()
@@ -90,13 +102,13 @@ func Serve(ctx context.Context, connectionFile, version string) error {
 		for {
 			select {
 			case r := <-k.requests:
-				k.serve(ctx, r)
+				k.handle(ctx, r)
 			case <-ctx.Done():
 				return
 			}
 		}
 	}()
-	k.watch(ctx, interrupts)
+	k.watch(ctx)
 	select {
 	case <-served:
 	case <-time.After(stopTime):
@@ -105,7 +117,7 @@ func Serve(ctx context.Context, connectionFile, version string) error {
 }
 
 // listen opens the five sockets. It returns those that it has opened, also with an error.
-func (k *kernel) listen() (sockets []*socket, err error) {
+func (k *kernel) listen(control func(request)) (sockets []*socket, err error) {
 	signed := func(handle func(request)) func(*peer, [][]byte) {
 		return func(from *peer, frames [][]byte) {
 			if r, ok := k.decode(from, frames); ok {
@@ -116,14 +128,14 @@ func (k *kernel) listen() (sockets []*socket, err error) {
 	ignore := func(*peer, [][]byte) {}
 	for _, port := range []struct {
 		number  int
-		kind    zmq4.SocketType
+		kind    socketType
 		receive func(*peer, [][]byte)
 	}{
-		{k.IOPub, zmq4.Pub, ignore},
-		{k.Shell, zmq4.Router, signed(func(r request) { k.requests <- r })},
-		{k.Control, zmq4.Router, signed(k.control)},
-		{k.Stdin, zmq4.Router, ignore},
-		{k.Heartbeat, zmq4.Rep, (*peer).send},
+		{k.IOPub, pubSocket, ignore},
+		{k.Shell, routerSocket, signed(func(r request) { k.requests <- r })},
+		{k.Control, routerSocket, signed(control)},
+		{k.Stdin, routerSocket, ignore},
+		{k.Heartbeat, repSocket, (*peer).send},
 	} {
 		network, address := k.address(port.number)
 		s, err := listen(network, address, port.kind, port.receive)
@@ -132,7 +144,7 @@ func (k *kernel) listen() (sockets []*socket, err error) {
 		}
 		sockets = append(sockets, s)
 	}
-	k.iopub = sockets[0]
+	k.iopub, k.shell = sockets[0], sockets[1]
 	return sockets, nil
 }
 
@@ -157,20 +169,12 @@ func (k *kernel) capture() (restore func(), err error) {
 	}, nil
 }
 
-// watch passes on interrupts until ctx ends, or the Jupyter that started the kernel does.
-func (k *kernel) watch(ctx context.Context, interrupts <-chan os.Signal) {
-	parent, ticks := os.Getppid(), time.Tick(time.Second)
-	if os.Getenv("JPY_PARENT_PID") == "" {
-		ticks = nil
-	}
+// watch passes on interrupts until ctx ends.
+func (k *kernel) watch(ctx context.Context) {
 	for {
 		select {
-		case <-interrupts:
+		case <-k.overseer.interrupts:
 			k.interrupt()
-		case <-ticks:
-			if os.Getppid() != parent {
-				k.stop()
-			}
 		case <-ctx.Done():
 			return
 		}
@@ -181,6 +185,7 @@ func (k *kernel) interrupt() {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.cancel()
+	k.overseer.interrupted()
 }
 
 func (k *kernel) publish(parent request, kind string, content object) {
@@ -223,6 +228,13 @@ func (k *kernel) control(r request) {
 			return object{"restart": content.Restart}
 		case "comm_info_request":
 			return object{"comms": object{}}
+		case "comm_open": // the kernel has no targets
+			var content struct {
+				ID string `json:"comm_id"`
+			}
+			if json.Unmarshal(r.content, &content) == nil {
+				k.publish(r, "comm_close", object{"comm_id": content.ID, "data": object{}})
+			}
 		}
 		return nil
 	})
@@ -245,8 +257,8 @@ func (k *kernel) info() object {
 // languageVersion is the Go that cells are written in.
 const languageVersion = "1.26"
 
-// serve handles a request of the shell. A fault in doing so is its answer, and costs no more than that.
-func (k *kernel) serve(ctx context.Context, r request) {
+// handle serves a request of the shell. A fault in doing so is its answer, and costs no more than that.
+func (k *kernel) handle(ctx context.Context, r request) {
 	doomed := k.doomed > 0
 	k.doomed = max(0, k.doomed-1)
 	handle := handlers[r.kind]
@@ -274,6 +286,9 @@ func (k *kernel) serve(ctx context.Context, r request) {
 		}
 		return reply
 	})
+	if r.kind == "execute_request" {
+		k.overseer.record(errand{Header: k.cell.header})
+	}
 }
 
 // guarded turns a panic of f into an error.

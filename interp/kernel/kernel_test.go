@@ -45,6 +45,8 @@ type message struct {
 	Matches      []string
 	Start        int `json:"cursor_start"`
 	History      [][]any
+	Comm         string             `json:"comm_id"`
+	Expressions  map[string]message `json:"user_expressions"`
 }
 
 // A client talks to a kernel in this process.
@@ -72,7 +74,10 @@ func start(t *testing.T) *client {
 	for _, l := range held {
 		_ = l.Close()
 	}
-	go func() { c.ended <- Serve(t.Context(), "connection.json", "test"); close(c.ended) }()
+	go func() {
+		c.ended <- serve(t.Context(), "connection.json", "test", overseer{interrupted: func() {}, record: func(errand) {}})
+		close(c.ended)
+	}()
 	t.Cleanup(func() {
 		if err := <-c.ended; err != nil {
 			t.Error(err)
@@ -186,8 +191,9 @@ func TestCellsAreThePromptsInputs(t *testing.T) {
 	c.want("w.Flush()", "ok", "kept")
 	c.want(`fmt.Print(strings.Repeat("ℝ", 1e5))`, "ok", strings.Repeat("ℝ", 1e5))
 	c.want("_, err := fmt.Scan(&y); err", "ok", "EOF")
-	c.want("x = 1; panic(`no`)", "error", "panic: no...")
-	c.want("x = 1; os.Exit(3)", "error", "exit status 3")
+	const putBack = "note: put back x; :keep restores what the input had reached\n"
+	c.want("x = 1; panic(`no`)", "error", putBack+"panic: no...")
+	c.want("x = 1; os.Exit(3)", "error", putBack+"exit status 3")
 	c.want("figure.PhaseOf(func(complex128) complex128 { panic(`drawn`) }, 0, 1+1i)", "error", "error: panic: drawn...")
 	c.want(":quit", "ok", "")
 	c.want("os.Stdout.Close()", "ok", "")
@@ -362,5 +368,46 @@ func TestInstall(t *testing.T) {
 	if !slices.Equal(spec.Argv[1:], []string{"kernel", "run", "{connection_file}"}) || strings.Contains(spec.Argv[0], "go-build") ||
 		must(os.Stat(spec.Argv[0])).Size() != must(os.Stat(must(os.Executable()))).Size() {
 		t.Errorf("Jupyter is to run %q", spec.Argv)
+	}
+}
+
+func TestPlatformDirs(t *testing.T) {
+	for name, value := range map[string]string{
+		"JUPYTER_DATA_DIR": "", "HOME": "h", "USERPROFILE": "h", "APPDATA": "roaming", "LOCALAPPDATA": "local", "XDG_DATA_HOME": "",
+	} {
+		t.Setenv(name, value)
+	}
+	for _, c := range []struct{ system, setting, want string }{
+		{"darwin", "Off", "h/Library/Jupyter"}, {"darwin", "1", "h/Library/Application Support/Jupyter"},
+		{"windows", "0", "roaming/jupyter"}, {"windows", "yes", "local/Jupyter"}, {"linux", "1", "h/.local/share/jupyter"},
+	} {
+		t.Setenv("JUPYTER_PLATFORM_DIRS", c.setting)
+		if got, err := dataDir("", c.system); err != nil || filepath.ToSlash(got) != c.want {
+			t.Errorf("%+v: got %s, %v", c, got, err)
+		}
+	}
+}
+
+func TestRarerRequests(t *testing.T) {
+	c := start(t)
+	asked := object{"good": "2 * x", "bad": "y", "statement": "x++", "failing": "os.Chdir(``)"}
+	got := c.ask(c.shell, "execute_request", object{"code": "x := 21", "user_expressions": asked}).Expressions
+	if got["good"].Status != "ok" || got["good"].Data["text/plain"] != "42" || got["bad"].Ename != "CompileError" ||
+		got["statement"].Status != "error" || got["failing"].Status != "error" {
+		t.Errorf("the expressions give %+v", got)
+	}
+	for session, want := range map[int]int{-1: 0, 0: 1, 1: 1, 2: 0} {
+		if m := c.ask(c.shell, "history_request", object{"hist_access_type": "range", "session": session}); len(m.History) != want {
+			t.Errorf("session %d has the history %v", session, m.History)
+		}
+	}
+	c.post(c.shell, c.compose(c.Key, "comm_open", object{"comm_id": "7", "target_name": "none"})...)
+	for m := <-c.published; m.kind != "comm_close" || m.Comm != "7"; m = <-c.published {
+		if m.State == "idle" && m.parent == fmt.Sprint(c.sent) {
+			t.Fatal("a comm is left open")
+		}
+	}
+	if c.want(":save s.go", "ok", ""); bytes.Contains(must(os.ReadFile("s.go")), []byte("2 * x")) {
+		t.Error("an expression of the client's is saved")
 	}
 }

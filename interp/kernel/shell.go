@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"go/scanner"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,18 +19,19 @@ import (
 // A query is a request of the shell, with the fields that the contents of any kind may have.
 type query struct {
 	request
-	Code         string `json:"code"`
-	Cursor       int    `json:"cursor_pos"` // in code points
-	Silent       bool   `json:"silent"`
-	StoreHistory bool   `json:"store_history"`
-	StopOnError  bool   `json:"stop_on_error"`
+	Code         string            `json:"code"`
+	Cursor       int               `json:"cursor_pos"` // in code points
+	Silent       bool              `json:"silent"`
+	StoreHistory bool              `json:"store_history"`
+	StopOnError  bool              `json:"stop_on_error"`
+	Expressions  map[string]string `json:"user_expressions"`
 
-	Access      string `json:"hist_access_type"`
-	Output      bool   `json:"output"`
-	Unique      bool   `json:"unique"`
-	Pattern     string `json:"pattern"`
-	N           int    `json:"n"`
-	Start, Stop int
+	Access               string `json:"hist_access_type"`
+	Output               bool   `json:"output"`
+	Unique               bool   `json:"unique"`
+	Pattern              string `json:"pattern"`
+	N                    int    `json:"n"`
+	Session, Start, Stop int
 }
 
 // split returns the code before and after the cursor.
@@ -71,20 +73,12 @@ func (k *kernel) execute(ctx context.Context, q query) object {
 	}
 	k.output("execute_input", object{"code": q.Code, "execution_count": k.count})
 
-	err := guarded(func() error {
-		return k.repl.Cell(ctx, k.count, q.Code, func(v repl.Shown) error {
-			forms, err := display(v.Value, v.Text)
-			k.flush()
-			for i, form := range forms {
-				kind := "display_data"
-				if v.Last && i == len(forms)-1 {
-					kind, form["execution_count"] = "execute_result", k.count
-				}
-				k.output(kind, form)
-			}
-			return err
-		})
+	k.overseer.record(errand{
+		Header: q.header, Running: true, Identity: []byte(q.from.identity), Route: q.route, Count: k.count,
 	})
+
+	err := k.repl.Cell(ctx, k.count, q.Code, func(v repl.Shown) error { return k.gallery.value(v, k.count) })
+	k.gallery.close()
 	if k.flush(); err != nil && ctx.Err() != nil { // a function that is stopped while it is drawn panics
 		err = ctx.Err()
 	}
@@ -99,9 +93,37 @@ func (k *kernel) execute(ctx context.Context, q query) object {
 			time.Sleep(abortWindow)
 			k.doomed = len(k.requests)
 		}
+	} else {
+		reply["user_expressions"] = k.evaluate(ctx, q.Expressions)
 	}
 	reply["execution_count"] = k.count
 	return reply
+}
+
+// evaluate returns the value or the error of each of the expressions that a client asks for after a cell.
+func (k *kernel) evaluate(ctx context.Context, expressions map[string]string) object {
+	results := object{}
+	for _, name := range slices.Sorted(maps.Keys(expressions)) {
+		var result object
+		err := guarded(func() error {
+			v, err := k.repl.Peek(ctx, expressions[name])
+			if err == nil {
+				var forms []form
+				if forms, err = display(v.Value, v.Text); err == nil {
+					result = forms[len(forms)-1].content()
+					result["status"] = "ok"
+				}
+			}
+			return err
+		})
+		if err != nil {
+			result = failure(err)
+			result["status"] = "error"
+		}
+		results[name] = result
+	}
+	k.flush()
+	return results
 }
 
 // failure describes an error in the prompt's words.
@@ -147,21 +169,25 @@ func (k *kernel) isComplete(_ context.Context, q query) object {
 	return object{"status": "complete"}
 }
 
-// recall answers from the cells of this kernel. It keeps no outputs.
+// ownSession is the number of this kernel's history. A client may also call it 0, and earlier ones -1 and so on.
+const ownSession = 1
+
+// recall answers from the cells of this kernel. It keeps no outputs, and no earlier sessions.
 func (k *kernel) recall(_ context.Context, q query) object {
 	glob := regexp.MustCompile(`(?s)^` + strings.NewReplacer(`\*`, `.*`, `\?`, `.`).Replace(regexp.QuoteMeta(q.Pattern)) + `$`)
 	entries := [][]any{}
 	for i, code := range k.history {
 		switch line := i + 1; {
+		case q.Access == "range" && q.Session != 0 && q.Session != ownSession:
 		case q.Access == "range" && (line < q.Start || q.Stop > 0 && line >= q.Stop):
 		case q.Access == "search" && (q.Pattern != "" && !glob.MatchString(code) || q.Unique && slices.Contains(k.history[line:], code)):
 		case q.Output:
-			entries = append(entries, []any{1, line, []any{code, nil}})
+			entries = append(entries, []any{ownSession, line, []any{code, nil}})
 		default:
-			entries = append(entries, []any{1, line, code})
+			entries = append(entries, []any{ownSession, line, code})
 		}
 	}
-	if q.N > 0 {
+	if q.N > 0 && q.Access != "range" {
 		entries = entries[max(0, len(entries)-q.N):]
 	}
 	return object{"history": entries}

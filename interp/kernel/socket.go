@@ -1,21 +1,18 @@
 package kernel
 
 import (
-	"encoding/binary"
 	"errors"
 	"net"
+	"os"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
-
-	"github.com/go-zeromq/zmq4"
-	"github.com/go-zeromq/zmq4/security/null"
 )
 
 const (
 	// maxQueued is how many messages wait for a peer that does not read. Later ones are dropped, as in any ZeroMQ socket.
 	maxQueued = 2048
-	// maxMessage bounds the bytes of a message that comes in. It is far past any cell.
-	maxMessage = 64 << 20
 	// handshakeTime is how long a peer may take to introduce itself.
 	handshakeTime = 30 * time.Second
 	// lingerTime is how long closing waits for queued messages to leave.
@@ -24,31 +21,52 @@ const (
 	acceptPause = 50 * time.Millisecond
 )
 
-// A socket is the listening side of a ZeroMQ socket. It uses zmq4's connections and not its sockets, which shake hands
-// with one peer at a time and take the process down with a malformed frame. Anyone who can reach the port could then
-// end the session, with no key.
+// A socket is the listening side of a ZeroMQ socket.
 type socket struct {
 	listener net.Listener
-	kind     zmq4.SocketType
+	kind     socketType
 	receive  func(from *peer, frames [][]byte)
 
 	mu      sync.Mutex
 	peers   map[*peer]bool
+	held    []letter // for peers that have gone, and may come back
 	writers sync.WaitGroup
 }
 
 // A peer is one client's connection.
 type peer struct {
-	socket *socket
-	queue  chan [][]byte
+	socket   *socket
+	identity string // by which a client is known again when it reconnects; empty if it gave none
+	queue    chan packet
+	heard    atomic.Bool // it has sent a message
 }
 
-func listen(network, address string, kind zmq4.SocketType, receive func(*peer, [][]byte)) (*socket, error) {
+// A letter is a message for whichever peer has an identity.
+type letter struct {
+	identity string
+	frames   [][]byte
+}
+
+func listen(network, address string, kind socketType, receive func(*peer, [][]byte)) (*socket, error) {
+	if network == "unix" {
+		removeStale(address)
+	}
 	listener, err := net.Listen(network, address)
 	if err != nil {
 		return nil, err
 	}
 	return &socket{listener: listener, kind: kind, receive: receive, peers: map[*peer]bool{}}, nil
+}
+
+// removeStale removes the file of a socket whose process has died.
+func removeStale(path string) {
+	if info, err := os.Lstat(path); err != nil || info.Mode().Type() != os.ModeSocket {
+		return
+	} else if conn, err := net.Dial("unix", path); err == nil {
+		_ = conn.Close()
+	} else {
+		_ = os.Remove(path) // or else listening fails, and says why
+	}
 }
 
 func (s *socket) accept() {
@@ -65,41 +83,56 @@ func (s *socket) accept() {
 }
 
 // serve reads from a connection until it fails in any way.
-func (s *socket) serve(raw net.Conn) {
-	defer func() {
-		_ = recover() // zmq4 trusts the lengths in a handshake
-		_ = raw.Close()
-	}()
-	_ = raw.SetDeadline(time.Now().Add(handshakeTime)) // fails only if it is closed, as the read then does
-	conn, err := zmq4.Open(&boundedConn{Conn: raw, skip: greetingSize}, null.Security(), s.kind, nil, true, nil)
+func (s *socket) serve(conn net.Conn) {
+	defer func() { _ = conn.Close() }()
+	_ = conn.SetDeadline(time.Now().Add(handshakeTime)) // fails only if it is closed, as the read then does
+	identity, err := handshake(conn, s.kind)
 	if err != nil {
 		return
 	}
-	_ = raw.SetDeadline(time.Time{})
-	p := &peer{s, make(chan [][]byte, maxQueued)}
-	s.mu.Lock()
-	if s.peers == nil {
-		s.mu.Unlock()
+	_ = conn.SetDeadline(time.Time{})
+	p := &peer{socket: s, identity: identity, queue: make(chan packet, maxQueued)}
+	if !s.admit(p, conn) {
 		return
+	}
+	defer p.drop()
+	for {
+		in, err := readPacket(conn)
+		if err != nil {
+			return
+		} else if !in.command {
+			p.heard.Store(true)
+			s.receive(p, in.frames)
+		} else if answer, ok := pong(in); ok {
+			s.mu.Lock()
+			p.offer(answer)
+			s.mu.Unlock()
+		}
+	}
+}
+
+// admit starts the one goroutine that writes to a peer, and gives it what has been held for it. It reports false if
+// the socket is closed.
+func (s *socket) admit(p *peer, conn net.Conn) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.peers == nil {
+		return false
 	}
 	s.peers[p] = true
 	s.writers.Go(func() {
-		for frames := range p.queue {
-			_ = conn.SendMsg(zmq4.NewMsgFrom(frames...)) // the peer has gone
+		for out := range p.queue {
+			_ = out.write(conn) // the peer has gone
 		}
-		_ = raw.Close()
+		_ = conn.Close()
 	})
-	s.mu.Unlock()
-	defer p.drop()
-	for {
-		msg, err := conn.RecvMsg()
-		if err != nil {
-			return
+	s.held = slices.DeleteFunc(s.held, func(l letter) bool {
+		if l.identity == p.identity {
+			p.offer(packet{frames: l.frames})
 		}
-		if msg.Type != zmq4.CmdMsg {
-			s.receive(p, msg.Frames)
-		}
-	}
+		return l.identity == p.identity
+	})
+	return true
 }
 
 func (p *peer) drop() {
@@ -111,18 +144,31 @@ func (p *peer) drop() {
 	}
 }
 
+// send sends to p or, if it has gone, to the connection that takes its place.
 func (p *peer) send(frames [][]byte) {
-	p.socket.mu.Lock()
-	defer p.socket.mu.Unlock()
-	if p.socket.peers[p] {
-		p.offer(frames)
+	s := p.socket
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	// p may be dead without our knowing. But a connection that makes requests of its own beside it is another client.
+	sent := false
+	for other := range s.peers {
+		if other == p || p.identity != "" && other.identity == p.identity && (!s.peers[p] || !other.heard.Load()) {
+			other.offer(packet{frames: frames})
+			sent = true
+		}
+	}
+	if !sent && p.identity != "" {
+		s.held = append(s.held[max(0, len(s.held)+1-maxQueued):], letter{p.identity, frames})
 	}
 }
 
-func (p *peer) offer(frames [][]byte) {
-	select {
-	case p.queue <- frames:
-	default:
+// offer is called with the socket's lock held.
+func (p *peer) offer(out packet) {
+	if p.socket.peers[p] {
+		select {
+		case p.queue <- out:
+		default:
+		}
 	}
 }
 
@@ -131,8 +177,14 @@ func (s *socket) broadcast(frames [][]byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for p := range s.peers {
-		p.offer(frames)
+		p.offer(packet{frames: frames})
 	}
+}
+
+func (s *socket) connected() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.peers) > 0
 }
 
 func (s *socket) close() {
@@ -149,46 +201,4 @@ func (s *socket) close() {
 	case <-sent:
 	case <-time.After(lingerTime):
 	}
-}
-
-// ZMTP 3 starts with a greeting. Each frame then has a byte of flags, its size in 1 or 8 bytes, and its body.
-const (
-	greetingSize       = 64
-	moreFlag, longFlag = 1, 2
-	frameCost          = 64 // about what an empty frame takes in memory
-)
-
-// A boundedConn fails when a peer announces a message past maxMessage, before zmq4 allocates it.
-type boundedConn struct {
-	net.Conn
-	skip   uint64 // bytes up to the next header
-	header []byte // as far as it has come
-	total  uint64 // of the message so far
-}
-
-func (c *boundedConn) Read(p []byte) (int, error) {
-	n, err := c.Conn.Read(p)
-	for rest := p[:n]; len(rest) > 0; {
-		if body := min(c.skip, uint64(len(rest))); body > 0 {
-			c.skip, rest = c.skip-body, rest[body:]
-			continue
-		}
-		c.header, rest = append(c.header, rest[0]), rest[1:]
-		switch long := c.header[0]&longFlag != 0; {
-		case long && len(c.header) == 9:
-			c.skip = binary.BigEndian.Uint64(c.header[1:])
-		case !long && len(c.header) == 2:
-			c.skip = uint64(c.header[1])
-		default:
-			continue
-		}
-		if c.total += min(c.skip, maxMessage) + frameCost; c.total > maxMessage {
-			return 0, errors.New("the message is too long")
-		}
-		if c.header[0]&moreFlag == 0 {
-			c.total = 0
-		}
-		c.header = c.header[:0]
-	}
-	return n, err
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"os"
+	"sync"
 	"time"
 	"unicode/utf8"
 )
@@ -23,6 +24,8 @@ type stream struct {
 	marker []byte // written behind the output that flush waits for
 	marked chan struct{}
 	ended  chan struct{}
+
+	flushing sync.Mutex
 }
 
 func openStream(emit func(text string)) (*stream, error) {
@@ -30,7 +33,9 @@ func openStream(emit func(text string)) (*stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &stream{w, []byte("\x00" + rand.Text()), make(chan struct{}, 1), make(chan struct{})}
+	s := &stream{
+		file: w, marker: []byte("\x00" + rand.Text()), marked: make(chan struct{}, 1), ended: make(chan struct{}),
+	}
 	go s.forward(r, emit)
 	return s, nil
 }
@@ -70,8 +75,10 @@ func (s *stream) whole(text []byte) int {
 	return len(text)
 }
 
-// flush returns when all that has been written has been emitted. It is for one goroutine.
+// flush returns when all that has been written has been emitted.
 func (s *stream) flush() {
+	s.flushing.Lock()
+	defer s.flushing.Unlock()
 	if _, err := s.file.Write(s.marker); err == nil || errors.Is(err, os.ErrClosed) { // a cell may close it
 		select {
 		case <-s.marked:

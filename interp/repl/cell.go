@@ -46,6 +46,28 @@ func (r *REPL) Cell(ctx context.Context, number int, cell string, show func(Show
 	return nil
 }
 
+// Peek returns the last value of an expression, which is no part of the session that :save writes.
+func (r *REPL) Peek(ctx context.Context, expr string) (Shown, error) {
+	result, err := r.session.Peek(ctx, expr)
+	if err != nil {
+		return Shown{}, err
+	}
+	values, err := outcome(result)
+	if err != nil || len(values) == 0 {
+		return Shown{}, err
+	}
+	v := values[len(values)-1]
+	text, err := r.show(ctx, v)
+	return shown(v, text, true), err
+}
+
+func shown(v session.Value, text string, last bool) Shown {
+	if isNil(v.Value) {
+		return Shown{nil, text, last}
+	}
+	return Shown{v.Value, text, last}
+}
+
 // splitCell returns the inputs of a cell. Each starts with the line ends before it, so that it keeps its line numbers.
 func splitCell(cell string) (inputs []string) {
 	var input, above string

@@ -33,6 +33,7 @@ func commands() []command {
 		{"vars", "", "list the variables", (*REPL).vars},
 		{"type", "EXPR", "show the type of an expression, without running it", (*REPL).typeOf},
 		{"time", "CODE", "run code and say how long it took", (*REPL).time},
+		{"keep", "", "restore the variables as a failed or interrupted input had left them", (*REPL).keep},
 		{"load", "FILE", "read in a file's definitions and statements, or an example's", (*REPL).load},
 		{"save", "FILE", "write the session as a script that runs", (*REPL).save},
 		{"reset", "", "forget every definition", (*REPL).reset},
@@ -53,17 +54,19 @@ func isCommand(input, name string) bool {
 	return first == ":"+name
 }
 
-// goPart returns the Go code of an input, and reports whether it has any.
+// goPart returns the Go code of an input, in its lines and columns, and reports whether it has any.
 func goPart(input string) (string, bool) {
 	if isCommand(input, "time") {
-		_, code := splitCommand(strings.TrimSpace(input))
-		return code, true
+		return strings.Replace(input, ":time", "     ", 1), true
 	}
 	return input, !startsCommand(input)
 }
 
-func (r *REPL) command(ctx context.Context, line string) error {
-	name, arg := splitCommand(line)
+func (r *REPL) command(ctx context.Context, input string) error {
+	name, arg := splitCommand(strings.TrimSpace(input)[1:])
+	if code, isGo := goPart(input); isGo && arg != "" {
+		arg = code
+	}
 	switch name {
 	case "q", "exit":
 		name = "quit"
@@ -136,9 +139,15 @@ func (r *REPL) time(ctx context.Context, code string) error {
 	return nil
 }
 
+func (r *REPL) keep(context.Context, string) error {
+	err := r.session.Keep()
+	r.kept = r.kept || err == nil
+	return err
+}
+
 func (r *REPL) reset(context.Context, string) error {
 	r.session.Close()
-	r.session, r.comments = session.New(r.config), comments{}
+	r.session, r.comments, r.kept = session.New(r.config), comments{}, false
 	return nil
 }
 

@@ -64,6 +64,8 @@ func (r *REPL) load(ctx context.Context, name string) error {
 	}
 	text, _ := os.ReadFile(name) // nothing for a folder or an example
 	if tokens := scan(string(text)); len(tokens) > 0 && tokens[0].tok != token.PACKAGE {
+		defer func(before token.Position) { r.origin = before }(r.origin)
+		r.origin = token.Position{Filename: name, Line: 1}
 		return r.eval(ctx, string(text))
 	}
 	if err = r.session.Run(ctx, script, []string{name}); err == nil {
@@ -83,6 +85,9 @@ func (r *REPL) save(_ context.Context, name string) error {
 	source, err := r.session.Source()
 	if err != nil {
 		return err
+	}
+	if r.kept {
+		say(r.err, "note: the script repeats a statement that failed or was interrupted, which is marked TODO\n")
 	}
 	return replaceFile(name, savedHeader+source, 0o666)
 }

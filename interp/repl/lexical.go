@@ -37,11 +37,6 @@ func written(src string) []lexeme {
 	return slices.DeleteFunc(scan(src), func(t lexeme) bool { return t.tok == token.SEMICOLON })
 }
 
-func endsInCall(src string) bool {
-	tokens := written(src)
-	return len(tokens) > 0 && tokens[len(tokens)-1].tok == token.RPAREN
-}
-
 // inString reports whether src ends inside a string literal.
 func inString(src string) bool {
 	const probe = " x"

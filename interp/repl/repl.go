@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"go/scanner"
+	"go/token"
 	"go/types"
 	"io"
 	"os"
@@ -36,6 +37,9 @@ type REPL struct {
 	comments comments
 	tour     []step            // what is left of it
 	front    func(Shown) error // takes the values while a cell runs
+	origin   token.Position    // of the present input, if it comes from a file or a pipe
+	single   bool              // whether the first failure ends the session
+	kept     bool              // whether the session has the work of an input that failed
 	silent   bool              // whether the last input called something and showed no value
 }
 
@@ -55,10 +59,26 @@ func (r *REPL) Run(ctx context.Context, script *interp.Script, args []string) er
 	return r.session.Run(ctx, script, args)
 }
 
-// Do carries out one whole input, Go or a command, and prints its value.
-func (r *REPL) Do(ctx context.Context, input string) error {
-	if line, ok := strings.CutPrefix(strings.TrimSpace(input), ":"); ok {
-		if err := r.command(ctx, line); err != errQuit {
+// DoAll carries out inputs up to the first failure, as the whole of the session.
+func (r *REPL) DoAll(ctx context.Context, inputs ...string) error {
+	r.single = true
+	for _, input := range inputs {
+		if err := r.Do(ctx, input); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Do carries out one whole input, Go or a command, and prints its value. Whatever panics costs only this input.
+func (r *REPL) Do(ctx context.Context, input string) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic: %v", p)
+		}
+	}()
+	if startsCommand(input) {
+		if err := r.command(ctx, input); err != errQuit {
 			return err
 		}
 		return &interp.ExitError{}
@@ -75,8 +95,13 @@ func (r *REPL) Do(ctx context.Context, input string) error {
 	return r.eval(ctx, input)
 }
 
-func (r *REPL) eval(ctx context.Context, src string) error {
-	result, err := r.session.Eval(ctx, src)
+func (r *REPL) eval(ctx context.Context, src string) (err error) {
+	var result session.Result
+	if r.origin.IsValid() {
+		result, err = r.session.EvalAt(ctx, r.origin, src)
+	} else {
+		result, err = r.session.Eval(ctx, src)
+	}
 	r.silent = len(result.Values) == 0 && strings.Contains(src, "(")
 	for _, warning := range result.Warnings {
 		say(r.err, "warning: %s\n", warning)
@@ -85,14 +110,13 @@ func (r *REPL) eval(ctx context.Context, src string) error {
 		say(r.err, "note: %s\n", note)
 	}
 	if err != nil {
+		r.tellLosses(result, err)
 		return err
 	}
 	r.comments.record(src)
-	values := result.Values
-	// A call's error is the input's own. An error in a variable is only a value.
-	if n := len(values); n > 0 && isError(values[n-1].Type) && endsInCall(src) {
-		err, _ = values[n-1].Value.(error)
-		values = values[:n-1]
+	values, err := outcome(result)
+	if err != nil && (r.front != nil || strings.Contains(strings.TrimSpace(src), "\n")) {
+		err = &callError{result.Call, err}
 	}
 	if err != nil {
 		values = slices.DeleteFunc(values, func(v session.Value) bool { return isNil(v.Value) })
@@ -103,16 +127,50 @@ func (r *REPL) eval(ctx context.Context, src string) error {
 		case failed != nil:
 		case r.front == nil:
 			say(r.out, "%s\n", text)
-		case isNil(v.Value):
-			failed = r.front(Shown{nil, text, i == len(values)-1})
 		default:
-			failed = r.front(Shown{v.Value, text, i == len(values)-1})
+			failed = r.front(shown(v, text, i == len(values)-1))
 		}
 		if failed != nil {
 			return cmp.Or(ctx.Err(), failed)
 		}
 	}
 	return err
+}
+
+// outcome parts the values of an input from its error. A call's error is the input's own. An error in a variable is
+// only a value.
+func outcome(result session.Result) (values []session.Value, err error) {
+	values = result.Values
+	if n := len(values); n > 0 && isError(values[n-1].Type) && result.Call.IsValid() {
+		err, _ = values[n-1].Value.(error)
+		return values[:n-1], err
+	}
+	return values, nil
+}
+
+// A callError is the error of an input's last call, where its line is not obvious.
+type callError struct {
+	at  token.Position
+	err error
+}
+
+func (e *callError) Error() string { return fmt.Sprintf("%s:%d: %v", e.at.Filename, e.at.Line, e.err) }
+
+func (e *callError) Unwrap() error { return e.err }
+
+// tellLosses says which variables a failed input has cost, unless the session ends with it.
+func (r *REPL) tellLosses(result session.Result, failure error) {
+	var losses []string
+	if len(result.PutBack) > 0 {
+		losses = append(losses, "put back "+strings.Join(result.PutBack, ", "))
+	}
+	if len(result.Forgotten) > 0 {
+		losses = append(losses, "left undefined "+strings.Join(result.Forgotten, ", "))
+	}
+	ends := r.single || interp.ExitCode(failure) == 0 || r.origin.Filename == piped && endsPipe(failure)
+	if len(losses) > 0 && !ends {
+		say(r.err, "note: %s; :keep restores what the input had reached\n", strings.Join(losses, ", and "))
+	}
 }
 
 // A source supplies lines.
@@ -166,41 +224,37 @@ func (r *REPL) Interact(ctx context.Context) error {
 // batch is Interact without a terminal.
 func (r *REPL) batch(ctx context.Context) error {
 	p := openPipe(ctx, cmp.Or[io.Reader](r.config.Stdin, os.Stdin), r.out)
+	defer func() { r.origin = token.Position{} }()
 	var failed error
 	for {
-		first := p.lines + 1
+		r.origin = token.Position{Filename: piped, Line: p.lines + 1}
 		input, err := r.read(p)
 		if errors.Is(err, io.EOF) {
 			return failed
 		} else if err != nil {
 			return err
 		}
-		err = r.step(ctx, p, input)
-		var exit *interp.ExitError
-		switch {
-		case errors.As(err, &exit) && exit.Code == 0:
+		switch err = r.step(ctx, p, input); {
+		case err == nil:
+		case interp.ExitCode(err) == 0:
 			return failed
-		case errors.As(err, &exit) || errors.Is(err, context.Canceled):
+		case endsPipe(err):
 			return err
-		case err != nil:
-			reportAt(r.err, err, first)
+		default:
+			if !errors.As(err, new(scanner.ErrorList)) && !errors.As(err, new(*callError)) {
+				say(r.err, "%s:%d: ", piped, r.origin.Line)
+			}
+			Report(r.err, err)
 			failed, r.tour = &interp.ExitError{Code: 1}, nil
 		}
 	}
 }
 
-// reportAt reports the error of a piped input that started at a line.
-func reportAt(w io.Writer, err error, line int) {
-	var list scanner.ErrorList
-	if !errors.As(err, &list) {
-		say(w, "stdin:%d: ", line)
-	}
-	for _, e := range list {
-		if number, ok := strings.CutPrefix(e.Pos.Filename, "input"); ok && strings.Trim(number, "0123456789") == "" {
-			e.Pos.Filename, e.Pos.Line = "stdin", line+e.Pos.Line-1
-		}
-	}
-	Report(w, err)
+// piped is what messages call standard input.
+const piped = "stdin"
+
+func endsPipe(err error) bool {
+	return errors.As(err, new(*interp.ExitError)) || errors.Is(err, context.Canceled)
 }
 
 // read returns the next whole input. At the end of the lines, an unfinished

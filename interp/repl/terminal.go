@@ -185,6 +185,11 @@ func (t *terminal) attend(ctx context.Context, input string, do func(context.Con
 func (t *terminal) complete(line string, pos int) (head string, choices []string, tail string) {
 	runes := []rune(line)
 	before, tail := string(runes[:pos]), string(runes[pos:])
+	defer func() {
+		if recover() != nil { // unfinished code is checked, and a fault in that must not cost the session
+			head, choices = before, nil
+		}
+	}()
 	switch {
 	case inString(t.pending + before):
 		return before, []string{"\t"}, tail

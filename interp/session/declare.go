@@ -41,7 +41,7 @@ func (t *transaction) declareParsed(e *entry) error {
 		}
 	}
 	if len(late) == 0 {
-		if err := t.checkEntry(e, unused); err != nil {
+		if err := t.checkWatched(e, harmless); err != nil {
 			return err
 		}
 		return t.acceptDeclarations(e)
@@ -77,7 +77,7 @@ func (t *transaction) declareParsed(e *entry) error {
 		added[f] = e.Info.Defs[f.Name].(*types.Func)
 		t.addMethod(named, added[f])
 	}
-	if err := t.checkEntry(e, unused); err != nil {
+	if err := t.checkWatched(e, harmless); err != nil {
 		return err
 	}
 	for f, method := range added {
@@ -117,11 +117,15 @@ func (t *transaction) addMethod(named *types.Named, method *types.Func) {
 	saved := reflect.New(whole.Type()).Elem()
 	saved.Set(whole)
 	named.AddMethod(method)
-	t.undo = append(t.undo, func() {
-		whole.Set(saved)
-		t.engine.Program.ForgetMethodSets()
-		t.engine.Program.MethodsChanged(named)
-	})
+	set := func(do func()) func() {
+		return func() {
+			do()
+			t.engine.Program.ForgetMethodSets()
+			t.engine.Program.MethodsChanged(named)
+		}
+	}
+	c := change{undo: set(func() { whole.Set(saved) }), redo: set(func() { named.AddMethod(method) })}
+	t.stage().changes = append(t.stage().changes, c)
 }
 
 // current returns the last of the definitions that have replaced obj everywhere, or obj.
@@ -323,14 +327,17 @@ func (t *transaction) dropRepeatedTypes(e *entry) {
 			})
 		}
 	}
-	for _, decl := range e.Files[0].Decls {
-		if decl, ok := decl.(*ast.GenDecl); ok && decl.Tok == token.TYPE {
-			decl.Specs = slices.DeleteFunc(decl.Specs, func(spec ast.Spec) bool {
-				_, drop := repeated[spec.(*ast.TypeSpec).Name.Name]
-				return drop
-			})
+	e.Files[0].Decls = slices.DeleteFunc(e.Files[0].Decls, func(d ast.Decl) bool {
+		decl, ok := d.(*ast.GenDecl)
+		if !ok || decl.Tok != token.TYPE {
+			return false
 		}
-	}
+		decl.Specs = slices.DeleteFunc(decl.Specs, func(spec ast.Spec) bool {
+			_, drop := repeated[spec.(*ast.TypeSpec).Name.Name]
+			return drop
+		})
+		return len(decl.Specs) == 0
+	})
 }
 
 // declareAgain declares e together with a new version of the type named, and of the declarations that depend on it.
@@ -338,6 +345,15 @@ func (t *transaction) declareAgain(e *entry, named *types.Named) error {
 	live, declared := t.live(), declaredNames(e.Files[0])
 	if _, ok := live[named.Obj().Name()]; !ok {
 		return t.engine.ErrorAt(e.Files[0].Decls[0].Pos(), "cannot define new methods on non-local type %s", named.Obj().Name())
+	}
+	for _, g := range t.ahead { // what the input declares further on may need its variables
+		if later, err := t.parse(g.text()); g.declares && err == nil {
+			for _, d := range later.declarations() {
+				if _, isFunc := d.node.(*ast.FuncDecl); isFunc {
+					delete(live, d.key)
+				}
+			}
+		}
 	}
 	renewed := map[string]bool{named.Obj().Name(): true}
 	for size := 0; size != len(renewed); {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"go/ast"
-	"go/constant"
 	"go/scanner"
 	"go/token"
 	"go/types"
@@ -29,8 +28,11 @@ type entry struct {
 	statements []ast.Stmt    // its body as it was written
 	printed    ast.Expr      // the expression that the statement consists of, if it has a value to show
 
-	defined []types.Object
-	same    map[types.Object]types.Object // the older definition that each one replaced everywhere
+	unfinished bool   // it ended its input by failing
+	input      *stage // the first of its input, by which to know that
+	defined    []types.Object
+	hidden     []types.Object                // the variables that watch has added
+	same       map[types.Object]types.Object // the older definition that each one replaced everywhere
 }
 
 // source returns the text of a node of e.
@@ -45,29 +47,37 @@ func (e *entry) source(fset *token.FileSet, from, to token.Pos) string {
 
 func unused(e types.Error) bool { return strings.Contains(e.Msg, "and not used") }
 
-func (t *transaction) pieces(pieces []piece) error {
+// input checks an input and plans its run.
+func (t *transaction) input(at token.Position, src string) error {
+	pieces := split(at, src)
+	main := slices.IndexFunc(pieces, piece.isMain)
 	if len(pieces) > 0 && pieces[0].starts(token.PACKAGE) {
+		if main >= 0 {
+			text := strings.Repeat("\n", at.Line-1) + src
+			return t.script(&engine.Script{Files: []load.File{{Name: at.Filename, Text: []byte(text)}}, Dir: "."})
+		}
 		pieces = pieces[1:]
 	}
-	for len(pieces) > 0 {
+	if main >= 0 && !slices.ContainsFunc(pieces, piece.callsMain) {
+		const hint = "main is only defined: run it with main(), or put package main above it"
+		line := at.Line - 1 + pieces[main].tokens[0].at.Line
+		t.warnings = append(t.warnings, fmt.Sprintf("%s:%d: %s", at.Filename, line, hint))
+	}
+	for t.ahead = arrange(pieces); len(t.ahead) > 0; {
 		var err error
-		n := declarations(pieces)
-		switch t.values = nil; {
-		case pieces[0].starts(token.IMPORT):
-			err = t.imports(pieces[0])
-		case n > 0:
-			var texts []string
-			for _, p := range pieces[:n] {
-				texts = append(texts, p.text)
-			}
-			err = t.declare(strings.Join(texts, "\n"))
+		g := t.ahead[0]
+		t.ahead = t.ahead[1:]
+		switch t.addStage(); {
+		case g.pieces[0].starts(token.IMPORT):
+			err = t.imports(g.pieces[0])
+		case g.declares:
+			err = t.declare(g.text())
 		default:
-			err = t.statement(pieces[0])
+			err = t.statement(g.pieces[0], g.last)
 		}
 		if err != nil {
 			return err
 		}
-		pieces = pieces[max(n, 1):]
 	}
 	return nil
 }
@@ -85,6 +95,14 @@ func (t *transaction) checkEntry(e *entry, excuse func(types.Error) bool) error 
 		e.Unit = unit
 	}
 	return err
+}
+
+// checkWatched is the last check of an entry, which gives it its hooks.
+func (t *transaction) checkWatched(e *entry, excuse func(types.Error) bool) error {
+	if err := t.checkEntry(e, excuse); err != nil || !t.watch(e) {
+		return err
+	}
+	return t.checkEntry(e, excuse)
 }
 
 func (t *transaction) imports(p piece) error {
@@ -116,41 +134,60 @@ func (t *transaction) withinInput(e *entry, err error) error {
 	return list
 }
 
-func (t *transaction) statement(p piece) error {
-	parse := func(prefix string, excuse func(types.Error) bool) (*entry, error) {
-		e, err := t.parse("func " + lower.InputFunc + "() {" + prefix + p.text + closing)
-		if err != nil {
-			return nil, t.withinInput(e, err)
-		}
-		e.main = e.Files[0].Decls[0].(*ast.FuncDecl)
-		return e, t.checkEntry(e, excuse)
-	}
-	dropped := false
-	e, err := parse("", func(e types.Error) bool {
-		dropped = dropped || strings.HasSuffix(e.Msg, " is not used")
-		return unused(e) || strings.HasSuffix(e.Msg, " is not used")
-	})
+// statement takes in a statement. If it is the last, and has values, those go into variables of their own.
+func (t *transaction) statement(p piece, last bool) error {
+	e, err := t.parseStatement(p.text)
 	if err != nil {
 		return err
 	}
+	// A statement may be only a value. Further inside that is an error, here as in Go.
+	excuse := func(err types.Error) bool {
+		return harmless(err) || isNotUsed(err) && err.Pos == e.main.Body.List[0].Pos()
+	}
+	if err := t.checkEntry(e, excuse); err != nil {
+		return err
+	}
+	if n := shownValues(e); last && n > 0 {
+		return t.lastExpression(p, n)
+	}
+	if t.watch(e) {
+		if err := t.checkEntry(e, excuse); err != nil {
+			return err
+		}
+	}
+	t.stage().leaves = leaves(e.main.Body)
+	return t.accept(e)
+}
+
+func (t *transaction) parseStatement(text string) (*entry, error) {
+	e, err := t.parse("func " + lower.InputFunc + "() {" + text + closing)
+	if err != nil {
+		return nil, t.withinInput(e, err)
+	}
+	e.main = e.Files[0].Decls[0].(*ast.FuncDecl)
+	return e, nil
+}
+
+// lastExpression takes in an expression whose n values are shown.
+func (t *transaction) lastExpression(p piece, n int) error {
 	var hidden []string
-	for i := range shownValues(e) {
+	for i := range n {
 		hidden = append(hidden, fmt.Sprint("_value", i))
 	}
-	if hidden != nil {
-		e, err = parse(strings.Join(hidden, ", ")+" := ", unused)
-	} else if dropped { // the value is dropped further inside, which is an error here as in Go
-		e, err = parse("", unused)
-	}
+	e, err := t.parseStatement(strings.Join(hidden, ", ") + " := " + p.text)
 	if err != nil {
 		return err
 	}
-	if hidden != nil {
-		assign := e.main.Body.List[0].(*ast.AssignStmt)
-		e.printed = assign.Rhs[0]
-		for _, lhs := range assign.Lhs {
-			t.values = append(t.values, e.Info.Defs[lhs.(*ast.Ident)].(*types.Var))
-		}
+	assign := e.main.Body.List[0].(*ast.AssignStmt)
+	e.printed = assign.Rhs[0]
+	if err := t.checkWatched(e, harmless); err != nil {
+		return err
+	}
+	if _, isCall := e.printed.(*ast.CallExpr); isCall {
+		t.lastCall = t.engine.Loader.Fset.Position(e.printed.Pos())
+	}
+	for _, lhs := range assign.Lhs {
+		t.values = append(t.values, e.Info.Defs[lhs.(*ast.Ident)].(*types.Var))
 	}
 	return t.accept(e)
 }
@@ -182,6 +219,7 @@ func shownValues(e *entry) int {
 }
 
 func (t *transaction) script(s *engine.Script) error {
+	t.addStage()
 	unit, err := t.engine.CheckScript(s, t.newPackage(&ast.BadExpr{}))
 	if err != nil {
 		return err
@@ -201,7 +239,7 @@ func (t *transaction) script(s *engine.Script) error {
 // accept enters the definitions of a checked entry and plans its run.
 func (t *transaction) accept(e *entry) error {
 	t.warnings = append(t.warnings, advice.Warnings(t.engine.Loader.Fset, e.Files, e.Info)...)
-	e.same = map[types.Object]types.Object{}
+	e.same, e.input = map[types.Object]types.Object{}, t.stages[0]
 	for _, file := range e.Files {
 		for _, spec := range file.Imports {
 			t.bindImport(e.Info.PkgNameOf(spec))
@@ -259,7 +297,11 @@ func (e *entry) promote() (initialised map[types.Object]bool) {
 	globals := &ast.ValueSpec{}
 	lift := func(id *ast.Ident, given bool) {
 		if obj := e.Info.Defs[id]; obj != nil && id.Name != "_" {
-			e.defined, initialised[obj] = append(e.defined, obj), given
+			if initialised[obj] = given; id.Name == caught {
+				e.hidden = append(e.hidden, obj)
+			} else {
+				e.defined = append(e.defined, obj)
+			}
 			if _, ok := obj.(*types.Var); ok {
 				global := &ast.Ident{NamePos: id.Pos(), Name: id.Name}
 				globals.Names, e.Info.Defs[global], e.Info.Uses[id] = append(globals.Names, global), obj, obj
@@ -315,7 +357,7 @@ func (e *entry) moveOut() {
 	pkg := types.NewPackage("main", "main")
 	pkg.SetImports(e.Pkg.Imports())
 	e.Pkg = pkg
-	objects := slices.Clone(e.defined)
+	objects := slices.Concat(e.defined, e.hidden)
 	for _, d := range e.declarations() {
 		objects = append(objects, e.Info.Defs[d.name])
 	}
@@ -330,108 +372,4 @@ func (e *entry) moveOut() {
 			*obj = *types.NewFunc(obj.Pos(), pkg, obj.Name(), obj.Signature())
 		}
 	}
-}
-
-// bind gives obj its name in the session, by the rule for defining a name again.
-func (t *transaction) bind(e *entry, obj types.Object, initialised bool) {
-	old := t.names[obj.Name()]
-	t.names[obj.Name()] = obj
-	if fn, ok := obj.(*types.Func); ok && fn.Signature().TypeParams() == nil {
-		t.engine.Program.Func(fn)
-	}
-	if old == nil || slices.Contains(e.defined, old) || old.Pkg().Path() != "main" {
-		return
-	}
-	same := types.Identical(old.Type(), obj.Type())
-	switch obj := obj.(type) {
-	case *types.Var:
-		if old, ok := old.(*types.Var); ok && same {
-			e.same[obj] = old
-			t.engine.Program.Share(obj, old)
-			if !initialised {
-				t.steps = append(t.steps, t.engine.Program.Variable(obj).SetZero)
-			}
-			return
-		}
-	case *types.Func:
-		if old, ok := old.(*types.Func); ok && same && obj.Signature().TypeParams() == nil {
-			t.replace(e, old, obj)
-			return
-		}
-	case *types.Const:
-		if old, ok := old.(*types.Const); ok && same && constant.Compare(old.Val(), token.EQL, obj.Val()) {
-			return
-		}
-	}
-	if t.stillUsed(old) {
-		t.notes = append(t.notes, fmt.Sprintf("%s is a new %s; earlier code keeps the old %s", obj.Name(), describe(obj), describe(old)))
-	}
-}
-
-func (t *transaction) replace(e *entry, old, current *types.Func) {
-	e.same[current] = old
-	t.engine.Program.Func(old)
-	t.engine.Program.Func(current)
-	t.steps = append(t.steps, func() { t.undo = append(t.undo, t.engine.Program.Replace(old, current)) })
-}
-
-func describe(obj types.Object) string {
-	typ := types.TypeString(obj.Type(), func(p *types.Package) string {
-		if p.Path() == "main" {
-			return ""
-		}
-		return p.Name()
-	})
-	switch obj := obj.(type) {
-	case *types.Var:
-		return "variable of type " + typ
-	case *types.Const:
-		return "constant " + obj.Val().String()
-	case *types.Func:
-		return typ
-	}
-	return "type"
-}
-
-// original returns the first of the definitions that obj has replaced everywhere, or obj.
-func (s *Session) original(obj types.Object) types.Object {
-	for _, e := range slices.Backward(s.history) {
-		if older := e.same[obj]; older != nil {
-			obj = older
-		}
-	}
-	return obj
-}
-
-// stillUsed reports whether an earlier input has left behind something that depends on obj.
-func (s *Session) stillUsed(obj types.Object) bool {
-	obj = s.original(obj)
-	_, isType := obj.(*types.TypeName)
-	for _, e := range s.history {
-		for id, used := range e.Info.Uses {
-			if used.Name() != obj.Name() || s.original(used) != obj {
-				continue
-			}
-			if isType && e.main != nil && e.printed == nil || !isType && e.inFunction(id.Pos(), obj) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// inFunction reports whether pos lies in a function other than self that may be called later.
-func (e *entry) inFunction(pos token.Pos, self types.Object) (inside bool) {
-	for _, file := range e.Files {
-		ast.Inspect(file, func(n ast.Node) bool {
-			switch n := n.(type) {
-			case *ast.FuncDecl:
-				inside = inside || n != e.main && n.Name.Name != self.Name() && n.Pos() <= pos && pos < n.End()
-			case *ast.FuncLit:
-				inside = inside || n.Pos() <= pos && pos < n.End()
-			}
-			return !inside
-		})
-	}
-	return inside
 }

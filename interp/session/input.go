@@ -5,6 +5,7 @@ import (
 	"go/parser"
 	"go/scanner"
 	"go/token"
+	"slices"
 	"strings"
 )
 
@@ -60,13 +61,14 @@ type piece struct {
 }
 
 // split cuts an input at the semicolons that are not inside brackets or the head of a statement.
-func split(name, src string) (pieces []piece) {
-	tokens, _ := scan(name, src)
+func split(origin token.Position, src string) (pieces []piece) {
+	tokens, _ := scan(origin.Filename, src)
 	start, depth, inHead := 0, 0, false
 	cut := func(end, offset int) {
 		if end > start {
 			at := tokens[start].at
-			text := fmt.Sprintf("/*line %s:%d:%d*/%s", name, at.Line, at.Column, src[at.Offset:offset])
+			at.Line += origin.Line - 1
+			text := fmt.Sprintf("/*line %s:%d:%d*/%s", origin.Filename, at.Line, at.Column, src[at.Offset:offset])
 			pieces = append(pieces, piece{text, tokens[start:end]})
 		}
 		start, inHead = end+1, false
@@ -121,37 +123,17 @@ func (p piece) isFunc() bool {
 	return false
 }
 
-// declarations returns how many of the first pieces are declarations to be checked together, which lets them refer to
-// each other in any order. Where there is no function among them, a var is a statement, and may mention the variable
-// that it defines again.
-func declarations(pieces []piece) int {
-	n, funcs, firstVar := 0, false, -1
-	for ; n < len(pieces); n++ {
-		switch p := pieces[n]; {
-		case p.isFunc():
-			funcs = true
-			continue
-		case p.starts(token.VAR):
-			if firstVar < 0 {
-				firstVar = n
-			}
-			continue
-		case p.starts(token.TYPE), p.starts(token.CONST):
-			continue
-		}
-		break
-	}
-	if !funcs && firstVar >= 0 {
-		return firstVar
-	}
-	return n
+func (p piece) isMain() bool { return p.isFunc() && p.tokens[1].text == "main" }
+
+func (p piece) callsMain() bool {
+	return !p.isFunc() && slices.ContainsFunc(p.tokens, func(l lexeme) bool { return l.text == "main" })
 }
 
 // AsFile rearranges an input into what may follow a package clause: its declarations, and a function of its statements.
 // That is near enough to its meaning to find the types in an input that cannot run yet. Imports are left out.
 func AsFile(src string) string {
 	var declared, statements []string
-	for _, p := range split("input", src) {
+	for _, p := range split(token.Position{Filename: "input", Line: 1}, src) {
 		switch {
 		case p.starts(token.PACKAGE), p.starts(token.IMPORT):
 		case p.isFunc(), p.starts(token.TYPE), p.starts(token.CONST), p.starts(token.VAR) && len(statements) == 0:

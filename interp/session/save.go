@@ -34,8 +34,10 @@ func (s *Session) Source() (string, error) {
 			*obj = *types.NewTypeName(obj.Pos(), obj.Pkg(), name, obj.Type())
 		}
 	}
-	for _, e := range s.history {
-		w.entry(e)
+	for i, e := range s.history {
+		if w.entry(e); i+1 == len(s.history) || s.history[i+1].input != e.input {
+			w.body, w.open = append(w.body, slices.Repeat([]string{"}()"}, w.open)...), 0
+		}
 	}
 	var imports []string
 	for pkg, name := range w.imports {
@@ -68,6 +70,7 @@ type saver struct {
 	bodies   map[types.Object]string // by original function: the variable that holds its body, if it has several
 
 	variables, top, body []string
+	open                 int // the function literals in body that the end of the input closes
 }
 
 func (w *saver) fresh(name string) string {
@@ -81,6 +84,13 @@ func (w *saver) fresh(name string) string {
 
 // plan names everything, the newest first, and counts the versions of functions.
 func (w *saver) plan() {
+	for _, e := range w.history {
+		for _, obj := range e.Info.Uses {
+			if obj.Parent() == types.Universe { // a variable called max must not hide the function from earlier code
+				w.taken[obj.Name()] = true
+			}
+		}
+	}
 	for _, e := range slices.Backward(w.history) {
 		for _, obj := range slices.Backward(e.defined) {
 			if first := w.original(obj); w.renamed[first] == "" && e.printed == nil {
@@ -192,6 +202,9 @@ func (w *saver) typeName(pkg *types.Package, name string) string {
 }
 
 func (w *saver) entry(e *entry) {
+	if e.unfinished {
+		w.body = append(w.body, "// TODO: this failed or was interrupted, and its work so far was kept.")
+	}
 	if e.printed != nil {
 		w.body = append(w.body, w.print(e))
 		return
@@ -227,7 +240,9 @@ func (w *saver) entry(e *entry) {
 		for _, v := range init.Lhs {
 			names = append(names, cmp.Or(w.renamed[w.original(v)], "_"))
 		}
-		w.body = append(w.body, strings.Join(names, ", ")+" = "+w.node(e, init.Rhs))
+		if init.Rhs.Pos().IsValid() { // not a hook
+			w.body = append(w.body, strings.Join(names, ", ")+" = "+w.node(e, init.Rhs))
+		}
 	}
 	w.body = append(w.body, inits...)
 	if e.main != nil {
@@ -240,7 +255,7 @@ func (w *saver) print(e *entry) string {
 	pkg, _ := w.engine.Loader.Import("fmt")
 	show, expr := w.importName(pkg, "fmt")+".Println", w.node(e, e.printed)
 	last := e.defined[len(e.defined)-1].Type()
-	if _, isCall := e.printed.(*ast.CallExpr); !isCall || last != types.Universe.Lookup("error").Type() {
+	if _, isCall := e.printed.(*ast.CallExpr); !isCall || !isError(last) {
 		return show + "(" + expr + ")"
 	}
 	var names []string
@@ -313,8 +328,14 @@ func (w *saver) function(e *entry, f *ast.FuncDecl) {
 }
 
 func (w *saver) statements(e *entry) {
-	start := len(w.body)
+	// A return, a deferred call or a label must not reach past the input.
+	if leaves(e.main.Body) || has[*ast.LabeledStmt](e.main.Body) {
+		w.body, w.open = append(w.body, "func() {"), w.open+1
+	}
 	for _, stmt := range e.statements {
+		if !stmt.Pos().IsValid() { // a hook
+			continue
+		}
 		switch stmt := stmt.(type) {
 		case *ast.DeclStmt:
 			w.localDeclaration(e, stmt.Decl.(*ast.GenDecl))
@@ -324,19 +345,6 @@ func (w *saver) statements(e *entry) {
 		default:
 			w.body = append(w.body, w.node(e, stmt))
 		}
-	}
-	leaves := false // a return or a deferred call must not outlast the input
-	ast.Inspect(e.main.Body, func(n ast.Node) bool {
-		switch n.(type) {
-		case *ast.DeferStmt, *ast.ReturnStmt, *ast.LabeledStmt:
-			leaves = true
-		case *ast.FuncLit:
-			return false
-		}
-		return true
-	})
-	if leaves {
-		w.body = append(slices.Insert(w.body, start, "func() {"), "}()")
 	}
 }
 
@@ -359,7 +367,7 @@ func (w *saver) localDeclaration(e *entry, decl *ast.GenDecl) {
 	}
 }
 
-// tidy formats a script, and mentions the local variables that the session let go unused.
+// tidy formats a script, and mentions the local variables and the values that the session let go unused.
 func tidy(text string) (string, error) {
 	loader := load.New()
 	file, err := loader.Parse("session.go", []byte(text))
@@ -368,6 +376,10 @@ func tidy(text string) (string, error) {
 	}
 	mentions := map[int]string{} // by offset
 	_, err = loader.Check(types.NewPackage("main", "main"), []*ast.File{file}, load.Options{Dir: ".", Excuse: func(e types.Error) bool {
+		if isNotUsed(e) {
+			mentions[loader.Fset.File(e.Pos).Offset(e.Pos)] += "_ = "
+			return true
+		}
 		path, _ := astutil.PathEnclosingInterval(file, e.Pos, e.Pos+1)
 		id, ok := path[0].(*ast.Ident)
 		if at := afterDeclaration(path); ok && unused(e) && at.IsValid() {

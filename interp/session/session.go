@@ -1,11 +1,14 @@
 // Package session evaluates Go one input at a time, for the prompt and the notebook.
 //
-// An input is cut into pieces (input.go). Each is checked as a small package, in a scope that holds what is defined so
-// far (define.go), with care for methods that come after their type (declare.go). The input then runs on the engine of
-// scripts, as a transaction that is undone if it fails. The entries that succeeded can be written as a script (save.go).
+// An input is cut into pieces (input.go), which are put in an order that lets declarations stand anywhere (arrange.go).
+// Each is checked as a small package, in a scope that holds what is defined so far (define.go, bind.go), with care for
+// methods that come after their type (declare.go). It gets hooks (watch.go) that tell of the errors which it never
+// looks at (ledger.go). The input then runs on the engine of scripts, and is undone if it fails (transaction.go). The
+// entries that succeeded can be written as a script (save.go).
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,7 +23,6 @@ import (
 	"rhp/interp/internal/engine"
 	"rhp/interp/internal/forge"
 	"rhp/interp/internal/load"
-	"rhp/interp/internal/rt"
 )
 
 // A Session evaluates one input after another, each in the light of what the earlier ones defined.
@@ -29,6 +31,7 @@ import (
 // in functions and closures made earlier. Otherwise it is a new thing, and earlier code keeps the old one. For this
 // rule a constant's value is part of its type, and generic functions always count as changed.
 //
+// An input is the body of one function: a return ends it, and its deferred calls are made at its end.
 // An input that fails defines nothing and leaves every variable with the value that it had. What it had already
 // changed through a pointer, slice or map, or outside the process, stays changed.
 //
@@ -37,10 +40,15 @@ type Session struct {
 	// Inputs counts the calls of Eval. Messages call each input by its number, which a front may set.
 	Inputs int
 
-	engine  *engine.Engine
-	process *engine.Process
-	pkg     *types.Package
-	stopped bool // the last run ended the machine's epoch
+	engine   *engine.Engine
+	process  *engine.Process
+	pkg      *types.Package
+	blank    types.Package // pkg as it began. go/types needs its scope to stay the parent of every type of the session.
+	hooks    *types.Scope
+	ledger   ledger
+	rest     func()   // runs the stages after the present one
+	salvaged *salvage // what Keep takes up, if anything
+	stopped  bool     // the last run ended the machine's epoch
 	state
 }
 
@@ -50,11 +58,16 @@ type state struct {
 	history []*entry
 }
 
-// A Result is the outcome of an input that succeeded.
+// A Result is the outcome of an input.
 type Result struct {
-	Values   []Value  // of the last statement, if it is an expression other than a call of one of fmt's Print functions
-	Notes    []string // things that the user should know, such as that earlier code keeps an old definition
-	Warnings []string // on code that is valid and probably not what was meant, such as 1/3
+	Values   []Value        // of the last statement, if it is an expression other than a call of fmt.Print or its like
+	Call     token.Position // where that expression starts, if it is a call
+	Notes    []string       // things that the user should know, such as an error that the input never looked at
+	Warnings []string       // on code that is valid and probably not what was meant, such as 1/3
+
+	// If the input failed while it ran, these are the older variables that it had changed and the new ones that it had
+	// defined. See Session.Keep.
+	PutBack, Forgotten []string
 }
 
 // A Value is a value of a session.
@@ -67,9 +80,29 @@ type Value struct {
 // New returns an empty session.
 func New(c engine.Config) *Session {
 	s := &Session{engine: engine.New(), process: engine.NewProcess(c, "rhp"), pkg: types.NewPackage("main", "main")}
-	s.names = map[string]types.Object{}
+	s.names, s.blank = map[string]types.Object{}, *s.pkg
 	s.engine.Program.Replaceable = true
+	s.declareHooks()
 	return s
+}
+
+// declareHooks makes the package of the names that watch puts into an input.
+func (s *Session) declareHooks() {
+	pkg := types.NewPackage("main", "main")
+	param := func(t types.Type) *types.Var { return types.NewParam(token.NoPos, pkg, "", t) }
+	declare := func(name string, f any, params, results *types.Tuple) {
+		v := types.NewVar(token.NoPos, pkg, name, types.NewSignatureType(nil, nil, nil, params, results, false))
+		pkg.Scope().Insert(v)
+		s.engine.Program.Variable(v).Set(reflect.ValueOf(f))
+	}
+	oneError := types.NewTuple(param(errorType))
+	declare(failedHook, s.ledger.failed, types.NewTuple(param(types.Typ[types.Int]), param(errorType)), oneError)
+	declare(passedHook, s.ledger.passed, oneError, oneError)
+	declare(testedHook, s.ledger.tested, oneError, oneError)
+	declare(restHook, func() { s.rest() }, nil, nil)
+	_ = s.engine.Program.Add(&load.Unit{Pkg: pkg, Library: true}) // it has no source to refuse
+	pkg.Scope().Insert(types.NewTypeName(token.NoPos, pkg, errorAlias, errorType))
+	s.hooks = pkg.Scope()
 }
 
 // Close stops the session's goroutines.
@@ -80,40 +113,89 @@ func (s *Session) Close() { s.engine.Machine.Stop() }
 // are those of interp.Run. When ctx ends, all of the session's goroutines stop.
 func (s *Session) Eval(ctx context.Context, src string) (Result, error) {
 	s.Inputs++
-	name := fmt.Sprint("input", s.Inputs)
-	src = string(load.Decode([]byte(src)))
-	pieces := split(name, src)
-	t := s.begin()
-	var err error
-	if len(pieces) > 0 && pieces[0].starts(token.PACKAGE) && slices.ContainsFunc(pieces, piece.isMain) {
-		err = t.script(&engine.Script{Files: []load.File{{Name: name, Text: []byte(src)}}, Dir: "."})
-	} else {
-		err = t.pieces(pieces)
-	}
-	if err == nil {
-		err = t.run(ctx)
-	}
-	if err != nil {
-		t.rollBack()
-		return Result{Notes: t.news, Warnings: t.warnings}, err
-	}
-	result := Result{Notes: append(t.news, t.notes...), Warnings: t.warnings}
-	for _, v := range t.values {
-		result.Values = append(result.Values, s.value("", v))
-	}
-	return result, nil
+	return s.EvalAt(ctx, token.Position{Filename: fmt.Sprint("input", s.Inputs), Line: 1}, src)
 }
 
-func (p piece) isMain() bool { return p.isFunc() && p.tokens[1].text == "main" }
+// EvalAt is Eval for an input that messages place at a line of a file.
+func (s *Session) EvalAt(ctx context.Context, at token.Position, src string) (result Result, err error) {
+	t := s.begin()
+	err = guarded(func() error {
+		if err := t.input(at, string(load.Decode([]byte(src)))); err != nil {
+			return err
+		}
+		err := t.run(ctx)
+		if t.saved != nil {
+			t.news = append(t.news, t.unseen(ctx, err)...)
+		}
+		if err == nil {
+			t.cutShort()
+			result = t.result()
+		} else if t.saved != nil {
+			result.PutBack, result.Forgotten = t.salvage()
+		}
+		return err
+	})
+	if err != nil {
+		t.rollBack()
+	} else if !maps.Equal(t.names, t.stages[0].before.names) || slices.ContainsFunc(t.stages, (*stage).changed) {
+		s.salvaged = nil
+	}
+	result.Notes, result.Warnings = append(t.news, result.Notes...), t.warnings
+	return result, err
+}
+
+// Peek returns the values of an expression, and leaves no trace of it in Source.
+func (s *Session) Peek(ctx context.Context, expr string) (Result, error) {
+	if _, err := parser.ParseExpr(expr); err != nil {
+		return Result{}, err
+	}
+	defer func(before []*entry) { s.history = before }(s.history)
+	return s.EvalAt(ctx, token.Position{Filename: "expression", Line: 1}, expr)
+}
+
+// errFault is the failure of an input that has met a mistake in this program.
+var errFault = errors.New("a fault in rhp itself, which has cost only this input")
+
+// guarded turns a panic of f into an error.
+func guarded(f func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("%w: %v", errFault, p)
+		}
+	}()
+	return f()
+}
+
+// unseen returns the notes on the errors that an input with that outcome has not looked at.
+func (t *transaction) unseen(ctx context.Context, outcome error) []string {
+	if outcome != nil {
+		t.resume() // an error may print itself with the user's methods
+	}
+	if ctx.Err() == nil {
+		defer context.AfterFunc(ctx, t.Close)()
+	}
+	return t.ledger.settle(outcome)
+}
+
+func (t *transaction) result() (result Result) {
+	for _, s := range t.stages {
+		result.Notes = append(result.Notes, s.notes...)
+	}
+	for _, v := range t.values {
+		result.Values, result.Call = append(result.Values, t.value("", v)), t.lastCall
+	}
+	return result
+}
 
 // Run runs a script in the session, with args as os.Args. Its package-level names and those at the top level of main
 // become the session's, even if it then panics or exits.
 func (s *Session) Run(ctx context.Context, script *engine.Script, args []string) error {
 	t := s.begin()
-	if err := t.script(script); err != nil {
+	if err := guarded(func() error { return t.script(script) }); err != nil {
 		t.rollBack()
 		return err
 	}
+	s.salvaged = nil
 	s.process = s.process.Restart(script.Files[0].Name, args)
 	err := t.run(ctx)
 	if exit, ok := err.(*engine.ExitError); ok && exit.Code == 0 {
@@ -192,7 +274,7 @@ func (s *Session) TypeOf(expr string) (types.TypeAndValue, error) {
 // root mentions them. With the one package for every input, each has access to the fields of the others' types.
 func (s *Session) newPackage(root ast.Node) *types.Package {
 	pkg := s.pkg
-	*pkg = *types.NewPackage("main", "main")
+	*pkg = s.blank
 	outer := types.NewScope(types.Universe, token.NoPos, token.NoPos, "session")
 	*pkg.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "input")
 	insert := func(name string, obj types.Object) {
@@ -210,75 +292,9 @@ func (s *Session) newPackage(root ast.Node) *types.Package {
 				insert(id.Name, s.Lookup(id.Name))
 			}
 		case *ast.Ident:
-			insert(n.Name, s.names[n.Name])
+			insert(n.Name, cmp.Or(s.names[n.Name], s.hooks.Lookup(n.Name)))
 		}
 		return true
 	})
 	return pkg
-}
-
-// A transaction is one input on its way from text to effect.
-type transaction struct {
-	*Session
-	before   state
-	steps    []func()     // what running it does
-	undo     []func()     // to be called in reverse
-	values   []*types.Var // hold the values of the last statement
-	news     []string     // notes that hold whether or not it succeeds
-	notes    []string
-	warnings []string
-}
-
-func (s *Session) begin() *transaction {
-	t := &transaction{Session: s, before: s.state, news: s.resume()}
-	s.names = maps.Clone(s.names)
-	return t
-}
-
-func (t *transaction) call(funcs ...*rt.Func) { t.steps = append(t.steps, engine.Calls(funcs...)...) }
-
-func (t *transaction) run(ctx context.Context) error {
-	for _, v := range t.values {
-		t.engine.Program.Type(v.Type())
-	}
-	if err := t.engine.Program.Finish(); err != nil {
-		return err
-	}
-	for _, obj := range t.before.names {
-		if v, ok := obj.(*types.Var); ok && !holdsLock(v.Type()) && !t.engine.Loader.Value(v).IsValid() {
-			variable := t.engine.Program.Variable(v)
-			saved := reflect.New(variable.Type()).Elem()
-			saved.Set(variable)
-			t.undo = append(t.undo, func() { variable.Set(saved) })
-		}
-	}
-	err := t.engine.Execute(ctx, t.process, t.steps)
-	t.stopped = err != nil
-	return err
-}
-
-func (t *transaction) rollBack() {
-	for _, undo := range slices.Backward(t.undo) {
-		undo()
-	}
-	t.state = t.before
-	_ = t.engine.Program.Finish() // leave no refusal behind for the next input
-}
-
-// holdsLock reports whether a variable of type t contains a value of package sync, which must never be overwritten.
-func holdsLock(t types.Type) bool {
-	if named, ok := types.Unalias(t).(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() == "sync" {
-		return true
-	}
-	switch t := t.Underlying().(type) {
-	case *types.Array:
-		return holdsLock(t.Elem())
-	case *types.Struct:
-		for f := range t.Fields() {
-			if holdsLock(f.Type()) {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -236,5 +237,40 @@ func BenchmarkLineAfter500(b *testing.B) {
 	}
 	for b.Loop() {
 		eval(b, s, "f7(x200) + math.Sqrt(2)")
+	}
+}
+
+func TestKeep(t *testing.T) {
+	s := New(interp.Config{})
+	defer s.Close()
+	eval(t, s, "type T int; var old []int; nan := math.NaN(); func f() int { return 1 }; g := f")
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	eval(t, s, "var stop func()")
+	s.engine.Program.Variable(s.Lookup("stop").(*types.Var)).Set(reflect.ValueOf((func())(cancel)))
+	result, err := s.Eval(ctx, `nan := nan; var fresh []T
+		func f() int { return 2 }; func (T) String() string { return "t" }
+		for i := 0; ; i++ { if i == 3 { stop(); select {} }; old, fresh = append(old, i), append(fresh, 0) }
+		never := 1`)
+	if got := fmt.Sprint(result.PutBack, result.Forgotten); !errors.Is(err, context.Canceled) || got != "[old] [fresh]" {
+		t.Fatalf("got %s, %v", got, err)
+	}
+	if got := eval(t, s, "fmt.Sprint(old, g(), T(0))"); got != "[] 1 0" {
+		t.Errorf("put back: %s", got)
+	}
+	if _, err := s.Eval(t.Context(), "fresh"); err == nil {
+		t.Error("fresh is defined")
+	}
+	if err := s.Keep(); err != nil || eval(t, s, "fmt.Sprint(old, g(), fresh)") != "[0 1 2] 2 [t t t]" || s.Lookup("never") != nil {
+		t.Errorf("kept: %v, %v", s.Vars(), err)
+	}
+	if source, err := s.Source(); err != nil || !strings.Contains(source, "was kept.\n\tfor i := 0") {
+		t.Errorf("%v\n%s", err, source)
+	}
+	if s.Keep() == nil {
+		t.Error("kept twice")
+	}
+	if _, err := s.Eval(t.Context(), "old = nil; panic(0)"); err == nil || eval(t, s, "other := 1") != "" || s.Keep() == nil {
+		t.Error("kept past a definition")
 	}
 }

@@ -85,7 +85,8 @@ func WithContext(ctx context.Context) Option { return func(c *config) { c.ctx = 
 //	flag.Parse()
 //	table, err := sweep.Run(grid, names, f, options)
 func Flags(flags *flag.FlagSet) Option {
-	path := flags.String("out", "", "write the rows to `FILE` (.csv, .tsv, or .jsonl or .json for JSON Lines), or continue it")
+	path := flags.String("out", "",
+		"write the rows to `FILE` (.csv, .tsv, or .jsonl or .json for JSON Lines), or continue it")
 	jsonLines := flags.Bool("jsonl", false, "write JSON Lines in place of CSV")
 	cores := flags.Int("cores", 0, "use at most `N` cores (default all)")
 	var shard Option

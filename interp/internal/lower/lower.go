@@ -240,7 +240,7 @@ func (p *Program) traceName(fn *ssa.Function) string {
 	}
 	name, _, _ := strings.Cut(fn.Name(), "#")
 	if name == InputFunc {
-		return "input"
+		return rt.Input
 	}
 	if recv := fn.Signature.Recv(); recv != nil {
 		name = "(" + types.TypeString(recv.Type(), func(*types.Package) string { return "" }) + ")." + name

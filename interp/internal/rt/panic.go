@@ -63,6 +63,9 @@ type call struct {
 
 const maxCalls = 40
 
+// Input is the name of a session's statement in a trace.
+const Input = "input"
+
 // Error returns the panic's value and the script's stack.
 func (p *Panic) Error() string {
 	// yaegi asks each error that passes one of its frames for its text. That must not run the script's methods.
@@ -102,7 +105,9 @@ func (p *Panic) Fatal() bool { return p.fatal }
 func (m *Machine) Leave(p *Panic, function string, at token.Pos) {
 	p.mu.Lock()
 	p.depth++
-	if function != "" && at.IsValid() && len(p.calls) < maxCalls {
+	// A statement of an input that has deferred a call runs the later ones inside itself. It is no call of theirs.
+	again := function == Input && len(p.calls) > 0 && p.calls[len(p.calls)-1].function == Input
+	if function != "" && !again && at.IsValid() && len(p.calls) < maxCalls {
 		p.fset = m.Fset
 		p.calls = append(p.calls, call{function, at})
 	}
