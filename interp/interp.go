@@ -1,9 +1,10 @@
 // Package interp runs Go scripts with no Go toolchain. Package session runs the inputs of a prompt on the same engine.
 //
 // A script gives the result that compiled Go would, or is refused before it runs with the place and the name of the
-// construct. yaegi does the running, but is never handed the user's source, much of which it would get wrong.
-// The source is parsed and checked by go/types (internal/load), taken apart into single operations and written out
-// again in a small subset (internal/lower), and run with the help of a run time for panics, interfaces, maps and
+// construct. yaegi runs its top level, but is never handed the user's source, much of which it would get wrong.
+// The source is parsed and checked by go/types (internal/load), and taken apart into single operations
+// (internal/lower). The top level is written out again in a small subset for yaegi (internal/hosted), and the rest is
+// compiled to closures (internal/native). Both run with the help of a run time for panics, interfaces, maps and
 // channels (internal/rt). The script's types are real types of the Go run time (internal/forge), so compiled packages
 // cannot tell its values from their own.
 //

@@ -81,7 +81,7 @@ type Value struct {
 func New(c engine.Config) *Session {
 	s := &Session{engine: engine.New(), process: engine.NewProcess(c, "rhp"), pkg: types.NewPackage("main", "main")}
 	s.names, s.blank = map[string]types.Object{}, *s.pkg
-	s.engine.Program.Replaceable = true
+	s.engine.Replaceable = true
 	s.declareHooks()
 	return s
 }

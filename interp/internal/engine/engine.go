@@ -1,5 +1,5 @@
-// Package engine joins the parts that a script or a session runs on: the loader, the lowered program, the machine, and
-// the state of the process.
+// Package engine joins the parts that a script or a session runs on: the loader, the lowered program, its two back
+// ends, the machine, and the state of the process.
 package engine
 
 import (
@@ -16,6 +16,7 @@ import (
 	"rhp/interp/internal/forge"
 	"rhp/interp/internal/load"
 	"rhp/interp/internal/lower"
+	"rhp/interp/internal/native"
 	"rhp/interp/internal/rt"
 )
 
@@ -55,14 +56,21 @@ type Engine struct {
 	Loader  *load.Loader
 	Machine *rt.Machine
 	Program *lower.Program
-	godebug string // the defaults of GODEBUG for the script that was checked last
+	// Replaceable says that Program.Replace may be called.
+	Replaceable bool
+
+	native    *native.Program
+	yaegiOnly bool
+	godebug   string // the defaults of GODEBUG for the script that was checked last
 }
 
 // New returns an engine that has loaded nothing.
 func New() *Engine {
 	loader := load.New()
-	machine := rt.NewMachine(loader.Fset)
-	return &Engine{Loader: loader, Machine: machine, Program: lower.New(loader, machine)}
+	e := &Engine{Loader: loader, Machine: rt.NewMachine(loader.Fset)}
+	e.Program = lower.New(loader, e.Machine, backEnd{e})
+	e.native = native.NewProgram(e.Program, e.Machine, e.fixed)
+	return e
 }
 
 // Prepare returns the functions that run s, in order.
@@ -71,7 +79,7 @@ func (e *Engine) Prepare(s *Script) ([]func(), error) {
 	if err != nil {
 		return nil, err
 	}
-	e.Program.NoNative = s.YaegiOnly
+	e.yaegiOnly = s.YaegiOnly
 	if err := e.Program.Add(unit); err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ func (p *Program) real(t types.Type) reflect.Type {
 	if info.real != nil {
 		return info.real
 	}
-	p.storage(t)
+	p.Storage(t)
 	switch t := info.t.(type) {
 	case *types.Named:
 		if compiled := p.loader.Type(t); compiled != nil {
@@ -66,7 +66,7 @@ func (p *Program) setPlain(info *typeInfo, real reflect.Type) {
 // forgeType makes the true types of info.t and of pointers to it.
 func (p *Program) forgeType(info *typeInfo, text, pkgPath string) {
 	pointer := p.info(types.NewPointer(info.t))
-	p.storage(pointer.t)
+	p.Storage(pointer.t)
 	own, inherited := p.scriptMethods(info.t), p.scriptMethods(pointer.t)
 	draft := forge.New(p.standIn(info.t), text, pkgPath, len(own))
 	pointerDraft := draft.Pointer(len(inherited))
@@ -98,13 +98,13 @@ func (p *Program) addMethods(draft *forge.Draft, set []*types.Selection) []rt.Me
 	var methods []rt.Method
 	for _, sel := range set {
 		m := p.method(sel.Obj().(*types.Func))
-		m.Func = p.function(p.ssa.MethodValue(sel))
+		m.Func = p.Function(p.ssa.MethodValue(sel))
 		if m.Boxed = m.Func; !forge.IsDirect(draft.Type()) {
-			m.Boxed = p.function(p.ssa.LookupMethod(types.NewPointer(sel.Recv()), sel.Obj().Pkg(), m.Name))
+			m.Boxed = p.Function(p.ssa.LookupMethod(types.NewPointer(sel.Recv()), sel.Obj().Pkg(), m.Name))
 		}
 		if sig := p.real(sel.Obj().Type()); token.IsExported(m.Name) {
 			if err := draft.AddMethod(m.Name, sig, m.Func.Export(m.Name), m.Boxed.Export(m.Name)); err != nil {
-				p.refuse(sel.Obj().Pos(), "method %s: %v", m.Name, err)
+				p.Refuse(sel.Obj().Pos(), "method %s: %v", m.Name, err)
 			}
 		}
 		methods = append(methods, m)

@@ -1,23 +1,10 @@
-// Package lower turns checked Go into the small subset that yaegi runs correctly.
+// Package lower is the front end of the interpreter. It turns checked Go into single operations, and says what their
+// types, names and constants are at run time.
 //
-// The front half is golang.org/x/tools/go/ssa. It folds constants, instantiates generics, makes closures explicit,
-// and reduces every statement to operations with one effect each. The order of those is then made that of the Go
-// compiler, and each function is written out again as source for a yaegi interpreter of its own:
-//
-//	func F(at *int, stop T0, p0 T1) float64 {
-//		...
-//	L1:	v2 = len(p0)
-//		if v0 < 0 || v0 >= v2 { *at = 214; H3(at, v0, v2) }
-//		v3 = p0[v0]
-//		v1 = v1 + v3
-//		...
-//		goto L1
-//
-// yaegi sees variables declared once, single operations on them, calls, and gotos. It sees no literals but small
-// integers, no declared types, methods, closures, interfaces to convert, goroutines or deferred calls. Every type,
-// constant and other function reaches it as a compiled symbol; what remains is done by package rt. That is how the
-// top level of a program or a session runs. Code that can run many times, which is every other function and a top
-// level with a loop, is handed to package native instead.
+// It starts from golang.org/x/tools/go/ssa, which folds constants, instantiates generics, makes closures explicit, and
+// reduces every statement to operations with one effect each. The order of those is then made that of the Go compiler.
+// A BackEnd gives each function its code: package hosted writes it out for yaegi, and package native makes closures.
+// Both have their meaning from here, so values pass between them unconverted.
 package lower
 
 import (
@@ -34,21 +21,23 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"rhp/interp/internal/load"
-	"rhp/interp/internal/native"
 	"rhp/interp/internal/rt"
 )
 
+// A BackEnd gives functions their code.
+type BackEnd interface {
+	// Compile defines Program.Function(fn). If that cannot be done, it calls Program.Refuse or panics.
+	Compile(fn *ssa.Function)
+	// Refuse makes the calls that go straight to fn's code, and not through its Func, panic with err.
+	Refuse(fn *ssa.Function, err error)
+}
+
 // A Program lowers the functions of checked packages as they turn out to be needed.
 type Program struct {
-	// NoNative leaves every function to yaegi, so that tests reach it with all kinds of code.
-	NoNative bool
-	// Replaceable says that Replace may be called.
-	Replaceable bool
-
 	loader *load.Loader
 	m      *rt.Machine
 	ssa    *ssa.Program
-	native *native.Program
+	back   BackEnd
 
 	files    map[*token.File]*file
 	globals  map[types.Object]reflect.Value // pointers to the script's variables
@@ -72,8 +61,9 @@ type file struct {
 }
 
 // New returns a program for packages that loader checks, to run on m.
-func New(loader *load.Loader, m *rt.Machine) *Program {
-	p := &Program{
+func New(loader *load.Loader, m *rt.Machine, back BackEnd) *Program {
+	return &Program{
+		back:     back,
 		loader:   loader,
 		m:        m,
 		ssa:      ssa.NewProgram(loader.Fset, ssa.InstantiateGenerics|ssa.BareInits),
@@ -83,15 +73,13 @@ func New(loader *load.Loader, m *rt.Machine) *Program {
 		tables:   map[*types.Func]*table{},
 		replaced: map[*ssa.Function]*ssa.Function{},
 	}
-	p.native = native.NewProgram(env{p}, m)
-	return p
 }
 
 // Add takes in a checked package, along with what the loader has imported for it.
 func (p *Program) Add(unit *load.Unit) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
-			p.refuse(unit.Files[0].Package, "something in this file (%v)", r)
+			p.Refuse(unit.Files[0].Package, "something in this file (%v)", r)
 			err = p.Finish()
 		}
 	}()
@@ -135,17 +123,17 @@ func (p *Program) Inits(unit *load.Unit) []*rt.Func {
 		i := slices.IndexFunc(needed, func(s *ssa.Package) bool {
 			return !slices.ContainsFunc(s.Pkg.Imports(), func(i *types.Package) bool { return slices.Contains(needed, p.ssa.Package(i)) })
 		})
-		inits = append(inits, p.function(needed[i].Func("init")))
+		inits = append(inits, p.Function(needed[i].Func("init")))
 		needed = slices.Delete(needed, i, i+1)
 	}
 	if init := p.ssa.Package(unit.Pkg).Func("init"); len(init.Blocks[0].Instrs) > 1 {
-		inits = append(inits, p.function(init))
+		inits = append(inits, p.Function(init))
 	}
 	return inits
 }
 
 // Func returns a function or method that the script declares. It can be called after Finish.
-func (p *Program) Func(obj *types.Func) *rt.Func { return p.function(p.ssa.FuncValue(obj)) }
+func (p *Program) Func(obj *types.Func) *rt.Func { return p.Function(p.ssa.FuncValue(obj)) }
 
 // Replace makes all calls of the function old go to its new definition, until undo is called.
 func (p *Program) Replace(old, current *types.Func) (undo func()) {
@@ -167,7 +155,7 @@ func (p *Program) Variable(obj *types.Var) reflect.Value {
 		return v
 	}
 	if !p.globals[obj].IsValid() {
-		p.globals[obj] = reflect.New(p.storage(obj.Type()))
+		p.globals[obj] = reflect.New(p.Storage(obj.Type()))
 	}
 	return p.globals[obj].Elem()
 }
@@ -191,27 +179,28 @@ func (p *Program) Finish() error {
 	p.refused = nil
 	for _, fn := range failed { // a session goes on, and may come by them again
 		p.funcs[fn].Define(rt.Code{Body: func([]reflect.Value) []reflect.Value { panic(refused.Err()) }})
-		p.native.Refuse(fn, refused.Err())
+		p.back.Refuse(fn, refused.Err())
 	}
 	refused.RemoveMultiples()
 	return refused.Err()
 }
 
-func (p *Program) refuse(at token.Pos, format string, args ...any) {
+// Refuse notes a construct that cannot be run, for Finish to report.
+func (p *Program) Refuse(at token.Pos, format string, args ...any) {
 	p.refused.Add(p.loader.Fset.Position(at), "not supported in scripts: "+fmt.Sprintf(format, args...))
 }
 
-// function returns fn's Func, and sees to it that fn is lowered.
-func (p *Program) function(fn *ssa.Function) *rt.Func {
+// Function fn's Func, and sees to it that fn is lowered.
+func (p *Program) Function(fn *ssa.Function) *rt.Func {
 	if f := p.funcs[fn]; f != nil {
 		return f
 	}
 	var in, out []reflect.Type
 	for _, param := range fn.Params {
-		in = append(in, p.storage(param.Type()))
+		in = append(in, p.Storage(param.Type()))
 	}
 	for result := range fn.Signature.Results().Variables() {
-		out = append(out, p.storage(result.Type()))
+		out = append(out, p.Storage(result.Type()))
 	}
 	f := p.m.NewFunc(reflect.FuncOf(in, out, fn.Signature.Variadic()))
 	f.Wrapper = fn.Syntax() == nil && fn.Object() != nil
@@ -235,7 +224,7 @@ func (p *Program) traceName(fn *ssa.Function) string {
 	if fn.Origin() != nil {
 		fn = fn.Origin()
 	}
-	if file := p.file(fn.Pos()); file != nil && file.unit.Library {
+	if p.InLibrary(fn) {
 		return ""
 	}
 	name, _, _ := strings.Cut(fn.Name(), "#")
@@ -271,17 +260,18 @@ func (p *Program) compiledFunc(obj *types.Func) reflect.Value {
 
 // lower gives fn its code. Whatever goes wrong on the way is a refusal, since nothing has run yet.
 func (p *Program) lower(fn *ssa.Function) {
-	e := newEmitter(p, fn)
 	defer func() {
 		if r := recover(); r != nil {
-			p.refuse(e.at, "function %s (%v)", fn.Name(), r)
+			p.Refuse(fn.Pos(), "function %s (%v)", fn.Name(), r)
 		}
 	}()
-	if p.hosted(fn) {
-		p.funcs[fn].Define(e.function())
-	} else {
-		p.native.Compile(fn)
-	}
+	p.back.Compile(fn)
+}
+
+// InLibrary reports whether fn is a part of rhp's source for generic packages.
+func (p *Program) InLibrary(fn *ssa.Function) bool {
+	file := p.file(fn.Pos())
+	return file != nil && file.unit.Library
 }
 
 // InputFunc is the name of the function in which a session puts a statement.

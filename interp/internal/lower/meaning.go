@@ -14,11 +14,11 @@ import (
 	"rhp/interp/internal/rt"
 )
 
-// This file says what names, constants and the rarer instructions mean, both for yaegi and for package native.
+// This file says what names, constants and the rarer instructions mean, for both back ends.
 
-// value returns a constant, the address of a package-level variable, or a function, in its storage type.
-func (p *Program) value(v ssa.Value) reflect.Value {
-	t := p.storage(v.Type())
+// Value a constant, the address of a package-level variable, or a function, in its storage type.
+func (p *Program) Value(v ssa.Value) reflect.Value {
+	t := p.Storage(v.Type())
 	switch v := v.(type) {
 	case *ssa.Global:
 		return forge.As(p.Variable(v.Object().(*types.Var)).Addr(), t)
@@ -64,7 +64,7 @@ func setConstant(v reflect.Value, c constant.Value) {
 // funcValue returns fn as a Go function.
 func (p *Program) funcValue(fn *ssa.Function) reflect.Value {
 	if len(fn.Blocks) > 0 {
-		return p.function(fn).Value
+		return p.Function(fn).Value
 	}
 	v := p.compiled(fn)
 	if !v.IsValid() {
@@ -76,8 +76,8 @@ func (p *Program) funcValue(fn *ssa.Function) reflect.Value {
 	return v
 }
 
-// callee is funcValue for the function that c names.
-func (p *Program) callee(c *ssa.CallCommon) reflect.Value {
+// Callee for the function that c names.
+func (p *Program) Callee(c *ssa.CallCommon) reflect.Value {
 	fn := c.Value.(*ssa.Function)
 	if len(fn.Blocks) == 0 && isSweep(fn.Object()) {
 		return p.guardSweep(fn, p.compiled(fn), c.Args...)
@@ -85,8 +85,8 @@ func (p *Program) callee(c *ssa.CallCommon) reflect.Value {
 	return p.funcValue(fn)
 }
 
-// operation returns what the run time does for an instruction, and its operands.
-func (p *Program) operation(instr ssa.Instruction) (rt.Op, []ssa.Value) {
+// Operation what the run time does for an instruction, and its operands.
+func (p *Program) Operation(instr ssa.Instruction) (rt.Op, []ssa.Value) {
 	switch v := instr.(type) {
 	case *ssa.Panic:
 		if boxed, ok := v.X.(*ssa.MakeInterface); ok && !v.Pos().IsValid() {
@@ -96,14 +96,14 @@ func (p *Program) operation(instr ssa.Instruction) (rt.Op, []ssa.Value) {
 		}
 		return rt.Throw, []ssa.Value{v.X}
 	case *ssa.SliceToArrayPointer:
-		return rt.ArrayPointer(p.storage(v.Type())), []ssa.Value{v.X}
+		return rt.ArrayPointer(p.Storage(v.Type())), []ssa.Value{v.X}
 	case *ssa.MakeMap:
 		if v.Reserve != nil {
-			return rt.MakeMap(p.storage(v.Type())), []ssa.Value{v.Reserve}
+			return rt.MakeMap(p.Storage(v.Type())), []ssa.Value{v.Reserve}
 		}
-		return rt.MakeMap(p.storage(v.Type())), nil
+		return rt.MakeMap(p.Storage(v.Type())), nil
 	case *ssa.MakeChan:
-		return rt.MakeChan(p.storage(v.Type())), []ssa.Value{v.Size}
+		return rt.MakeChan(p.Storage(v.Type())), []ssa.Value{v.Size}
 	case *ssa.Send:
 		return rt.Send, []ssa.Value{v.Chan, v.X}
 	case *ssa.UnOp:
@@ -119,14 +119,22 @@ func (p *Program) operation(instr ssa.Instruction) (rt.Op, []ssa.Value) {
 		return rt.Select(sends, !v.Blocking), operands
 	case ssa.CallInstruction:
 		c := v.Common()
-		if builtinName(c) == "ssa:wrapnilchk" {
+		if BuiltinName(c) == "ssa:wrapnilchk" {
 			text := func(i int) string { return constant.StringVal(c.Args[i].(*ssa.Const).Value) }
 			return rt.CheckReceiver(text(1), text(2)), c.Args[:1]
-		} else if op := builtinOps[builtinName(c)]; op != nil {
+		} else if op := builtinOps[BuiltinName(c)]; op != nil {
 			return op, c.Args
 		}
 	}
 	panic(fmt.Sprintf("operation %v", instr))
+}
+
+// BuiltinName returns the name of the built-in function that c calls, or "".
+func BuiltinName(c *ssa.CallCommon) string {
+	if b, ok := c.Value.(*ssa.Builtin); ok {
+		return b.Name()
+	}
+	return ""
 }
 
 var builtinOps = map[string]rt.Op{
@@ -143,14 +151,14 @@ var iteratorFaults = map[string]string{
 	"iterator call did not preserve panic":        "range function recovered a loop body panic and did not resume panicking",
 }
 
-// boxed returns the type of what v puts into an interface, and refuses the script if that cannot be done.
-func (p *Program) boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type {
-	t, iface := p.Type(v.X.Type()), p.storage(v.Type())
+// Boxed the type of what v puts into an interface, and refuses the script if that cannot be done.
+func (p *Program) Boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type {
+	t, iface := p.Type(v.X.Type()), p.Storage(v.Type())
 	switch real := t.Face().True; {
 	case !real.Implements(iface):
-		p.refuse(at, "using %v as %v, an interface with unexported methods of a compiled package", real, iface)
+		p.Refuse(at, "using %v as %v, an interface with unexported methods of a compiled package", real, iface)
 	case real.Kind() == reflect.Pointer && p.hidesMethods(v.X.Type()) && p.importsReflect() && !forErrorsAs(v):
-		p.refuse(at, "reflection on the interface type %v", real.Elem())
+		p.Refuse(at, "reflection on the interface type %v", real.Elem())
 	}
 	return t
 }
@@ -159,7 +167,7 @@ func (p *Program) boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type {
 func (p *Program) hidesMethods(t types.Type) bool {
 	elem := t.Underlying().(*types.Pointer).Elem()
 	iface, ok := elem.Underlying().(*types.Interface)
-	return ok && iface.NumMethods() > p.storage(elem).NumMethod()
+	return ok && iface.NumMethods() > p.Storage(elem).NumMethod()
 }
 
 func forErrorsAs(v *ssa.MakeInterface) bool {

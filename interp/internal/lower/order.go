@@ -13,7 +13,7 @@ import (
 
 // The specification leaves open whether x + f() reads x before or after the call. Package ssa reads it before. The Go
 // compiler first makes a statement's calls, receives, slices and the like from left to right, each with its own
-// operands, and reads the rest afterwards. So schedule holds back the loads of a statement, and whatever depends on
+// operands, and reads the rest afterwards. So Schedule holds back the loads of a statement, and whatever depends on
 // them, until something needs them or the statement ends.
 
 // A span says that the source from start on belongs to the statement at owner, up to the next span.
@@ -80,8 +80,8 @@ type scheduler struct {
 	owner token.Pos // the statement of the held loads
 }
 
-// schedule returns the instructions of each block in the compiler's order. Blocks come after their dominators.
-func (p *Program) schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction {
+// Schedule the instructions of each block in the compiler's order. Blocks come after their dominators.
+func (p *Program) Schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction {
 	p.markVariables(blocks)
 	order := map[*ssa.BasicBlock][]ssa.Instruction{}
 	carried := map[*ssa.BasicBlock]*scheduler{}
@@ -243,6 +243,11 @@ func (s *scheduler) needs(instr ssa.Instruction) map[ssa.Instruction]bool {
 	}
 	visit(instr)
 	return needed
+}
+
+func isLoad(instr ssa.Instruction) bool {
+	op, ok := instr.(*ssa.UnOp)
+	return ok && op.Op == token.MUL
 }
 
 func isAddress(instr ssa.Instruction) bool {

@@ -171,7 +171,7 @@ func (f *flow) call(instr ssa.CallInstruction) {
 	for i, arg := range c.Args {
 		args[i] = f.of(arg)
 	}
-	switch name := builtinName(c); {
+	switch name := BuiltinName(c); {
 	case name == "append" || name == "copy":
 		if result != nil {
 			f.add(result, objects{result: true})

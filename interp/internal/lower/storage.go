@@ -33,8 +33,6 @@ func (p *Program) info(t types.Type) *typeInfo {
 
 var (
 	anyType     = reflect.TypeFor[any]()
-	intType     = reflect.TypeFor[int]()
-	boolType    = reflect.TypeFor[bool]()
 	framePtr    = reflect.TypeFor[*int]()
 	iteratorPtr = reflect.TypeFor[*rt.Iterator]()
 )
@@ -48,9 +46,9 @@ var basicKinds = [...]reflect.Kind{
 	types.Complex64: reflect.Complex64, types.Complex128: reflect.Complex128,
 }
 
-// storage returns the type of the variables that hold values of type t. A compiled type is its own storage type.
+// Storage the type of the variables that hold values of type t. A compiled type is its own storage type.
 // A script's named type has that of its underlying type, and a script's interface is stored as an empty one.
-func (p *Program) storage(t types.Type) reflect.Type {
+func (p *Program) Storage(t types.Type) reflect.Type {
 	info := p.info(t)
 	if info.run.Storage != nil {
 		return info.run.Storage
@@ -58,7 +56,7 @@ func (p *Program) storage(t types.Type) reflect.Type {
 	named, ok := info.t.(*types.Named)
 	switch {
 	case !ok:
-		info.run.Storage = compose(info.t, p.storage)
+		info.run.Storage = compose(info.t, p.Storage)
 	case p.loader.Type(named) != nil:
 		info.run.Storage = p.loader.Type(named)
 	case named.Obj().Pkg().Path() == "$ssa" && named.Obj().Name() == "deferStack":
@@ -70,7 +68,7 @@ func (p *Program) storage(t types.Type) reflect.Type {
 		info.run.Storage = info.draft.Type()
 	default:
 		info.open = true
-		under := p.storage(named.Underlying())
+		under := p.Storage(named.Underlying())
 		if info.draft == nil {
 			info.run.Storage = under
 		} else if under.Kind() == reflect.Struct {

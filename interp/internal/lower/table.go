@@ -149,7 +149,7 @@ func countConstants(info *types.Info, x ast.Expr, t types.Type) int {
 // tableFunc returns the function that stands for t.
 func (p *Program) tableFunc(t *table) reflect.Value {
 	if !t.fn.IsValid() {
-		original := reflect.New(p.storage(t.info.TypeOf(t.literal))).Elem()
+		original := reflect.New(p.Storage(t.info.TypeOf(t.literal))).Elem()
 		t.fill(original, t.literal)
 		t.fn = reflect.MakeFunc(reflect.FuncOf(nil, []reflect.Type{original.Type()}, false), func([]reflect.Value) []reflect.Value {
 			return []reflect.Value{duplicate(original)}

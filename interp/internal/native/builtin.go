@@ -41,7 +41,7 @@ func (b *body) builtin(name string, v *ssa.Call) value {
 		return computed(b.typeOf(v), func(f *frame) pointer { return pointer(f) })
 	case "ssa:wrapnilchk":
 		receiver := b.slots(args[0])[0]
-		op, _ := b.env.Operation(v)
+		op, _ := b.front.Operation(v)
 		fail := sequence(b.collect(func() { b.runOp(op, []slot{receiver}, nil, b.site(v)) }))
 		b.emit(func(f *frame) {
 			if *(*pointer)(f.addr(receiver.off)) == nil {

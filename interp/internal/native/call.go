@@ -10,6 +10,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"rhp/interp/internal/forge"
+	"rhp/interp/internal/lower"
 )
 
 // named returns the function that c names, or nil if it calls a value, a method of an interface or a built-in.
@@ -23,7 +24,7 @@ func isCompiled(fn *ssa.Function) bool { return fn != nil && len(fn.Blocks) == 0
 // direct returns the builder for c, or nil if it has none.
 func (p *Program) direct(c *ssa.CallCommon) builder {
 	if fn := named(c); isCompiled(fn) && fn.Signature.Results().Len() == 1 && !slices.ContainsFunc(c.Args, isFunc) {
-		return direct(p.env.Callee(c))
+		return direct(p.front.Callee(c))
 	}
 	return nil
 }
@@ -44,7 +45,7 @@ func (p *Program) weight(fn *ssa.Function) int {
 	if weight, ok := p.weights[fn]; ok {
 		return weight
 	}
-	if p.weights[fn] = heavy; !p.env.Fixed(fn) || fn.Recover != nil {
+	if p.weights[fn] = heavy; !p.fixed(fn) || fn.Recover != nil {
 		return heavy
 	}
 	weight := 0
@@ -58,9 +59,9 @@ func (p *Program) weight(fn *ssa.Function) int {
 				continue
 			}
 			switch c := call.Common(); {
-			case call.Value() == nil || builtinName(c) == "recover":
+			case call.Value() == nil || lower.BuiltinName(c) == "recover":
 				return heavy
-			case builtinName(c) != "" || isCompiled(named(c)):
+			case lower.BuiltinName(c) != "" || isCompiled(named(c)):
 			case named(c) == nil:
 				return heavy
 			default:
@@ -74,7 +75,7 @@ func (p *Program) weight(fn *ssa.Function) int {
 
 func (b *body) call(v *ssa.Call) value {
 	c := v.Common()
-	if name := builtinName(c); name != "" {
+	if name := lower.BuiltinName(c); name != "" {
 		return b.builtin(name, v)
 	}
 	switch fn, build := named(c), b.direct(c); {
@@ -86,7 +87,7 @@ func (b *body) call(v *ssa.Call) value {
 		return build(args, b.typeOf(v), b.site(v))
 	case isCompiled(fn):
 		in, out := b.slots(c.Args...), b.resultSlots(v)
-		b.foreign(b.inSlot(b.constant(b.env.Callee(c))), in, out, b.site(v))
+		b.foreign(b.inSlot(b.constant(b.front.Callee(c))), in, out, b.site(v))
 		return b.yield(v, out...)
 	case fn != nil && b.weight(fn) <= maxWeight:
 		return b.inline(v, fn)
@@ -185,9 +186,9 @@ func (b *body) open(instr ssa.CallInstruction) *opening {
 	for _, arg := range c.Args {
 		in = append(in, b.typeOf(arg))
 	}
-	if builtinName(c) == "" {
+	if lower.BuiltinName(c) == "" {
 		for result := range c.Signature().Results().Variables() {
-			out = append(out, b.env.Storage(result.Type()))
+			out = append(out, b.front.Storage(result.Type()))
 		}
 	}
 	typ := reflect.FuncOf(in, out, false)
@@ -195,15 +196,15 @@ func (b *body) open(instr ssa.CallInstruction) *opening {
 	switch fn := named(c); {
 	case c.IsInvoke():
 		o.find = b.findMethod(instr, b.standIn(typ))
-	case builtinName(c) != "":
+	case lower.BuiltinName(c) != "":
 		o.fixed = b.newFunction(typ)
 		u := newUnit(b.Program, o.fixed)
-		op, _ := b.env.Operation(instr)
+		op, _ := b.front.Operation(instr)
 		u.finish(&block{code: u.collect(func() { u.runOp(op, sig.in, nil, 0) })})
-	case fn != nil && b.env.Fixed(fn):
+	case fn != nil && b.fixed(fn):
 		o.fixed = b.function(fn)
 	case fn != nil:
-		o.find = findFunc(b.constant(b.env.Callee(c)), b.standIn(typ))
+		o.find = findFunc(b.constant(b.front.Callee(c)), b.standIn(typ))
 	default:
 		callee := b.slots(c.Value)[0]
 		o.find, o.value = findFunc(callee.value(), b.standIn(typ)), callee.off

@@ -31,11 +31,11 @@ func (u *unit) newBody(source *ssa.Function, caller int32) *body {
 	}
 }
 
-func (b *body) typeOf(v ssa.Value) reflect.Type { return b.env.Storage(v.Type()) }
+func (b *body) typeOf(v ssa.Value) reflect.Type { return b.front.Storage(v.Type()) }
 
 // site returns the site of an instruction.
 func (b *body) site(instr ssa.Instruction) int32 {
-	s := site{b.env.Func(b.source).Name, b.steps[instr].pos, b.caller}
+	s := site{b.front.Function(b.source).Name, b.steps[instr].pos, b.caller}
 	if sites := b.fn.sites; sites[len(sites)-1] != s || len(sites) == 1 {
 		b.fn.sites = append(sites, s)
 	}
@@ -126,11 +126,11 @@ func (b *body) operand(v ssa.Value) value {
 		if v.Value == nil {
 			return b.zero(b.typeOf(v))
 		}
-		return b.constant(b.env.Value(v))
+		return b.constant(b.front.Value(v))
 	case *ssa.Function:
-		return b.constant(b.env.Value(v)).as(b.typeOf(v))
+		return b.constant(b.front.Value(v)).as(b.typeOf(v))
 	case *ssa.Global:
-		p := b.env.Value(v)
+		p := b.front.Value(v)
 		return addressOf(p.Type(), place{base: &base{pointer: argOf[pointer](b.constant(p)), known: p.UnsafePointer()}})
 	}
 	if !b.stepOf(v).inline {

@@ -81,11 +81,11 @@ func dataOf(x value) arg[pointer] {
 }
 
 func (b *body) makeInterface(v *ssa.MakeInterface) value {
-	t, held, at := b.typeOf(v), b.env.Boxed(v, b.steps[v].pos), b.site(v)
+	t, held, at := b.typeOf(v), b.front.Boxed(v, b.steps[v].pos), b.site(v)
 	word := newMemo(b.machine, func(pointer) pointer { return wordFor(t, held.Face().True) })
 	var data arg[pointer]
 	if c, ok := v.X.(*ssa.Const); ok && c.Value != nil {
-		data = argOf[pointer](b.constant(reflect.ValueOf(boxOf(b.env.Value(c).Interface()).data)))
+		data = argOf[pointer](b.constant(reflect.ValueOf(boxOf(b.front.Value(c).Interface()).data)))
 	} else {
 		data = dataOf(b.operand(v.X))
 	}
@@ -130,7 +130,7 @@ func (b *body) comparand(x value) arg[box] {
 }
 
 func (b *body) assert(v *ssa.TypeAssert) value {
-	from, to, m := b.env.Type(v.X.Type()), b.env.Type(v.AssertedType), b.machine
+	from, to, m := b.front.Type(v.X.Type()), b.front.Type(v.AssertedType), b.machine
 	t, x, at := to.Storage, argOf[box](b.operand(v.X)), b.site(v)
 	toInterface := t.Kind() == reflect.Interface
 	// word is nil if the assertion fails. Otherwise, for an interface, it is the first word of the result.

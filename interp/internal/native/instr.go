@@ -104,7 +104,7 @@ func (b *body) resultSlots(v ssa.Value) (slots []slot) {
 		return []slot{b.newSlot(b.typeOf(v))}
 	}
 	for part := range tuple.Variables() {
-		slots = append(slots, b.newSlot(b.env.Storage(part.Type())))
+		slots = append(slots, b.newSlot(b.front.Storage(part.Type())))
 	}
 	return slots
 }
@@ -122,7 +122,7 @@ func (b *body) yield(v ssa.Value, slots ...slot) value {
 
 // operation emits an instruction that is left to the run time.
 func (b *body) operation(instr ssa.Instruction) value {
-	op, operands := b.env.Operation(instr)
+	op, operands := b.front.Operation(instr)
 	in, at := b.slots(operands...), b.site(instr)
 	v, isValue := instr.(ssa.Value)
 	if !isValue {
@@ -149,7 +149,7 @@ func (u *unit) runOp(op rt.Op, in, out []slot, at int32) {
 // integer returns an operand of any integer type as an int.
 func (b *body) integer(v ssa.Value) value {
 	if c, ok := v.(*ssa.Const); ok {
-		return b.constant(b.env.Value(c).Convert(intType))
+		return b.constant(b.front.Value(c).Convert(intType))
 	}
 	return convert(b.operand(v), intType)
 }

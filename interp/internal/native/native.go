@@ -2,7 +2,7 @@
 //
 // yaegi takes some hundred times as long over a call or a turn of a loop as compiled code. So whatever can run many
 // times is compiled here instead, from the same SSA form, in the same order of evaluation and with the same storage
-// types that package lower gives yaegi. All of Go is covered.
+// types that package lower gives package hosted. All of Go is covered.
 //
 // A call runs in a frame: a header, the results, the parameters, and a slot for each constant and for each value that
 // must be kept. Frames are reused, so a call allocates only what escapes in the script. Compiling a function takes
@@ -20,40 +20,18 @@
 package native
 
 import (
-	"go/token"
-	"go/types"
 	"reflect"
 
 	"golang.org/x/tools/go/ssa"
 
+	"rhp/interp/internal/lower"
 	"rhp/interp/internal/rt"
 )
 
-// An Env says what the types, names and rare operations of a program mean.
-type Env interface {
-	// Storage returns the type of the variables that hold values of type t.
-	Storage(t types.Type) reflect.Type
-	// Type returns t as the run time knows it.
-	Type(t types.Type) *rt.Type
-	// Boxed is Type for the operand of v. It refuses the script, at the given place, if v cannot be done.
-	Boxed(v *ssa.MakeInterface, at token.Pos) *rt.Type
-	// Value returns a constant, the address of a variable, or a function.
-	Value(v ssa.Value) reflect.Value
-	// Callee is Value for the function that c names.
-	Callee(c *ssa.CallCommon) reflect.Value
-	// Func returns a function of the script, and sees to it that it gets its code.
-	Func(fn *ssa.Function) *rt.Func
-	// Fixed reports whether fn gets its code from Compile and is never replaced.
-	Fixed(fn *ssa.Function) bool
-	// Schedule returns the instructions of each block in the order in which they run.
-	Schedule(blocks []*ssa.BasicBlock) map[*ssa.BasicBlock][]ssa.Instruction
-	// Operation returns what the run time does for a rare instruction, and its operands.
-	Operation(instr ssa.Instruction) (rt.Op, []ssa.Value)
-}
-
 // A Program compiles functions that can call each other. The code may run on any number of goroutines.
 type Program struct {
-	env       Env
+	front     *lower.Program
+	fixed     func(*ssa.Function) bool
 	machine   *rt.Machine
 	count     int // of functions, stand-ins included
 	functions map[*ssa.Function]*function
@@ -61,10 +39,11 @@ type Program struct {
 	weights   map[*ssa.Function]int
 }
 
-// NewProgram returns a program whose code runs on m.
-func NewProgram(env Env, m *rt.Machine) *Program {
+// NewProgram returns a program whose code runs on m. fixed reports whether a function gets its code from Compile and
+// is never replaced.
+func NewProgram(front *lower.Program, m *rt.Machine, fixed func(*ssa.Function) bool) *Program {
 	return &Program{
-		env: env, machine: m,
+		front: front, fixed: fixed, machine: m,
 		functions: map[*ssa.Function]*function{}, standIns: map[reflect.Type]*function{}, weights: map[*ssa.Function]int{},
 	}
 }
@@ -82,7 +61,7 @@ func (p *Program) Compile(source *ssa.Function) {
 	}
 	u.finish(b.compile(fn.out))
 
-	p.env.Func(source).DefineNative(func(captured []reflect.Value) reflect.Value {
+	p.front.Function(source).DefineNative(func(captured []reflect.Value) reflect.Value {
 		c := fn.newClosure(len(captured))
 		for i, v := range captured {
 			cell := reflect.New(v.Type())
@@ -104,7 +83,7 @@ func (p *Program) Refuse(source *ssa.Function, err error) {
 // function returns the function that Compile fills in for source, sooner or later.
 func (p *Program) function(source *ssa.Function) *function {
 	if p.functions[source] == nil {
-		f := p.env.Func(source)
+		f := p.front.Function(source)
 		fn := p.newFunction(f.Value.Type())
 		fn.wrapper, fn.export = f.Wrapper, exporter(fn)
 		p.functions[source] = fn

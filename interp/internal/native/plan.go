@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
+
+	"rhp/interp/internal/lower"
 )
 
 // A plan says when each instruction of a function runs. A root runs where it stands, and leaves its value in a slot.
@@ -55,7 +57,7 @@ func (p *Program) newPlan(fn *ssa.Function) *plan {
 		program: p, blocks: fn.DomPreorder(), recover: fn.Recover != nil,
 		steps: map[ssa.Instruction]*step{}, items: map[ssa.Value][]ssa.Value{},
 	}
-	pl.order = p.env.Schedule(pl.blocks)
+	pl.order = p.front.Schedule(pl.blocks)
 	pos := fn.Pos()
 	for _, b := range pl.blocks {
 		for i, instr := range pl.order[b] {
@@ -121,7 +123,7 @@ func (pl *plan) elide(array *ssa.Alloc) {
 	if !ok || len(*whole.Referrers()) != 1 {
 		return
 	}
-	if call, ok := (*whole.Referrers())[0].(*ssa.Call); !ok || builtinName(call.Common()) != "append" {
+	if call, ok := (*whole.Referrers())[0].(*ssa.Call); !ok || lower.BuiltinName(call.Common()) != "append" {
 		return
 	}
 	pl.steps[array].absent, pl.steps[whole].absent = true, true
@@ -130,13 +132,6 @@ func (pl *plan) elide(array *ssa.Alloc) {
 		pl.steps[use].absent, pl.steps[store].absent = true, true
 		pl.items[whole] = append(pl.items[whole], store.Val)
 	}
-}
-
-func builtinName(c *ssa.CallCommon) string {
-	if b, ok := c.Value.(*ssa.Builtin); ok {
-		return b.Name()
-	}
-	return ""
 }
 
 // operands returns the operands of instr in the order in which its code asks for them.
@@ -163,7 +158,7 @@ func (pl *plan) localOf(address ssa.Value) *ssa.Alloc {
 	case *ssa.IndexAddr:
 		return pl.localOf(v.X)
 	case *ssa.Alloc:
-		if !v.Heap && pl.program.env.Storage(v.Type()).Elem().Size() <= maxLocal {
+		if !v.Heap && pl.program.front.Storage(v.Type()).Elem().Size() <= maxLocal {
 			return v
 		}
 	}
@@ -261,7 +256,7 @@ func (pl *plan) effect(instr ssa.Instruction) (effect, *ssa.Alloc) {
 		}
 		return fails, nil
 	case *ssa.Call:
-		switch builtinName(v.Common()) {
+		switch lower.BuiltinName(v.Common()) {
 		case "real", "imag", "complex", "min", "max", "cap":
 			return pure, nil
 		case "len":

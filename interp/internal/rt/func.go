@@ -254,7 +254,7 @@ func calledAsDeferred() bool {
 	}
 }
 
-var callMachinery = regexp.MustCompile(`^(reflect\.|rhp/interp/internal/(rt|lower|native)\.|github\.com/traefik/yaegi/)`)
+var callMachinery = regexp.MustCompile(`^(reflect\.|rhp/interp/internal/(rt|lower|hosted|native)\.|github\.com/traefik/yaegi/)`)
 
 // An Op is an operation that lowered code leaves to the run time. Only Closure, Go, Defer and KeepResults keep args.
 type Op func(fr *Frame, args []reflect.Value) []reflect.Value

@@ -1,14 +1,14 @@
-package lower
+package hosted
 
 import (
 	"fmt"
-	"go/token"
 	"go/types"
 	"reflect"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
+	"rhp/interp/internal/lower"
 	"rhp/interp/internal/rt"
 )
 
@@ -25,7 +25,7 @@ type place struct {
 // of an expression, on every call.
 const maxInline = 2048
 
-func (e *emitter) elem(pointer ssa.Value) reflect.Type { return e.p.storage(pointer.Type()).Elem() }
+func (e *emitter) elem(pointer ssa.Value) reflect.Type { return e.p.Storage(pointer.Type()).Elem() }
 
 func neverNil(pointer ssa.Value) bool {
 	switch pointer.(type) {
@@ -74,7 +74,7 @@ func (e *emitter) addressOf(pointer ssa.Value) operand {
 	if p.address != nil {
 		return p.address()
 	}
-	return e.temp(e.p.storage(pointer.Type()), "&%s", text)
+	return e.temp(e.p.Storage(pointer.Type()), "&%s", text)
 }
 
 // setPlace defines a pointer by its place. Unless it is only followed nearby, it is also computed here, where Go
@@ -123,7 +123,7 @@ func (e *emitter) spread(array *ssa.Alloc) bool {
 		return false
 	}
 	call, ok := (*slice.Referrers())[0].(*ssa.Call)
-	if !ok || builtinName(call.Common()) != "append" {
+	if !ok || lower.BuiltinName(call.Common()) != "append" {
 		return false
 	}
 	e.skip[slice] = true
@@ -142,7 +142,7 @@ func (e *emitter) fieldAddr(v *ssa.FieldAddr) {
 		return
 	}
 	if !f.IsExported() || f.Type.Size() > maxInline || f.Type != e.elem(v) {
-		e.attempt(v, rt.Address(e.p.storage(v.Type()), f.Offset), e.value(v.X))
+		e.attempt(v, rt.Address(e.p.Storage(v.Type()), f.Offset), e.value(v.X))
 		return
 	}
 	p := e.container(v.X)
@@ -150,7 +150,7 @@ func (e *emitter) fieldAddr(v *ssa.FieldAddr) {
 }
 
 func (e *emitter) field(v *ssa.Field) {
-	x, t := e.value(v.X), e.p.storage(v.Type())
+	x, t := e.value(v.X), e.p.Storage(v.Type())
 	if f := x.typ.Field(v.Field); f.IsExported() && f.Type == t {
 		e.define(v, "%v.%s", x, f.Name)
 	} else {
@@ -171,14 +171,14 @@ func (e *emitter) indexAddr(v *ssa.IndexAddr) {
 	}
 	switch {
 	case e.elem(v).Size() > maxInline:
-		e.attempt(v, rt.Address(e.p.storage(v.Type()), 0), e.value(v.X), i)
+		e.attempt(v, rt.Address(e.p.Storage(v.Type()), 0), e.value(v.X), i)
 	case isSlice:
 		e.setPlace(v, place{text: fmt.Sprintf("%v[%v]", e.value(v.X), i), safe: true})
 	default:
 		p := e.container(v.X)
 		element := place{text: fmt.Sprintf("%s[%v]", p.text, i), safe: p.safe}
 		if _, inPlace := e.places[v.X]; !inPlace {
-			t := e.p.storage(v.Type())
+			t := e.p.Storage(v.Type())
 			element.address = func() operand { return e.run(rt.Address(t, 0), []reflect.Type{t}, e.value(v.X), i)[0] }
 		}
 		e.setPlace(v, element)
@@ -237,7 +237,7 @@ func (e *emitter) integer(v ssa.Value) operand {
 func (e *emitter) slice(v *ssa.Slice) {
 	if array, ok := v.X.(*ssa.Alloc); ok && array.Comment == "makeslice" { // make with a constant capacity
 		size := array.Type().(*types.Pointer).Elem().(*types.Array).Len()
-		e.attempt(v, rt.MakeSlice(e.p.storage(v.Type())), e.integer(v.High), e.symbol(reflect.ValueOf(int(size))))
+		e.attempt(v, rt.MakeSlice(e.p.Storage(v.Type())), e.integer(v.High), e.symbol(reflect.ValueOf(int(size))))
 		return
 	}
 	args := []operand{e.value(v.X)}
@@ -246,10 +246,5 @@ func (e *emitter) slice(v *ssa.Slice) {
 			args = append(args, e.integer(bound))
 		}
 	}
-	e.attempt(v, rt.Slice(e.p.storage(v.Type()), v.Low != nil, v.High != nil, v.Max != nil), args...)
-}
-
-func isLoad(instr ssa.Instruction) bool {
-	op, ok := instr.(*ssa.UnOp)
-	return ok && op.Op == token.MUL
+	e.attempt(v, rt.Slice(e.p.Storage(v.Type()), v.Low != nil, v.High != nil, v.Max != nil), args...)
 }

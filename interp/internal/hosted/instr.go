@@ -1,4 +1,4 @@
-package lower
+package hosted
 
 import (
 	"fmt"
@@ -37,7 +37,7 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.Defer:
 		e.deferCall(v)
 	case *ssa.MakeClosure:
-		e.compute(v, rt.Closure(e.p.function(v.Fn.(*ssa.Function))), e.all(v.Bindings)...)
+		e.compute(v, rt.Closure(e.p.Function(v.Fn.(*ssa.Function))), e.all(v.Bindings)...)
 	case *ssa.Extract:
 		e.values[v] = e.tuples[v.Tuple][v.Index]
 
@@ -58,7 +58,7 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.Slice:
 		e.slice(v)
 	case *ssa.MakeSlice:
-		e.attempt(v, rt.MakeSlice(e.p.storage(v.Type())), e.integer(v.Len), e.integer(v.Cap))
+		e.attempt(v, rt.MakeSlice(e.p.Storage(v.Type())), e.integer(v.Len), e.integer(v.Cap))
 
 	case *ssa.UnOp:
 		e.unary(v)
@@ -71,9 +71,9 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.Convert:
 		e.convert(v)
 	case *ssa.ChangeType:
-		e.values[v] = e.retype(e.value(v.X), e.p.storage(v.Type()))
+		e.values[v] = e.retype(e.value(v.X), e.p.Storage(v.Type()))
 	case *ssa.ChangeInterface:
-		e.values[v] = e.retype(e.value(v.X), e.p.storage(v.Type()))
+		e.values[v] = e.retype(e.value(v.X), e.p.Storage(v.Type()))
 	case *ssa.MakeInterface:
 		e.box(v)
 	case *ssa.TypeAssert:
@@ -89,7 +89,7 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	case *ssa.Next:
 		key, value := intType, reflect.TypeFor[rune]()
 		if !v.IsString {
-			m := e.p.storage(v.Iter.(*ssa.Range).X.Type())
+			m := e.p.Storage(v.Iter.(*ssa.Range).X.Type())
 			key, value = m.Key(), m.Elem()
 		}
 		e.tuples[v] = e.run(rt.Next(key, value), []reflect.Type{boolType, key, value}, e.value(v.Iter))
@@ -98,9 +98,9 @@ func (e *emitter) instruction(instr ssa.Instruction) {
 	}
 }
 
-// operation writes an instruction that Program.operation knows.
+// operation writes an instruction that Program.Operation knows.
 func (e *emitter) operation(instr ssa.Instruction) {
-	op, operands := e.p.operation(instr)
+	op, operands := e.p.Operation(instr)
 	args := e.all(operands)
 	if v, ok := instr.(ssa.Value); ok {
 		e.attempt(v, op, args...)
@@ -132,7 +132,7 @@ func isNil(v ssa.Value) bool {
 func (e *emitter) direct(v *ssa.BinOp) bool {
 	_, basic := v.X.Type().Underlying().(*types.Basic)
 	_, pointer := v.X.Type().Underlying().(*types.Pointer)
-	return basic || pointer && e.p.storage(v.X.Type()) == e.p.storage(v.Y.Type()) || isNil(v.X) || isNil(v.Y)
+	return basic || pointer && e.p.Storage(v.X.Type()) == e.p.Storage(v.Y.Type()) || isNil(v.X) || isNil(v.Y)
 }
 
 // binary writes the checks that v needs and returns its expression.
@@ -161,7 +161,7 @@ func (e *emitter) binary(v *ssa.BinOp) string {
 }
 
 func (e *emitter) convert(v *ssa.Convert) {
-	x, t := e.value(v.X), e.p.storage(v.Type())
+	x, t := e.value(v.X), e.p.Storage(v.Type())
 	integer := func(t reflect.Type) bool { return reflect.Zero(t).CanInt() || reflect.Zero(t).CanUint() }
 	switch {
 	case x.typ == t:
@@ -190,8 +190,8 @@ func (e *emitter) retype(x operand, t reflect.Type) operand {
 }
 
 func (e *emitter) box(v *ssa.MakeInterface) {
-	x, t := e.value(v.X), e.p.boxed(v, e.at)
-	if t.Face().True == x.typ && e.p.storage(v.Type()) == anyType {
+	x, t := e.value(v.X), e.p.Boxed(v, e.at)
+	if t.Face().True == x.typ && e.p.Storage(v.Type()) == anyType {
 		e.define(v, "%v", x)
 		return
 	}

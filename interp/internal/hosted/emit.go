@@ -1,4 +1,19 @@
-package lower
+// Package hosted is the back end for yaegi. It writes a lowered function out again, in the small subset of Go that
+// yaegi runs correctly, as source for an interpreter of its own:
+//
+//	func F(at *int, stop T0, p0 T1) float64 {
+//		...
+//	L1:	v2 = len(p0)
+//		if v0 < 0 || v0 >= v2 { *at = 214; H3(at, v0, v2) }
+//		v3 = p0[v0]
+//		v1 = v1 + v3
+//		...
+//		goto L1
+//
+// yaegi sees variables declared once, single operations on them, calls, and gotos. It sees no literals but small
+// integers, no declared types, methods, closures, interfaces to convert, goroutines or deferred calls. Every type,
+// constant and other function reaches it as a compiled symbol; what remains is done by package rt.
+package hosted
 
 import (
 	"fmt"
@@ -10,13 +25,32 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"rhp/interp/internal/lower"
 	"rhp/interp/internal/rt"
 )
+
+var (
+	anyType  = reflect.TypeFor[any]()
+	intType  = reflect.TypeFor[int]()
+	boolType = reflect.TypeFor[bool]()
+	framePtr = reflect.TypeFor[*int]()
+)
+
+// Compile gives a function of p its code, or refuses it at the instruction that cannot be written.
+func Compile(p *lower.Program, fn *ssa.Function) {
+	e := newEmitter(p, fn)
+	defer func() {
+		if r := recover(); r != nil {
+			p.Refuse(e.at, "function %s (%v)", fn.Name(), r)
+		}
+	}()
+	p.Function(fn).Define(e.function())
+}
 
 // An emitter writes one function.
 type emitter struct {
 	source
-	p  *Program
+	p  *lower.Program
 	fn *ssa.Function
 
 	values  map[ssa.Value]operand
@@ -32,7 +66,7 @@ type emitter struct {
 	polls  bool
 }
 
-func newEmitter(p *Program, fn *ssa.Function) *emitter {
+func newEmitter(p *lower.Program, fn *ssa.Function) *emitter {
 	return &emitter{
 		source: source{symbols: map[string]reflect.Value{}, typeNames: map[reflect.Type]string{}},
 		p:      p, fn: fn, at: fn.Pos(),
@@ -49,23 +83,23 @@ func newEmitter(p *Program, fn *ssa.Function) *emitter {
 func (e *emitter) function() rt.Code {
 	e.param("at", framePtr)
 	for i, v := range e.fn.FreeVars {
-		e.values[v] = e.param(fmt.Sprint("c", i), e.p.storage(v.Type()))
+		e.values[v] = e.param(fmt.Sprint("c", i), e.p.Storage(v.Type()))
 	}
 	for i, v := range e.fn.Params {
-		e.values[v] = e.param(fmt.Sprint("p", i), e.p.storage(v.Type()))
+		e.values[v] = e.param(fmt.Sprint("p", i), e.p.Storage(v.Type()))
 	}
-	for _, t := range composeAll(e.fn.Signature.Results(), e.p.storage) {
+	for _, t := range e.storages(e.fn.Signature.Results()) {
 		e.results = append(e.results, e.typeName(t))
 	}
 	blocks := slices.DeleteFunc(e.fn.DomPreorder(), func(b *ssa.BasicBlock) bool { return b == e.fn.Recover })
 	for _, b := range blocks {
 		for _, instr := range b.Instrs {
 			if phi, ok := instr.(*ssa.Phi); ok {
-				e.values[phi] = e.variable(e.p.storage(phi.Type()), true)
+				e.values[phi] = e.variable(e.p.Storage(phi.Type()), true)
 			}
 		}
 	}
-	order := e.p.schedule(blocks)
+	order := e.p.Schedule(blocks)
 	for i, b := range blocks {
 		e.block, e.marked = b.Index, 0
 		e.printf("L%d:", b.Index)
@@ -117,11 +151,11 @@ func (e *emitter) value(v ssa.Value) operand {
 	switch v := v.(type) {
 	case *ssa.Const:
 		if v.Value == nil {
-			return e.zero(e.p.storage(v.Type()))
+			return e.zero(e.p.Storage(v.Type()))
 		}
-		o = e.symbol(e.p.value(v))
+		o = e.symbol(e.p.Value(v))
 	case *ssa.Global, *ssa.Function:
-		o = e.symbol(e.p.value(v))
+		o = e.symbol(e.p.Value(v))
 	default:
 		return e.addressOf(v)
 	}
@@ -154,7 +188,7 @@ func (e *emitter) temp(t reflect.Type, format string, args ...any) operand {
 
 // define gives v the value of an expression.
 func (e *emitter) define(v ssa.Value, format string, args ...any) {
-	e.values[v] = e.temp(e.p.storage(v.Type()), format, args...)
+	e.values[v] = e.temp(e.p.Storage(v.Type()), format, args...)
 }
 
 func (e *emitter) zero(t reflect.Type) operand {
@@ -166,7 +200,7 @@ func (e *emitter) zero(t reflect.Type) operand {
 
 // mark stores the current position in the frame, before something that may panic.
 func (e *emitter) mark() {
-	if line := e.p.loader.Fset.Position(e.at).Line; line != e.marked {
+	if line := e.fn.Prog.Fset.Position(e.at).Line; line != e.marked {
 		e.marked = line
 		e.printf("*at = %d", e.at)
 	}
@@ -223,9 +257,16 @@ func (e *emitter) assignCall(out []reflect.Type, call string) []operand {
 // resultTypes returns the storage types of v, which may be a tuple.
 func (e *emitter) resultTypes(v ssa.Value) []reflect.Type {
 	if tuple, ok := v.Type().(*types.Tuple); ok {
-		return composeAll(tuple, e.p.storage)
+		return e.storages(tuple)
 	}
-	return []reflect.Type{e.p.storage(v.Type())}
+	return []reflect.Type{e.p.Storage(v.Type())}
+}
+
+func (e *emitter) storages(tuple *types.Tuple) (all []reflect.Type) {
+	for v := range tuple.Variables() {
+		all = append(all, e.p.Storage(v.Type()))
+	}
+	return all
 }
 
 func (e *emitter) setResults(v ssa.Value, results []operand) {

@@ -1,4 +1,4 @@
-package lower
+package hosted
 
 import (
 	"fmt"
@@ -10,15 +10,9 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"rhp/interp/internal/forge"
+	"rhp/interp/internal/lower"
 	"rhp/interp/internal/rt"
 )
-
-func builtinName(c *ssa.CallCommon) string {
-	if b, ok := c.Value.(*ssa.Builtin); ok {
-		return b.Name()
-	}
-	return ""
-}
 
 // callee returns the function that c calls and its arguments. The last of a variadic function's is a slice, and a
 // function that is known here takes it as such.
@@ -32,14 +26,14 @@ func (e *emitter) callee(c *ssa.CallCommon) (operand, []operand) {
 	for i, arg := range args {
 		in[i] = arg.typ
 	}
-	plain := reflect.FuncOf(in, composeAll(fn.Signature.Results(), e.p.storage), false)
-	return e.symbol(forge.As(e.p.callee(c), plain)), args
+	plain := reflect.FuncOf(in, e.storages(fn.Signature.Results()), false)
+	return e.symbol(forge.As(e.p.Callee(c), plain)), args
 }
 
 func (e *emitter) call(v *ssa.Call) {
 	c := v.Common()
 	switch {
-	case builtinName(c) != "":
+	case lower.BuiltinName(c) != "":
 		e.builtin(v)
 		return
 	case c.IsInvoke():
@@ -70,8 +64,8 @@ func (e *emitter) delayed(call ssa.CallInstruction) (rt.Op, []operand) {
 	if c.IsInvoke() {
 		return rt.Invoke(c.Method.Id(), c.Method.Name()), e.all(slices.Insert(slices.Clone(c.Args), 0, c.Value))
 	}
-	if builtinName(c) != "" {
-		op, operands := e.p.operation(call)
+	if lower.BuiltinName(c) != "" {
+		op, operands := e.p.Operation(call)
 		return op, e.all(operands)
 	}
 	fn, args := e.callee(c)
@@ -96,18 +90,18 @@ func (e *emitter) deferCall(v *ssa.Defer) {
 func (e *emitter) builtin(v *ssa.Call) {
 	c := v.Common()
 	arg := func(i int) operand { return e.inVariable(e.value(c.Args[i])) }
-	switch name := builtinName(c); {
+	switch name := lower.BuiltinName(c); {
 	case name == "len" || name == "cap":
 		e.define(v, "%s(%v)", name, arg(0))
 	case name == "real" || name == "imag":
 		if x := arg(0); x.typ.Kind() == reflect.Complex128 {
-			e.values[v] = e.retype(e.temp(reflect.TypeFor[float64](), "%s(%v)", name, x), e.p.storage(v.Type()))
+			e.values[v] = e.retype(e.temp(reflect.TypeFor[float64](), "%s(%v)", name, x), e.p.Storage(v.Type()))
 		} else {
 			e.compute(v, rt.Part32(name == "imag"), x)
 		}
 	case name == "complex":
 		if re, im := arg(0), arg(1); re.typ.Kind() == reflect.Float64 {
-			e.values[v] = e.retype(e.temp(reflect.TypeFor[complex128](), "complex(%v, %v)", re, im), e.p.storage(v.Type()))
+			e.values[v] = e.retype(e.temp(reflect.TypeFor[complex128](), "complex(%v, %v)", re, im), e.p.Storage(v.Type()))
 		} else {
 			e.compute(v, rt.Complex64, re, im)
 		}
