@@ -77,24 +77,27 @@ var chebyshev = func() (t [cellNodes][cellNodes]float64) {
 	return t
 }()
 
-// powerSeries returns the coefficients of the polynomial with given values at the Chebyshev points.
-func powerSeries(values [cellNodes]complex128) []complex128 {
+// chebyshevSeries returns the coefficients of the polynomial with given values at the Chebyshev points.
+func chebyshevSeries(values [cellNodes]complex128) (series [cellNodes]complex128) {
 	var mean complex128
 	for _, v := range values {
 		mean += v / cellNodes
 	}
-	series, degree := make([]complex128, cellNodes), 0
-	series[0] = mean
-	before, t := [cellNodes + 1]float64{0, 1}, [cellNodes + 1]float64{1} // T₋₁ = T₁, and T₀
 	for n, row := range chebyshev {
-		var c complex128
 		for i, v := range values {
-			c += (v - mean) * complex(row[i], 0)
+			series[n] += (v - mean) * complex(2*row[i]/cellNodes, 0)
 		}
-		if c /= cellNodes; n > 0 {
-			c *= 2
-		}
-		if n == 0 || size(c) > 5e-17*size(mean) { // above rounding
+	}
+	series[0] = mean + series[0]/2
+	return series
+}
+
+// powerSeries returns the coefficients of that polynomial by powers.
+func powerSeries(values [cellNodes]complex128) []complex128 {
+	coefficients, series, degree := chebyshevSeries(values), make([]complex128, cellNodes), 0
+	before, t := [cellNodes + 1]float64{0, 1}, [cellNodes + 1]float64{1} // T₋₁ = T₁, and T₀
+	for n, c := range coefficients {
+		if n == 0 || size(c) > 5e-17*size(coefficients[0]) { // above rounding
 			for j := range n + 1 {
 				series[j] += c * complex(t[j], 0)
 			}

@@ -28,6 +28,9 @@ func (d *Data) Solitons() []Soliton {
 // Reflection returns the reflection coefficient r = b/a of waves from the right. Off the real axis it continues
 // the approximation, which strays from the true r with distance. It is 0 where Re k is so large that r is negligible.
 func (d *Data) Reflection(k complex128) complex128 {
+	if d.unwindowed != nil {
+		return d.unwindowed.reflection(k)
+	}
 	s := d.sides[0]
 	if s.pieceAt(real(k)) == nil {
 		return 0

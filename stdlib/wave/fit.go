@@ -203,8 +203,12 @@ func (s *sampler) side(nodes [][checkNodes]node) (*side, error) {
 			d.pieces = slices.Insert(d.pieces, 0, p.mirrored())
 		}
 	}
-	for _, panel := range nodes {
-		d.doubts = append(d.doubts, s.doubt(d, panel))
+	for i, p := range s.panels {
+		c := stretch{from: p.from, to: p.to}
+		for _, r := range p.readings {
+			c.size = max(c.size, cmplx.Abs(r.reflection))
+		}
+		d.stretches, d.doubts = append(d.stretches, c), append(d.doubts, s.doubt(d, nodes[i]))
 	}
 	return d, nil
 }

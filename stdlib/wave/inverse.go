@@ -16,12 +16,15 @@ type analytic = func(k complex128) complex128
 // Those of the other side are the data of the mirror image conj q(−x, −t), which solves the same equation.
 type side struct {
 	Equation
-	mirrored bool
-	plain    bool    // KdV's problem is posed without its symmetry
-	origin   float64 // the x from which phases are measured
-	pieces   []piece // in rising order of k; r is negligible off them
-	doubts   []doubt
-	poles    []pole
+	mirrored  bool
+	plain     bool    // KdV's problem is posed without its symmetry
+	trimmed   bool    // the problem is posed with its thinnest lenses open
+	origin    float64 // the x from which phases are measured
+	pieces    []piece // in rising order of k; r is negligible off them
+	stretches []stretch
+	doubts    []doubt
+	poles     []pole
+	tails     *tails // nil unless r has a window
 }
 
 // A doubt holds the integrals of the errors of r, and of |1/a|², over an interval about k.
@@ -111,8 +114,27 @@ func (s *side) jump(p piece, k complex128, theta twofold.Complex) rh.Matrix {
 }
 
 // problem poses the inverse problem on the real line.
-func (s *side) problem(x, t float64) *rh.Problem {
-	place, time := s.frame(x, t)
+func (s *side) problem(x, t float64) *rh.Problem { return s.family(x, t)(0) }
+
+// family returns the inverse problems at x plus a small offset, which all have the same contour.
+func (s *side) family(x, t float64) func(offset float64) *rh.Problem {
+	centre, time := s.frame(x, t)
+	drift := func(complex128) complex128 { return 0 }
+	if s.tails != nil {
+		drift = s.tails.phase(real(centre.Hi), time)
+	}
+	frequency := func(k float64) float64 { return real(s.frequency(complex(k, 0), real(centre.Hi), time)) }
+	return func(offset float64) *rh.Problem {
+		if s.mirrored {
+			offset = -offset
+		}
+		place := centre.Add(twofold.From(complex(offset, 0)))
+		return s.pose(frequency, func(k complex128) twofold.Complex { return s.phase(k, place, time).Add(twofold.From(drift(k))) })
+	}
+}
+
+// pose returns the inverse problem for a phase θ, whose frequency on the axis is about θ′/i.
+func (s *side) pose(frequency func(k float64) float64, phase func(k complex128) twofold.Complex) *rh.Problem {
 	p := rh.NewProblem()
 	if s.Equation == KdV {
 		p.Normalise(rh.Mat([]complex128{1, 1}))
@@ -120,15 +142,19 @@ func (s *side) problem(x, t float64) *rh.Problem {
 			p.Symmetric(-1, rh.M2(0, 1, 1, 0))
 		}
 	}
-	for _, piece := range s.pieces {
-		axis := rh.Line(0, 0)
-		if !math.IsInf(piece.high, 1) {
-			axis = rh.Segment(complex(piece.low, 0), complex(piece.high, 0))
+	if s.trimmed {
+		s.addTrimmed(p, frequency, phase)
+	} else {
+		for _, piece := range s.pieces {
+			axis := rh.Line(0, 0)
+			if !math.IsInf(piece.high, 1) {
+				axis = rh.Segment(complex(piece.low, 0), complex(piece.high, 0))
+			}
+			p.Add(axis, func(k complex128) rh.Matrix { return s.jump(piece, k, phase(k)) })
 		}
-		p.Add(axis, func(k complex128) rh.Matrix { return s.jump(piece, k, s.phase(k, place, time)) })
 	}
 	for _, pole := range s.poles {
-		theta := s.phase(pole.at, place, time).Add(twofold.From(pole.logNorming))
+		theta := phase(pole.at).Add(twofold.From(pole.logNorming))
 		turn := twofold.Complex{Hi: complex(0, imag(theta.Hi)), Lo: complex(0, imag(theta.Lo))}.Exp()
 		if s.Equation == KdV {
 			turn = 1i
@@ -160,16 +186,22 @@ func (s *side) read(sol *rh.Solution) (q complex128, estimate float64, err error
 func (s *side) reread(sol *rh.Solution, x, t float64, q complex128, estimate float64) (complex128, float64) {
 	// Alone, the derivative needs a margin: it comes from differences, which magnify the rounding at a pole.
 	const margin = 4
-	slope, _ := sol.Derivative(func(x float64) *rh.Problem { return s.problem(x, t) }, x) // a missed tolerance shows in its estimate
+	// The differences must resolve the fastest wave, however weak it is. In this unit of x they do from the start.
+	_, high := s.span()
+	unit, family := 1/max(1, min(high, scanFar)), s.family(x, t)
+	slope, _ := sol.Derivative(func(u float64) *rh.Problem { return family(u * unit) }, 0) // a missed tolerance shows in its estimate
 	if slope == nil {
 		return q, estimate
 	}
-	first, second, bound := -2i*slope.Residue().At(0, 0), 2i*slope.Residue().At(0, 1), 2*slope.ErrorEstimate()
-	if both := max(cmplx.Abs(q-first), cmplx.Abs(q-second)) + bound; both < estimate {
-		estimate = both
-	}
-	if alone := margin*bound + cmplx.Abs(first-second); alone < estimate {
+	first, second := slope.Residue().At(0, 0)*complex(0, -2/unit), slope.Residue().At(0, 1)*complex(0, 2/unit)
+	bound, apart := 2*slope.ErrorEstimate()/unit, max(cmplx.Abs(q-first), cmplx.Abs(q-second))
+	switch alone := margin*bound + cmplx.Abs(first-second); {
+	case apart > estimate+alone: // one of the bounds is broken
+		return q, apart + alone
+	case alone < min(estimate, apart+bound):
 		return (first + second) / 2, alone
+	case apart+bound < estimate:
+		return q, apart + bound
 	}
 	return q, estimate
 }

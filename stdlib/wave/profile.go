@@ -7,6 +7,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -15,21 +17,24 @@ const (
 	// scanNear and scanFar bound the |x| at which the data are looked for, and scanRatio is the ratio of neighbours there.
 	scanNear, scanFar, scanRatio = 1e-6, 1e6, 1.002
 	// fewestModes and mostModes bound the length of the Fourier transform of a function.
-	fewestModes, mostModes = 1 << 8, 1 << 17
+	// One that needs manyModes is searched for breaks.
+	fewestModes, manyModes, mostModes = 1 << 8, 1 << 13, 1 << 17
 )
 
 // A profile is initial data, with what is known of their extent and their spectrum.
 type profile struct {
 	q         func(x float64) complex128
-	from, to  float64   // q is negligible outside
-	centre    float64   // of |q|²
-	height    float64   // max |q|
-	mass      float64   // ∫|q|²
-	low, high float64   // the k at which ∫conj(q)·exp(−2ikx) dx is not negligible
-	beat      float64   // the distance in k between the outermost peaks of that transform
-	noise     float64   // the error of that transform, if it is more than rounding
-	blemish   float64   // the most by which q strays from a function with no other k
-	landmarks []float64 // the x at which q is highest, and at which it bends most
+	from, to  float64    // q is negligible outside
+	centre    float64    // of |q|²
+	height    float64    // max |q|
+	mass      float64    // ∫|q|²
+	low, high float64    // the k at which ∫conj(q)·exp(−2ikx) dx is not negligible
+	beat      float64    // the distance in k between the outermost peaks of that transform
+	noise     float64    // the error of that transform, if it is more than rounding
+	blemish   float64    // the most by which q strays from a function with no other k
+	landmarks []float64  // the x at which q is highest, and at which it bends most
+	seams     []float64  // the x that no cell may straddle, in rising order
+	rough     *roughness // nil if q is smooth
 }
 
 // mirrored returns the profile of conj q(−x).
@@ -37,6 +42,9 @@ func (p profile) mirrored() profile {
 	q := p.q
 	p.q = func(x float64) complex128 { return cmplx.Conj(q(-x)) }
 	p.from, p.to, p.centre = -p.to, -p.from, -p.centre
+	p.seams = slices.Clone(p.seams)
+	slices.Reverse(p.seams)
+	floats.Scale(-1, p.seams)
 	return p
 }
 
@@ -124,7 +132,7 @@ func newScan(e Equation, q func(float64) complex128) (scan, error) {
 		return scan{}, fmt.Errorf("the initial data decay more slowly than an exponential: they fall to %.0e of their height within [%.3g, %.3g], "+
 			"but to %.0e only within [%.3g, %.3g]", math.Sqrt(negligible), nearFrom, nearTo, negligible, from, to)
 	}
-	return scan{from, to, height, xs[i+1 : j], values[i+1 : j]}, nil
+	return scan{from, to, height, xs[i : j+1], values[i : j+1]}, nil
 }
 
 // errRough is wrapped by the errors for data whose spectrum does not fall far enough.
@@ -167,13 +175,19 @@ func (c scan) miss(q, copy func(float64) complex128, n int) (miss, where float64
 }
 
 // resolve samples a function ever more finely, until its spectrum has fallen to rounding or to noise,
-// and its Fourier series is right between the samples too.
+// and its Fourier series is right between the samples too. A function with breaks gets a mosaic instead.
 func (c scan) resolve(e Equation, q func(float64) complex128, tol float64) (profile, error) {
 	const (
 		seriesRounding = 3e-13 // what the modes below the floor of a spectrum add up to, relative to the height
+		noisyBreaks    = 100   // the tolerance over the noise that data with breaks may have
 		outlier        = 4     // how far noise between the samples may exceed that which they show
 	)
 	for n := fewestModes; ; n *= 2 {
+		if n == manyModes {
+			if m := c.mosaic(q, 0); m != nil {
+				return m.profile(e, tol, windowTurns)
+			}
+		}
 		s, err := c.sample(e, q, n)
 		if err != nil {
 			return profile{}, err
@@ -190,6 +204,9 @@ func (c scan) resolve(e Equation, q func(float64) complex128, tol float64) (prof
 			return p, nil
 		}
 		if n == mostModes {
+			if m := c.mosaic(q, tol*max(1, c.height)/noisyBreaks); m != nil {
+				return m.profile(e, tol, windowTurns)
+			}
 			return profile{}, fmt.Errorf("%w: %d samples on [%.4g, %.4g] leave an error of %.1g near x = %.4g (a pole or noise?)",
 				errRough, n, c.from, c.to, miss, x)
 		}

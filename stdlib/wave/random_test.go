@@ -149,7 +149,8 @@ func (m mixture) check(t *testing.T, random *rand.Rand) {
 	k := -(h.carrier + random.NormFloat64()/h.width) / 2
 	time = math.Pow(10, 3*random.Float64()-1) * float64(2*random.IntN(2)-1)
 	x = h.centre - real(m.frequency(complex(k, 0), 0, time))/2
-	want, uncertainty, _ := d.solve(d.order(x, time)[1], x, time, []rh.Option{rh.WithTol(1e-9), rh.WithMaxPoints(3000)})
+	other := d.order(x, time)[1] // with all its lenses left to the solver
+	want, uncertainty, _ := d.solve(other, x, time, []rh.Option{rh.WithTol(1e-9), rh.WithMaxPoints(3000)})
 	compare(x, time, want, uncertainty)
 }
 

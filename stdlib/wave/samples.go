@@ -20,7 +20,7 @@ const (
 
 // ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed at both ends, and be close
 // and precise enough to give q between them to the tolerance. Evenly spaced samples are joined by their Fourier
-// series, and others by rh.Fit. The estimates of At cover the error of that.
+// series, others by rh.Fit, and those with steps or kinks by local polynomials. The estimates of At cover the error of that.
 func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) (*Data, error) {
 	d, err := newData(e, options)
 	if err != nil {
@@ -48,7 +48,13 @@ func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) 
 	if offGrid < evenly {
 		p, err = fromGrid(x[0], step, q, allowed)
 	}
-	if offGrid >= evenly || err != nil && offGrid > 1e-9 { // more than the rounding of a float64 grid
+	done := offGrid < evenly && err == nil
+	if !done {
+		if stepped, found, why := fromSteps(e, x, q, height, d.tol); found {
+			p, done, err = stepped, true, why
+		}
+	}
+	if !done && offGrid > 1e-9 { // more than the rounding of a float64 grid
 		p, err = fromFit(e, x, q, height, d.tol)
 	}
 	if err != nil {

@@ -44,6 +44,10 @@ func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data
 // and so on to every order. There may be gaps between these harmonics, but none longer than the beat of the peaks.
 func (d *Data) span(ctx context.Context, p profile) (o *operator, low, high float64, err error) {
 	e, gap := d.equation, p.beat
+	if r := p.rough; r != nil {
+		o, err = newOperator(ctx, e, p, r.centre-r.end, r.centre+r.end)
+		return o, r.centre - r.end, r.centre + r.end, err
+	}
 	if e == KdV {
 		gap /= 2
 	}
@@ -95,6 +99,9 @@ func (d *Data) scatter(p profile) (*Data, error) {
 	}
 	for i, o := range [2]*operator{right, left} {
 		s := d.newSampler(ctx, o, max(-low, high), p.to-p.from)
+		if p.rough != nil {
+			s.source = windowed{o, p.rough.window}
+		}
 		if err := s.cover(low, high); err != nil {
 			return nil, err
 		}
@@ -114,6 +121,10 @@ func (d *Data) scatter(p profile) (*Data, error) {
 				errRough, low, high, floor)
 		}
 		side.mirrored, side.origin = i == 1, o.origin
+		if p.rough != nil {
+			side.tails = newTails(side, p.rough)
+			d.unwindowed = &unwindowed{profile: p, operators: []*operator{right}}
+		}
 		d.sides, d.opaque = append(d.sides[:i], side), s.opaque()
 	}
 	d.height, d.wavenumber, d.blemish = p.height, e.ceiling(p), p.blemish
@@ -171,13 +182,16 @@ func solitons(right, left *operator, p profile, k complex128) (first, second pol
 	logSlope := cmplx.Log(w.slope/slope[0]) + w.log
 	mismatch := first.logNorming + second.logNorming + 2*logSlope - 2i*k*complex(right.origin+left.origin, 0)
 	// An error in q moves the eigenvalue by its product with the squared eigenfunction.
-	shift := p.noise * max(p.height/2, imag(k)) / 2
+	gain := max(p.height/2, imag(k)) / 2
 	if right.Equation == KdV {
-		shift = p.noise / 2
+		gain = 0.5
 	}
 	first.at = k
-	first.shift = safety*cmplx.Abs(other-k) + shift + rounding*(cmplx.Abs(k)+right.ceiling(p))
+	first.shift = safety*cmplx.Abs(other-k) + gain*p.noise + rounding*(cmplx.Abs(k)+right.ceiling(p))
 	first.slip = safety*math.Hypot(real(mismatch), math.Remainder(imag(mismatch), math.Pi)) + 1e-14 + 10*first.shift/imag(k)
+	if p.rough != nil { // the norming constant is left to tails.misplaced
+		first.shift += gain * p.rough.slack
+	}
 	second.at, second.shift, second.slip = k, first.shift, first.slip
 	return first, second
 }
@@ -203,7 +217,11 @@ func checkTrace(e Equation, p profile, eigenvalues []complex128, nodes [][checkN
 			total, span = total+weight*2*real(e.sign())*math.Log(cmplx.Abs(n.transmission)), span+weight
 		}
 	}
-	if !(math.Abs(total-p.mass) <= max(quadrature, 10*tol)*p.mass+1e-12*span) {
+	allowed := max(quadrature, 10*tol)*p.mass + 1e-12*span
+	if p.rough != nil { // what the window drops is known from the Fourier transform, which is r to first order
+		total, allowed = total+p.rough.dropped, allowed+p.rough.dropped/10
+	}
+	if !(math.Abs(total-p.mass) <= allowed) {
 		return fmt.Errorf("the scattering data fail the trace formula: ∫|q|² is %.8g, but the radiation and %d eigenvalues account for %.8g", p.mass, len(eigenvalues), total)
 	}
 	return nil

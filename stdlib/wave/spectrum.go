@@ -78,7 +78,21 @@ func (s spectrum) flat() bool { return s.level(0.4, 1) < 3*s.level(top, 1) }
 
 // settled reports whether the upper half of the frequencies holds only rounding, or nearly all of them only noise.
 func (s spectrum) settled() bool {
-	return s.level(0.5, 1) <= s.rounding || s.flat() && s.level(0.1, 1) < 4*s.level(top, 1)
+	// With fewer samples or in fewer bands, a weak ripple that is aliased can pass for noise.
+	const samples, bands = 1 << 12, 18
+	if s.level(0.5, 1) <= s.rounding {
+		return true
+	}
+	noise := s.level(top, 1)
+	if len(s.values) < samples || !s.flat() || s.level(0.1, 1) > 4*noise {
+		return false
+	}
+	for i := 0.0; i < bands; i++ {
+		if s.level(0.1+0.9*i/bands, 0.1+0.9*(i+1)/bands) < noise/8 {
+			return false
+		}
+	}
+	return true
 }
 
 // filtered returns the samples with each mode multiplied by a gain.

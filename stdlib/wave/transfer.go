@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // All five equations have the scattering problem Y′ = [−ik u; v ik]·Y. For mKdV and NLS, u = q and v = −σ·conj q.
@@ -70,8 +71,15 @@ func newOperator(ctx context.Context, e Equation, p profile, low, high float64) 
 			return nil, err
 		}
 		from := o.origin + o.from + o.half*float64(2*j)
-		if err := o.addCell(work, p, from, from+2*o.half); err != nil {
-			return nil, err
+		for to := from + 2*o.half; from < to; {
+			next := to
+			if i, _ := slices.BinarySearch(p.seams, math.Nextafter(from, to)); i < len(p.seams) {
+				next = min(to, p.seams[i])
+			}
+			if err := o.addCell(work, p, from, next); err != nil {
+				return nil, err
+			}
+			from = next
 		}
 	}
 	return o, nil
@@ -142,6 +150,28 @@ func (o *operator) coefficients(k float64) (reflection, transmission complex128)
 		reflection = reflection*start[0] - 1
 	}
 	return reflection * cmplx.Rect(1, -2*k*o.to), start[0] / y[0] * cmplx.Rect(1, k*(o.from-o.to))
+}
+
+// reflection returns r at any k, with its phase measured from x = 0.
+func (o *operator) reflection(k complex128) complex128 {
+	shift := cmplx.Exp(-2i * k * complex(o.origin, 0))
+	if imag(k) == 0 && k != 0 {
+		r, _ := o.coefficients(real(k))
+		return r * shift
+	}
+	k -= complex(o.carrier, 0)
+	start, _ := o.start(k)
+	y := scaled{vector: start}
+	for _, c := range o.cells {
+		m := c.at(k)
+		y.vector = y.plus(m.apply(y.vector))
+		y.rescale()
+	}
+	r := y.vector[1] / y.vector[0]
+	if o.Equation == KdV {
+		r = r*start[0] - 1
+	}
+	return r * cmplx.Exp(-2i*k*complex(o.to, 0)) * shift
 }
 
 // aboveBarrier is coefficients for a fast wave of KdV. It follows the amplitudes α and β of the two free waves in

@@ -20,7 +20,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"rhp/stdlib/rh"
 )
@@ -42,18 +41,22 @@ const (
 // ErrAccuracy is wrapped by the error that comes with a value whose estimate misses the tolerance.
 var ErrAccuracy = errors.New("the tolerance is missed")
 
-var errLoose = errors.New("the solver's tolerance is too loose")
+var (
+	errLoose  = errors.New("the solver's tolerance is too loose")
+	errBreaks = errors.New("the initial data have a step or a kink, which sends out waves too short to follow")
+)
 
 // Data are the scattering data of a wave at t = 0. Their methods may be called from several goroutines at once.
 type Data struct {
 	equation   Equation
 	tol        float64
-	sides      []*side // the right one, and the left one if it is known
-	height     float64 // of q, roughly
-	wavenumber float64 // the rate at which q makes the Jost solutions vary
-	reach      float64 // the greatest |k| that a picture need show
-	blemish    float64 // the size of what q has beyond the range of k
-	opaque     reading // where |a| is furthest from 1
+	sides      []*side     // the right one, and the left one if it is known
+	unwindowed *unwindowed // nil unless q has breaks
+	height     float64     // of q, roughly
+	wavenumber float64     // the rate at which q makes the Jost solutions vary
+	reach      float64     // the greatest |k| that a picture need show
+	blemish    float64     // the size of what q has beyond the range of k
+	opaque     reading     // where |a| is furthest from 1
 }
 
 // An Option adjusts the making of scattering data.
@@ -95,13 +98,8 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	if phase > hopelessPhase {
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, tooFar)
 	}
-	attempts := d.order(x, t)
-	if plain := *attempts[0]; d.equation == KdV && plain.poles != nil && plain.pieces != nil {
-		plain.plain = true // Solve seeks no g-function under a symmetry, which matters only near a crest
-		attempts = append(slices.Clip(attempts), &plain)
-	}
 	var cause error
-	for _, s := range attempts {
+	for _, s := range d.attempts(x, t) {
 		value, bound, why := d.solve(s, x, t, asking(d.solverTol(t)))
 		if bound > aim && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
 			if closer, less, whyNot := d.solve(s, x, t, asking(d.solverTol(t)*aim/bound/4)); less < bound || cancelled(whyNot) {
@@ -115,6 +113,9 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 			return q, estimate, why
 		case cause == nil || bound < estimate:
 			q, estimate, cause = value, bound, why
+		}
+		if errors.Is(why, errBreaks) { // the other side has them too
+			break
 		}
 	}
 	if cmplx.Abs(d.opaque.transmission) > resonant {
@@ -152,7 +153,11 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	if s.pieces == nil && s.poles == nil {
 		return 0, 2*s.floor() + d.blemish, errors.New("the initial data are lost in their noise")
 	}
-	sol, cause := rh.Solve(s.problem(x, t), options...)
+	problem := s.problem(x, t)
+	if s.trimmed && len(problem.Parts()) == 0 && s.poles == nil { // nothing is left of it
+		problem.Add(rh.Segment(-1, 1), func(complex128) rh.Matrix { return rh.Identity(2) })
+	}
+	sol, cause := rh.Solve(problem, options...)
 	if sol == nil {
 		return cmplx.NaN(), math.Inf(1), cause
 	}
@@ -168,11 +173,14 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	}
 	radiation, solitons := s.inherited(sol, x, t, d.wavenumber)
 	radiation += d.blemish
-	switch estimate = solver + radiation + solitons; {
+	breaks := d.windowError(s, x, t, q)
+	switch estimate = solver + radiation + solitons + breaks; {
 	case !finite(q) || !(estimate < math.Inf(1)):
 		if estimate = math.Inf(1); cause == nil {
 			cause = errors.New("the solution is not finite")
 		}
+	case breaks > max(solver, radiation, solitons):
+		cause = errBreaks
 	case solitons > max(solver, radiation):
 		cause = errors.New("a soliton is here, and the error of its eigenvalue and norming constant moves it")
 	case radiation > solver:
@@ -181,6 +189,37 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 		cause = errLoose
 	}
 	return q, estimate, cause
+}
+
+// windowError returns the error that the window of a side leaves in a value q, or 0 if it has none.
+func (d *Data) windowError(s *side, x, t float64, q complex128) float64 {
+	if s.tails == nil {
+		return 0
+	}
+	place, time := s.frame(x, t)
+	height := max(d.height, cmplx.Abs(q))
+	gain := 4 * max(height, d.wavenumber)
+	if d.equation.focusing() { // an eigenvalue near the axis makes q sensitive to the data
+		gain *= max(1, cmplx.Abs(d.opaque.transmission))
+	}
+	return s.tails.bound(real(place.Hi), time, height, d.wavenumber) + s.tails.misplaced(real(place.Hi), time, gain)
+}
+
+// attempts returns the forms of the inverse problem that At tries in turn.
+func (d *Data) attempts(x, t float64) (attempts []*side) {
+	sides := d.order(x, t)
+	for _, s := range sides {
+		if trimmed := *s; s.canTrim(x, t) {
+			trimmed.trimmed = true
+			attempts = append(attempts, &trimmed)
+		}
+	}
+	attempts = append(attempts, sides...)
+	if plain := *attempts[0]; d.equation == KdV && plain.poles != nil && plain.pieces != nil {
+		plain.plain = true // Solve seeks no g-function under a symmetry, which matters only near a crest
+		attempts = append(attempts, &plain)
+	}
+	return attempts
 }
 
 // order returns the sides, the better conditioned first. Where θ increases along the real axis, the jump of the right
