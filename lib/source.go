@@ -6,5 +6,5 @@ import "embed"
 // Source holds the packages' Go files, from which rhp shows documentation on a
 // machine that has no checkout.
 //
-//go:embed */*.go internal/model/*.go
+//go:embed */*.go internal/problem/*.go internal/posing/*.go
 var Source embed.FS

@@ -15,8 +15,12 @@ import (
 
 // The layers of docs/architecture.md. A package imports from its own layer only what is listed before it.
 var layers = [][]string{
-	{"lib/cmat", "lib/geom", "lib/interrupt"},
-	{"lib/internal/analytic", "lib/internal/model", "lib/internal/settings", "lib/contour", "lib/planar"},
+	{"lib/cmat", "lib/geom", "lib/interrupt", "lib/internal/entrywise", "lib/internal/wide", "lib/internal/laurent"},
+	{
+		"lib/internal/words", "lib/internal/sampling", "lib/internal/analytic", "lib/internal/posing", "lib/internal/model",
+		"lib/internal/passes", "lib/internal/problem", "lib/internal/settings", "lib/internal/local", "lib/internal/tails",
+		"lib/contour", "lib/planar",
+	},
 	{"lib/move"},
 	{"lib/descent", "lib/deform", "lib/gfunction"},
 	{"lib/colloc"},

@@ -2,6 +2,7 @@
 package auto
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,6 +13,9 @@ import (
 	"rhp/lib/descent"
 	"rhp/lib/gfunction"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/problem"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/status"
 	"rhp/lib/move"
@@ -42,40 +46,62 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 		return Solve(p, append(slices.Clip(options), contour.WithMoves(DefaultMoves()...))...)
 	}
 	defer status.Begin()()
-	posed, err := model.PrepareIn(set.Context, p)
+	posed, err := problem.PrepareIn(set.Context, p)
+	if err == nil {
+		posed, err = posed.Run(set.Context, passes.CheckFinite, passes.FlipPoles)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if err := posed.CheckFinite(); err != nil {
-		return nil, err
-	}
-	if posed, err = posed.Flipped(); err != nil {
-		return nil, err
-	}
-	state, err := set.MakeMoves(posed)
-	if err != nil {
-		return nil, err
-	}
-	moved := state.Deformed() != posed.Deformed() ||
-		!slices.EqualFunc(state.Edges, posed.Edges, func(a, b model.Edge) bool { return a.Piece == b.Piece && slices.Equal(a.Jump, b.Jump) })
-	if !moved {
-		state = state.Noted("left the contour as posed")
-	}
-	sol, err := colloc.Collocate(state.Problem(), options...)
-	if err != nil && moved && (state.G() == nil || !posed.Grows()) && affordable(posed) {
-		// The moves go by predictions. The contour as posed may yet do better.
-		plain, plainErr := colloc.Collocate(posed.Noted("left the contour as posed, since deformation gave a worse result").Problem(), options...)
-		if plain != nil && (sol == nil || (plainErr == nil || plain.ErrorEstimate() < sol.ErrorEstimate()/2) && !contradicts(plain, sol)) {
-			sol, err = plain, plainErr
+	var best attempt
+	for _, deform := range []model.Pass{set.MakeMoves, stay} {
+		state, err := posed.Run(set.Context, deform)
+		if err != nil {
+			return nil, err
+		}
+		next := attempt{state: state, moved: differ(state, posed)}
+		if !next.moved && best.state == nil {
+			state = state.Noted("left the contour as posed")
+		}
+		next.sol, next.err = colloc.Collocate(problem.Of(state), options...)
+		if best = best.or(next); best.err == nil || !next.moved || !affordable(posed) {
+			break
 		}
 	}
 	if cancelled := set.Context.Err(); cancelled != nil {
 		return nil, cancelled
 	}
-	if model.IsIntrinsic(err) && !overflows(state) { // no deformation would have helped
-		return sol, err
+	return best.sol, best.explained()
+}
+
+// stay is the last resort. The moves go by predictions, and the contour as posed may yet do better.
+func stay(_ context.Context, s *model.State) (*model.State, error) {
+	return s.Noted("left the contour as posed, since deformation gave a worse result"), nil
+}
+
+// An attempt is the outcome of collocation after some deformation.
+type attempt struct {
+	state *model.State
+	moved bool
+	sol   *colloc.Solution
+	err   error
+}
+
+// or returns the attempt, with the outcome of a later one if that is clearly better.
+func (a attempt) or(later attempt) attempt {
+	switch {
+	case a.state == nil:
+		return later
+	case later.sol == nil:
+	case a.sol == nil || (later.err == nil || later.sol.ErrorEstimate() < a.sol.ErrorEstimate()/2) && !contradicts(later.sol, a.sol):
+		a.sol, a.err = later.sol, later.err
 	}
-	return sol, explain(err, state.Obstacles())
+	return a
+}
+
+func differ(a, b *model.State) bool {
+	same := func(e, f model.Edge) bool { return e.Piece == f.Piece && slices.Equal(e.Jump, f.Jump) }
+	return a.Deformed() != b.Deformed() || !slices.EqualFunc(a.Edges, b.Edges, same)
 }
 
 // contradicts reports whether two solutions lie much further apart than their bounds allow. One of them has
@@ -85,24 +111,28 @@ func contradicts(a, b *colloc.Solution) bool {
 }
 
 func affordable(s *model.State) bool {
-	c, err := move.Start(s.Problem())
+	c, err := move.Start(problem.Of(s))
 	return err == nil && c.Cost() < plainCost
 }
 
 func overflows(s *model.State) bool {
-	c, err := move.Start(s.Problem())
+	c, err := move.Start(problem.Of(s))
 	return err == nil && slices.ContainsFunc(c.Parts(), func(p move.Part) bool { return p.Jump.Survey(p.Path...).Peak >= move.Overflow })
 }
 
-// explain adds what stood in the way of deformation to the solver's error.
-func explain(err error, obstacles []string) error {
-	if err == nil || len(obstacles) == 0 {
-		return err
+// explained adds what stood in the way of deformation to the solver's error.
+func (a attempt) explained() error {
+	var obstacles []string
+	for _, o := range a.state.Obstacles() {
+		obstacles = append(obstacles, o.Error())
+	}
+	if a.err == nil || obstacles == nil || posing.IsIntrinsic(a.err) && !overflows(a.state) { // no deformation would have helped
+		return a.err
 	}
 	blocked := strings.Join(obstacles, "; nor ")
-	if missed := new(colloc.ToleranceError); errors.As(err, &missed) {
+	if missed := new(colloc.ToleranceError); errors.As(a.err, &missed) {
 		missed.Cause = fmt.Errorf("could not deform %s; and so %w", blocked, missed.Cause)
 		return missed
 	}
-	return fmt.Errorf("could not deform %s; and so %w", blocked, err)
+	return fmt.Errorf("could not deform %s; and so %w", blocked, a.err)
 }

@@ -11,8 +11,7 @@
 // order, whatever its source: truncation, rounding, or a stretch left out as negligible.
 // The estimate is that integral with absolute values, and refinement goes where it is large.
 //
-// Around an end or junction where Φ is singular, the jumps are removed by an exact local
-// solution and reappear on a small circle, where everything is smooth.
+// Package local takes out the singular ends, and package tails the rays that decay slowly.
 package colloc
 
 import (
@@ -23,9 +22,13 @@ import (
 	"weak"
 
 	"rhp/lib/contour"
+	"rhp/lib/internal/entrywise"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/problem"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/status"
+	"rhp/lib/internal/tails"
 )
 
 // maxRounds bounds the number of solves in one refinement.
@@ -45,100 +48,133 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
-	state, err := model.PrepareIn(set.Context, p)
+	state, err := problem.PrepareIn(set.Context, p)
 	if err != nil {
 		return nil, err
 	}
 	defer status.Begin()()
-	sol, err := collocate(state, set)
-	if sol != nil && state.G() != nil && set.Points == 0 {
-		err = sol.verdict(err)
-	}
-	return sol, err
+	return collocate(state, set)
 }
+
+// finest is the strength below which a jump is I to rounding.
+const finest = 1e-16
 
 func collocate(state *model.State, set settings.Settings) (*Solution, error) {
-	state, err := state.Normalised(set.Context)
+	shown, err := state.Run(set.Context, passes.FlipPoles, passes.TakeOutGrowth)
 	if err != nil {
 		return nil, err
 	}
-	level := 1e-16 // the jumps are negligible below it
+	last, threshold := []model.Pass{passes.ImposeSymmetry}, finest
 	if set.Points == 0 {
-		level = max(level, set.Tol*1e-3/max(1, state.Bounds().Size()/10))
+		last = append(last, passes.TakeLogarithm)
+		threshold = max(finest, set.Tol*1e-3/max(1, shown.Bounds().Size()/10))
 	}
-	sol, err := refine(state, set, level)
-	// What was left out as negligible may not be, where Φ is large.
-	if missed := new(ToleranceError); errors.As(err, &missed) && (sol.check.dropped > sol.bound()/4 || len(set.At) > 0) && level > 1e-16 {
-		if better, betterErr := refine(state, set, 1e-16); better != nil && better.shortfall() < sol.shortfall() {
-			return better, betterErr
+	if state, err = shown.Run(set.Context, last...); err != nil {
+		return nil, err
+	}
+	return refine((&mesh{set: set, shown: shown}).remeshed(state, threshold))
+}
+
+// refine solves on one mesh after another, until the tolerance is met or nothing helps.
+func refine(m *mesh, err error) (*Solution, error) {
+	var r refinement
+	for m != nil {
+		var sol *Solution
+		if sol, err = r.solve(m); err != nil {
+			break
+		} else if r.finished(sol) {
+			return sol, nil
 		}
+		m, err = r.next(sol)
+	}
+	best := r.result()
+	switch {
+	case best == nil || err != nil && r.before == nil && !errors.Is(err, ErrLimit) && !isNotUnique(err):
+		return nil, err
+	case best.mesh.set.Context.Err() != nil:
+		return nil, best.mesh.set.Context.Err()
+	case best.shortfall() <= 1:
+		return best, nil
+	}
+	return best, best.missed(err)
+}
+
+// A refinement is what the rounds so far have shown.
+type refinement struct {
+	best   *Solution
+	before *Solution // the best one while negligible stretches were left out, once they are not
+
+	round, stalls int
+	polished      int // rounds that have met the tolerance
+	tallFailures  int // rounds in which oversampling was no help
+}
+
+// solve collocates on a mesh, and takes equations between the points too if the square system is unstable.
+func (r *refinement) solve(m *mesh) (*Solution, error) {
+	const (
+		tallTries = 2
+		hugeJump  = 1e7 // every system is then ill-conditioned, and more equations do not help
+	)
+	r.round++
+	status.Say("collocating at %d points, round %d", m.count, r.round)
+	sol, unstable, err := solve(m)
+	if m.set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && r.tallFailures < tallTries && m.strongest() < hugeJump {
+		tall := *m
+		tall.oversampled = true
+		other, _, otherErr := solve(&tall)
+		if otherErr == nil && (err != nil || other.converged() || !sol.converged() && other.check.total() < 2*sol.check.total()) {
+			sol, err = other, nil
+		} else {
+			r.tallFailures++
+		}
+	}
+	if err == nil {
+		sol.rounds = r.round
 	}
 	return sol, err
 }
 
-func refine(state *model.State, set settings.Settings, level float64) (*Solution, error) {
-	var scalar *model.State
-	if set.Points == 0 {
-		if log := state.Logarithm(); log != nil {
-			state, scalar = log, state
+func (r *refinement) finished(sol *Solution) bool {
+	if sol.converged() {
+		r.polished++
+	}
+	return sol.mesh.set.Points > 0 || sol.converged() && (r.polished > maxPolish || sol.sharp())
+}
+
+// next returns the mesh for the next round: one with more points while they help, and then one that
+// leaves nothing out, since what seemed negligible may not be where Φ is large.
+func (r *refinement) next(sol *Solution) (m *mesh, err error) {
+	if r.stalls++; r.best == nil || sol.improves(r.best) {
+		r.best, r.stalls = sol, 0
+	}
+	// Once Φ has no digits left to rounding, more points cannot bring them back.
+	swamped := !sol.check.trusted() && (sol.check.largest > 1e7 && r.round > 1 || sol.mesh.strongest() > 1e14)
+	if r.stalls < sol.check.patience() && r.round < maxRounds && !swamped {
+		if m, err = sol.refined(); m != nil || err != nil && !errors.Is(err, ErrLimit) {
+			return m, err
 		}
 	}
-	m, err := newMesh(state, scalar, set, level, 0)
-	if err != nil {
-		return nil, err
+	best, old := r.best, r.best.mesh
+	if best.shortfall() > 1 && old.threshold > finest && (best.check.dropped > best.bound()/4 || len(old.set.At) > 0 || best.ownScales()) {
+		*r = refinement{before: best}
+		return old.remeshed(old.given, finest)
 	}
-	var best *Solution
-	var stopped error
-	stalls, tallFailures, polished := 0, 0, 0
-	for round := 1; ; round++ {
-		status.Say("collocating at %d points, round %d", m.count, round)
-		sol, unstable, err := solve(m)
-		// With huge jumps, every system is ill-conditioned, and more equations do not help.
-		if set.Points == 0 && !m.oversampled && (isNotUnique(err) || unstable) && tallFailures < 2 && m.strongest() < 1e7 {
-			tall := *m
-			tall.oversampled = true
-			if other, _, otherErr := solve(&tall); otherErr == nil && (err != nil || other.converged() || !sol.converged() && other.check.total() < 2*sol.check.total()) {
-				sol, err = other, nil
-			} else {
-				tallFailures++
-			}
-		}
-		if err != nil && (best == nil || set.Context.Err() != nil) {
-			return nil, err
-		} else if err != nil {
-			stopped = err
-			break
-		}
-		sol.rounds = round
-		if sol.converged() {
-			polished++
-		}
-		if set.Points > 0 || sol.converged() && (polished > maxPolish || sol.sharp()) {
-			return sol, nil
-		}
-		// More points must earn their place: at the level of rounding, they only shuffle the estimate.
-		if stalls++; best == nil || sol.check.total() < progress*best.check.total() && !best.check.trusted() ||
-			sol.bound() < progress*best.bound() && !(best.shortfall() <= 1) || sol.shortfall() < max(progress*best.shortfall(), 1) {
-			best, stalls = sol, 0
-		}
-		// Once Φ has no digits left to rounding, more points cannot bring them back.
-		if stalls >= sol.check.patience() || round == maxRounds || !sol.check.trusted() && (sol.check.largest > 1e7 && round > 1 || m.strongest() > 1e14) {
-			break
-		}
-		if m, stopped = sol.refined(); m == nil {
-			break
-		}
+	return nil, err
+}
+
+func (r *refinement) result() *Solution {
+	if r.best == nil || r.before != nil && r.before.shortfall() <= r.best.shortfall() {
+		return r.before
 	}
-	if err := set.Context.Err(); err != nil {
-		return nil, err
+	return r.best
+}
+
+// improves reports whether more points have earned their place: at the level of rounding, they only shuffle the estimate.
+func (s *Solution) improves(best *Solution) bool {
+	if !best.check.trusted() && s.check.total() < progress*best.check.total() {
+		return true
 	}
-	if stopped != nil && !errors.Is(stopped, ErrLimit) && !errors.Is(stopped, ErrNotUnique) {
-		return nil, stopped
-	}
-	if best.shortfall() <= 1 {
-		return best, nil
-	}
-	return best, best.missed(stopped)
+	return s.bound() < progress*best.bound() && (s.shortfall() <= 1 || best.shortfall() > 1) || s.shortfall() < max(progress*best.shortfall(), 1)
 }
 
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
@@ -163,7 +199,7 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 			sol = other
 		}
 	}
-	return sol, m.set.Points == 0 && m.scalar == nil && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
+	return sol, m.set.Points == 0 && !m.state.Logarithmic() && (!sol.converged() || sys.unknowns < 800) && sys.unstable(), nil
 }
 
 // assess returns the solution that some unknowns stand for, with its error analysis.
@@ -173,15 +209,15 @@ func assess(sys *system, unknowns [][]complex128, pivoted bool) (sol *Solution, 
 	if sol.check, err = sol.density.examine(pivoted); err != nil {
 		return nil, err
 	}
-	if sol.check.poles, err = sys.poleRounding(unknowns); err != nil {
+	if err = sys.poleRounding(unknowns, &sol.check); err != nil {
 		return nil, err
 	}
 	if !sol.check.trusted() && sys.factors != nil {
 		sol.gain = length(sys.probe())
 	}
 	sol.addOpenTails()
-	if sol.check.rounding = sol.check.poles + sol.check.tails; m.state.G() == nil {
-		sol.check.rounding += m.normalised().SeriesError()
+	if sol.check.rounding = sol.check.poles + sol.check.tails; !m.state.Scaled() && m.far.Limit != tails.Diverges {
+		sol.check.rounding += entrywise.Largest(sol.wideResidue().Error.Value())
 	}
 	if size, _ := sol.measure(); math.IsInf(size, 1) || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
 		return nil, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
@@ -189,5 +225,6 @@ func assess(sys *system, unknowns [][]complex128, pivoted bool) (sol *Solution, 
 	for _, z := range m.set.At {
 		sol.points = append(sol.points, sol.goalAt(z))
 	}
+	sol.entries = sol.entryGoals()
 	return sol, nil
 }

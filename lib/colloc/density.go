@@ -9,6 +9,9 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
+	"rhp/lib/internal/laurent"
+	"rhp/lib/internal/model"
+	"rhp/lib/internal/sampling"
 	"rhp/lib/internal/zla"
 )
 
@@ -21,10 +24,16 @@ type layout struct {
 	starts []int // of each panel, then of the poles
 	nodes  int
 	tree   *branch // of the panels and poles; nil if there are none
+
+	infinity model.Undoing
+	weighed  bool    // the user's residue has other entries than the inner one, on the same scale
+	doubt    float64 // the relative error of every G − I
 }
 
 func newLayout(m *mesh) layout {
-	l := layout{mesh: m}
+	l := layout{mesh: m, infinity: m.state.AtInfinity()}
+	l.weighed = !l.infinity.Left.Empty() && !m.state.Scaled()
+	_, _, l.doubt = m.state.Errors()
 	for _, p := range m.panels {
 		l.starts = append(l.starts, l.nodes)
 		l.nodes += p.points()
@@ -116,12 +125,12 @@ func (d *density) on(row []complex128, i int, t float64) cmat.Matrix {
 	return d.dot(row[:len(grid.T)], d.starts[i], 1)
 }
 
-func (d *density) spectrum(i int) spectrum {
+func (d *density) spectrum(i int) sampling.Spectrum {
 	entries := make([][]complex128, len(d.entries))
 	for e, values := range d.entries {
 		entries[e] = values[d.starts[i]:d.starts[i+1]]
 	}
-	return newSpectrum(d.panels[i].grid, entries)
+	return sampling.NewSpectrum(d.panels[i].grid, entries)
 }
 
 // plus returns d + h·other.
@@ -143,7 +152,7 @@ func (l *layout) momentWeights(k int) []complex128 {
 	for i, p := range l.panels {
 		row := weights[l.starts[i]:l.starts[i+1]]
 		switch {
-		case p.far != nil: // a ladder takes its place
+		case p.Far != nil: // a ladder takes its place
 		case p.Ray:
 			p.rayWeights(row)
 		case p.Bulge == 0 && k == 0:
@@ -154,12 +163,12 @@ func (l *layout) momentWeights(k int) []complex128 {
 			fine, basis := cheb.Of(p.points()+2*k+32), make([]complex128, p.points())
 			for j, t := range fine.T {
 				p.grid.Basis(basis, t)
-				zla.Axpy(geom.Scale(fine.Weights[j], p.Velocity(t))*intPower(p.At(t), k), basis, row)
+				zla.Axpy(geom.Scale(fine.Weights[j], p.Velocity(t))*laurent.Power(p.At(t), k), basis, row)
 			}
 		}
 	}
 	for j, pole := range l.poles {
-		weights[l.count+j] = -2i * math.Pi * intPower(pole.At, k)
+		weights[l.count+j] = -2i * math.Pi * laurent.Power(pole.At, k)
 	}
 	return weights
 }

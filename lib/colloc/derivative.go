@@ -10,6 +10,12 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/wide"
+	"rhp/lib/internal/words"
+	"rhp/lib/internal/zla"
 )
 
 // A Derivative is the derivative of a solution in a parameter.
@@ -71,6 +77,9 @@ func (s *Solution) Derivative(family func(t float64) *contour.Problem, t float64
 	if family == nil || math.IsNaN(t-t) {
 		return nil, errors.New("a derivative needs a family of problems and a finite parameter")
 	}
+	if !s.narrowed(s.wideResidue().Value).IsFinite() && s.mesh.state.Scaled() {
+		return nil, errors.New("there is no derivative of a residue whose entries lie beyond float64: take differences of LogResidue")
+	}
 	v := &variation{Solution: s, family: family, t: t}
 	if err := v.chooseStep(); err != nil {
 		return nil, err
@@ -80,14 +89,14 @@ func (s *Solution) Derivative(family func(t float64) *contour.Problem, t float64
 		return nil, err
 	}
 	tolerance := func() float64 { return 1e3 * s.mesh.set.Tol * max(1, d.Residue().Norm()) }
-	if d == nil || d.estimate > tolerance() {
+	if d == nil || !(d.estimate <= tolerance()) {
 		if other, err := v.resolved(); err != nil && d == nil {
 			return nil, err
 		} else if err == nil && (d == nil || other.estimate < d.estimate) {
 			d = other
 		}
 	}
-	if !(d.estimate <= tolerance()) {
+	if !(d.estimate <= tolerance()) || !d.Residue().IsFinite() {
 		return d, &ToleranceError{d.estimate, tolerance(), errors.New("the family is not smooth enough in its parameter, or rounding sets a floor")}
 	}
 	return d, nil
@@ -99,21 +108,21 @@ type variation struct {
 	family  func(float64) *contour.Problem
 	t, step float64
 	states  [8]*model.State
-	subs    [8]*model.Substitution
+	subs    [8]*words.Substitution
 	poles   [8][]model.Pole
 }
 
-func (v *variation) replay(t float64) (*model.State, *model.Substitution, error) {
+func (v *variation) replay(t float64) (*model.State, *words.Substitution, error) {
 	p := v.family(t)
 	if p == nil {
 		return nil, nil, fmt.Errorf("the family has no problem at t = %g", t)
 	}
-	posed := model.PosedOf(p)
-	state, sub, err := v.mesh.state.Replay(posed)
+	posed := problem.PosedOf(p)
+	state, neighbour, err := v.mesh.state.Replay(posed)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the family at t = %g: %w", t, err)
 	}
-	return state, sub, nil
+	return state, neighbour.Substitution, nil
 }
 
 // change returns the largest relative change of a jump or a norming constant from the solution's problem to family(t).
@@ -165,11 +174,8 @@ func (v *variation) chooseStep() error {
 		if v.states[k], v.subs[k], err = v.replay(v.t + offset*v.step); err != nil {
 			return err
 		}
-		for _, pole := range v.states[k].Poles {
-			if pole, err = pole.Resolved(v.mesh.poleRadius()); err != nil {
-				return err
-			}
-			v.poles[k] = append(v.poles[k], pole)
+		if v.poles[k], err = v.states[k].Resolved(v.states[k].Poles); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -177,14 +183,13 @@ func (v *variation) chooseStep() error {
 
 // slopeOn returns ∂G/∂t on an edge, as a function of its parameter, with the part of it that is in doubt.
 func (v *variation) slopeOn(e model.Edge) func(t float64) (cmat.Matrix, float64) {
-	var jumps [8]model.Word
+	var jumps [8]words.Word
 	for k, sub := range v.subs {
 		jumps[k] = sub.Apply(e.Jump)
 	}
-	p := panel{Edge: e}
 	return func(t float64) (cmat.Matrix, float64) {
 		return difference(v.step, func(k int) cmat.Matrix {
-			g, _ := p.jumpAt(jumps[k], t) // a value that is not finite makes the estimate infinite
+			g, _ := sampling.At(jumps[k], e.Piece, t) // a value that is not finite makes the estimate infinite
 			return g
 		})
 	}
@@ -204,8 +209,7 @@ func (s *Solution) factored() (*system, error) {
 
 // linearised returns the derivative from the factored system, or nil if that cannot give it.
 func (v *variation) linearised() (*Derivative, error) {
-	// Neither the ladders on open tails nor the gauges of a scalar problem are made again for the neighbours.
-	if v.mesh.open != nil || v.mesh.scalar != nil && v.mesh.scalar.Deformed() {
+	if v.mesh.far.Open != nil { // the ladders on open tails are not made again for the neighbours
 		return nil, nil
 	}
 	sys, err := v.factored()
@@ -227,13 +231,13 @@ func (v *variation) linearised() (*Derivative, error) {
 		d.around[k] = &Solution{mesh: &m, density: v.density.plus(offset*v.step, slope)}
 	}
 	d.estimate, err = v.estimate(slope)
-	d.estimate += 4*v.ErrorEstimate()*max(1, d.Residue().Norm()) + 4*epsilon*v.Residue().Norm()/v.step
+	d.estimate += 4*v.ErrorEstimate()*max(1, d.Residue().Norm()) + 4*wide.Epsilon*v.Residue().Norm()/v.step
 	return d, err
 }
 
 func (v *variation) rightHandSides(sys *system) (rhs [][]complex128, ok bool) {
 	size := sys.state.Size
-	rhs = vectors(size, len(sys.equations))
+	rhs = zla.Vectors(size, len(sys.equations))
 	row, identity := make([]complex128, sys.nodes), cmat.Identity(size)
 	var slopeAt func(float64) (cmat.Matrix, float64)
 	for node, x := range sys.targets {
@@ -314,9 +318,9 @@ func (v *variation) resolved() (*Derivative, error) {
 	set := v.mesh.detached().set
 	set.Tol = max(1e-14, set.Tol*min(1, 100*v.step))
 	for k, offset := range offsets {
-		state, err := model.Prepare(v.family(v.t + offset*v.step))
+		state, err := problem.Prepare(v.family(v.t + offset*v.step))
 		if err == nil {
-			state, err = set.MakeMoves(state)
+			state, err = state.Run(set.Context, passes.FlipPoles, set.MakeMoves)
 		}
 		if err == nil {
 			d.around[k], err = collocate(state, set)

@@ -1,21 +1,22 @@
 package colloc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/tails"
 )
 
 // ErrNotUnique is wrapped by the error for a problem with no solution or with many.
-var ErrNotUnique = errors.New("the problem has no unique solution, or is too close to one that has none")
+var ErrNotUnique = posing.ErrNotUnique
 
-// ErrLimit is wrapped by the error for work past the limit on points or memory.
-var ErrLimit = errors.New("past the limit")
-
-var errSlowTail = model.Intrinsic(errors.New("a jump decays so slowly along a ray that float64 cannot follow it far enough; ask for a looser tolerance"))
+// ErrLimit is wrapped by the error for work past a limit on size, points or memory.
+var ErrLimit = posing.ErrLimit
 
 // A ToleranceError comes with the best solution found, when that misses the tolerance.
 type ToleranceError struct {
@@ -46,8 +47,10 @@ func (s *Solution) missed(stopped error) error {
 	cause := stopped
 	switch {
 	case stopped != nil:
+	case s.mesh.state.Scaled() && s.bound() <= s.tolerance()/10:
+		cause = errors.New("rounding in the g-function, whose values are large, sets a floor; ask for a looser tolerance")
 	case s.check.tails > s.check.total()/3:
-		cause = errSlowTail
+		cause = tails.ErrSlow
 	case s.check.dropped > s.check.total()/3 && s.check.cause != nil:
 		cause = s.check.cause
 	case worst < 0 || s.check.rounding > s.check.total()/2:
@@ -56,6 +59,10 @@ func (s *Solution) missed(stopped error) error {
 		p := s.mesh.panels[worst]
 		cause = s.mesh.blame(p, fmt.Errorf("the jump is too singular near z = %s, and not triangular there; "+
 			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
+	case s.mesh.poleDistance(s.mesh.panels[worst]) < 1e-4*s.mesh.scale:
+		p := slices.MinFunc(s.mesh.panels, func(a, b *panel) int { return cmp.Compare(s.mesh.poleDistance(a), s.mesh.poleDistance(b)) })
+		cause = fmt.Errorf("a pole lies within %.2g of the contour near z = %s, which amplifies rounding; "+
+			"pose the contour farther from it", s.mesh.poleDistance(p), geom.Show(p.At(0)))
 	case jump > 1e3:
 		cause = fmt.Errorf("the jumps reach %.2g on this contour, which amplifies rounding; %s", jump, s.mesh.adviceOnGrowth())
 	case size > 100*(1+jump) && size > uneven*s.check.least && (s.check.trusted() || size > 1e6):
@@ -78,11 +85,23 @@ func (s *Solution) missed(stopped error) error {
 		cause = fmt.Errorf("rounding in the jumps, most near z = %s, sets a floor (Φ reaches %.2g); ask for a looser tolerance",
 			geom.Show(s.mesh.panels[worst].At(0)), size)
 	}
-	if s.mesh.limit == diverges {
+	if s.mesh.far.Limit == tails.Diverges {
 		size, _ := s.measure()
 		return &ToleranceError{s.bound() / size, s.mesh.set.Tol, fmt.Errorf("it is for Φ, since there is no residue: %w", cause)}
 	}
-	return &ToleranceError{Estimate: s.bound(), Tolerance: s.tolerance(), Cause: cause}
+	estimate, tolerance := s.ErrorEstimate(), s.mesh.set.Tol*max(1, s.Residue().Norm())
+	if estimate > tolerance && estimate < math.Inf(1) || s.entries == nil {
+		return &ToleranceError{estimate, tolerance, cause}
+	}
+	e := 0
+	for k, g := range s.entries {
+		if g.bound() > s.entries[e].bound() {
+			e = k
+		}
+	}
+	_, cols := s.Residue().Dims()
+	cause = fmt.Errorf("it is relative, for entry (%d, %d) of the residue: %w", e/cols, e%cols, cause)
+	return &ToleranceError{s.entries[e].bound() * s.mesh.set.Tol, s.mesh.set.Tol, cause}
 }
 
 // uneven is the range of ‖Φ‖ along the contour that marks exponential growth. Near parameters
@@ -109,7 +128,7 @@ func (m *mesh) blame(p *panel, err error) error {
 	case p.strength() > 1e100 || errors.Is(err, ErrLimit): // overflow and oscillation are for deformation to avoid
 		return m.state.Posed.Blame(p.Part, err)
 	}
-	return m.state.Posed.Blame(p.Part, model.Intrinsic(err))
+	return m.state.Posed.Blame(p.Part, posing.Intrinsic(err))
 }
 
 // tooMany explains why the limit on points is reached at a panel.
@@ -124,8 +143,8 @@ func (m *mesh) tooMany(p *panel, limit int) error {
 	switch {
 	case m.set.Points > 0:
 		advice = "give WithPoints a smaller number"
-	case p.tail && p.far == nil && m.smoothFrom > 100*m.scale:
-		return m.blame(p, m.endless())
+	case p.OnTail && p.Far == nil && m.far.SmoothFrom > 100*m.scale:
+		return m.blame(p, m.far.Endless())
 	case len(m.breaks) > 0 || m.found > manyBreaks || short > len(m.panels)/3 && !p.oscillates():
 		advice = "the jump has kinks, steps or noise at too many points; smooth it, as Fit does, or ask for a looser tolerance"
 	case !p.oscillates():

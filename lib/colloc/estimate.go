@@ -2,15 +2,15 @@ package colloc
 
 import (
 	"math"
-	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/entrywise"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/tails"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
-
-const epsilon = 0x1p-52
 
 // A panelCheck is what the residual on one panel shows.
 type panelCheck struct {
@@ -29,13 +29,14 @@ type panelCheck struct {
 type check struct {
 	panels         []panelCheck
 	sources        []source
-	dropped        float64 // the share of the sources: what was left out as negligible
-	tails          float64 // the share of the ladders on open tails
-	cause          error   // of the largest omission, if it has one
-	poles          float64 // the share of the residue conditions
-	rounding       float64 // the share of the residue conditions, the parametrix and those ladders
-	relative       float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
-	largest, least float64 // of ‖Φ₋‖
+	dropped        float64   // the share of the sources: what was left out as negligible
+	tails          float64   // the share of the ladders on open tails
+	cause          error     // of the largest omission, if it has one
+	poles          float64   // the share of the residue conditions
+	onPoles        []float64 // the same for each entry; nil if there are no poles
+	rounding       float64   // the share of the residue conditions, the parametrix and those ladders
+	relative       float64   // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
+	largest, least float64   // of ‖Φ₋‖
 }
 
 func (c *check) total() float64 {
@@ -91,7 +92,7 @@ func (d *density) probes(pivoted bool) ([][]probe, error) {
 			if pivoted { // the residual may vanish at any node or midpoint, so the probe goes halfway between the two
 				t, weight = math.Cos((math.Acos(t)+math.Acos(p.grid.T[k+k%2]))/2), math.Sqrt2*weight
 			}
-			g, err := p.jumpAt(p.Jump, t)
+			g, err := sampling.At(p.Jump, p, t)
 			if err != nil {
 				return nil, d.blame(p, err)
 			}
@@ -114,12 +115,13 @@ func (d *density) probes(pivoted bool) ([][]probe, error) {
 	return all, d.set.Context.Err()
 }
 
-// effect returns the largest entry that a change in the inner residue makes in the user's.
+// effect returns the largest entry that a change in the inner residue makes in the user's, or in the
+// inner one itself if the entries of the user's differ in scale.
 func (d *density) effect(change cmat.Matrix) float64 {
-	if d.state.G() != nil {
-		return largestEntry(change)
+	if d.weighed {
+		change = d.infinity.Change(change).Value()
 	}
-	return largestEntry(d.present(change))
+	return entrywise.Largest(change)
 }
 
 // examine estimates the error of the solution with density d. pivoted says that it meets a choice of oversampled equations exactly.
@@ -140,8 +142,7 @@ func (d *density) examine(pivoted bool) (check, error) {
 	d.discountEchoes(c.panels)
 	peaks := make([]float64, size*size)
 	for i := range c.panels {
-		// At a singularity the residual cannot be small, but there is next to no contour there.
-		if p := d.panels[i]; p.span() < 1e-6*d.scale {
+		if p := d.panels[i]; d.atSingularity(p, 1e-6) {
 			margin := 4.0
 			if p.unbounded { // most of the integral of a strong power lies between the end and the first probe
 				margin = 40
@@ -186,10 +187,10 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
 		relative, constant := r.Mul(inverse), q.u.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
-		share := q.weight * (d.effect(relative) + (4*epsilon+d.state.Doubt)*d.effect(constant))
-		if p.far != nil {
-			share *= p.far.at(p.At(q.t))
-			if d.limit != diverges { // the residue takes Φ₋·(G − I) there, and not U
+		share := q.weight * (d.effect(relative) + (4*wide.Epsilon+d.doubt)*d.effect(constant))
+		if p.Far != nil {
+			share *= p.Far.At(p.At(q.t))
+			if d.far.Limit != tails.Diverges { // the residue takes Φ₋·(G − I) there, and not U
 				c.beyond += q.weight * d.effect(relative.Sub(r))
 			}
 		}
@@ -199,10 +200,10 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		for e := range count {
 			size := geom.Abs(entries[e])
 			c.peaks[e], c.heights[e] = max(c.peaks[e], size), max(c.heights[e], geom.Abs(entries[2*count+e]))
-			c.masses[k*count+e] = q.weight * (size + (4*epsilon+d.state.Doubt)*geom.Abs(entries[count+e]))
+			c.masses[k*count+e] = q.weight * (size + (4*wide.Epsilon+d.doubt)*geom.Abs(entries[count+e]))
 		}
 		residual = max(residual, r.Norm())
-		rounding = max(rounding, float64(p.points())*epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())
+		rounding = max(rounding, float64(p.points())*wide.Epsilon*largest*q.h.Norm()+(p.roundingOfI()+3*p.noise)*q.minus.Norm())
 	}
 	c.error += c.beyond
 	for k := 0; k < len(c.masses) && d.oversampled && !p.Ray; k++ { // the residual may peak in any gap
@@ -216,13 +217,13 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		for e, height := range c.heights {
 			if height > 0 {
 				last[e] = max(last[e], floor/c.margin)
-				c.error = max(c.error, floor*d.effect(unit(d.state.Size, e)))
+				c.error = max(c.error, floor*d.effect(entrywise.Unit(d.state.Size, e)))
 			}
 		}
 	}
 	c.residual, c.excess, c.signed = residual, residual/rounding, d.effect(signed)
 	if d.set.Points > 0 { // nothing has made sure that the points see all of G
-		if missed := p.spectrum().misses(p); missed > max(10*residual, 1e3*rounding) {
+		if missed := p.spectrum().Misses(p.witnesses, p.parameter); missed > max(10*residual, 1e3*rounding) {
 			unseen := missed * p.span() * largest * largest / (2 * math.Pi)
 			c.error += unseen
 			for k := range c.masses {
@@ -231,96 +232,4 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 		}
 	}
 	return c
-}
-
-// An omission is a difference between the true jump and the one that was collocated, which may be I.
-type omission struct {
-	source             // without its mass
-	at     complex128  // where it is largest
-	change cmat.Matrix // its integral
-}
-
-// A blur is the misfit of the polynomials that stand for the jumps in a disc.
-type blur struct {
-	at             complex128
-	radius, misfit float64
-}
-
-// omit records a stretch that is left out as negligible.
-func (m *mesh) omit(s model.Stretch) {
-	m.faint = append(m.faint, s)
-	if weight, x := s.Weight(), s.Heaviest(); weight > 0 {
-		identity, width := cmat.Identity(m.state.Size), weight/x.Strength
-		change := x.G.Sub(identity).Scale(complex(2*width, 0))
-		m.omissions = append(m.omissions, omission{source{Piece: s.Piece, width: width, sampled: true}, x.Z, change})
-	}
-}
-
-// amplification bounds the entries of Φ·δG·Φ⁻¹ on the contour, for a δG of size one that is zero wherever G − I
-// always is. For triangular jumps that is far less than ‖Φ‖², which is the most that it can be.
-func (d *density) amplification(probes [][]probe, most float64) float64 {
-	size, largest := d.state.Size, 0.0
-	live := make([]float64, size*size)
-	all := slices.Concat(probes...)
-	for _, q := range all {
-		for e, height := range magnitudes(q.h, 1) {
-			if height > 0 {
-				live[e] = 1
-			}
-		}
-	}
-	if !slices.Contains(live, 0) || !slices.Contains(live, 1) {
-		return most
-	}
-	pattern := realMatrix(size, live)
-	for _, q := range all {
-		largest = max(largest, largestEntry(absolute(q.minus).Mul(pattern).Mul(absolute(q.minus.Add(q.u).Inv()))))
-	}
-	return min(most, 2*largest) // Φ is sampled on one side, and not at the ends
-}
-
-// addOmissions bounds ∫ Φ·δG·Φ⁻¹ dz/2π over what was left out or replaced.
-func (d *density) addOmissions(c *check, probes [][]probe) {
-	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
-	amplification := c.largest * c.largest
-	if (d.state.Misfit > 0 || len(d.blurs) > 0) && c.largest > 10 {
-		amplification = d.amplification(probes, amplification)
-	}
-	if lost := (d.state.Lost*c.largest*c.largest + d.state.Misfit*amplification) / (2 * math.Pi); lost > 0 {
-		// It may be anywhere, on a stretch that is not much shorter than the contour.
-		anywhere := func(complex128) float64 { return 1e3 / d.scale }
-		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: anywhere})
-		c.dropped += lost
-	}
-	if d.unpaired > 0 {
-		reach := func(complex128) float64 { return 10 / d.open.reach }
-		c.sources = append(c.sources, source{mass: slices.Repeat([]float64{d.unpaired * d.open.reach / 10}, len(d.entries)), reach: reach})
-		if c.cause = errSlowTail; d.limit == diverges { // or else it is far below what is left of first order
-			c.dropped += d.unpaired * d.open.reach / 10
-		}
-	}
-	for _, b := range d.blurs {
-		lost := b.misfit * b.radius * amplification / (2 * math.Pi)
-		reach := func(z complex128) float64 { // a misfit at the junction changes the exponent there
-			distance := max(geom.Abs(z-b.at), 1e-30*b.radius)
-			return (spread + 4*max(0, math.Log(b.radius/distance))) / max(distance, b.radius)
-		}
-		c.sources = append(c.sources, source{Piece: geom.Segment(b.at, b.at), width: b.radius, mass: slices.Repeat([]float64{lost}, len(d.entries)), reach: reach})
-		c.dropped += lost
-	}
-	largest := c.dropped
-	for _, o := range d.omissions {
-		change := o.change
-		if change.Norm() > 1e-30 { // below that, no Φ that has digits makes a difference
-			step := geom.Scale(1e-9*min(d.scale, o.width), 0.6+0.8i)
-			phi := identity.Add(d.transform(row, &target{end: o.at, offset: step, towards: step, direction: 0.6 + 0.8i}))
-			change = phi.Mul(change).Mul(phi.Inv())
-		}
-		o.mass = magnitudes(change, 1/(2*math.Pi))
-		c.sources = append(c.sources, o.source)
-		share := o.forResidue() * d.effect(change) / (2 * math.Pi)
-		if c.dropped += share; share > largest {
-			c.cause, largest = o.cause, share
-		}
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
 
@@ -24,7 +25,7 @@ const (
 	// fieldNodes is the number of nodes in all from which the series repay their making.
 	fieldNodes = 300
 	// leanNoise is the most rounding that the coefficients of a density on a long panel have, relative to the largest.
-	leanNoise = 1e3 * epsilon
+	leanNoise = 1e3 * wide.Epsilon
 )
 
 // A branch is a carrier, or two branches.
@@ -62,7 +63,7 @@ func (l *layout) plant() {
 		b := &branch{centre: box.Centre(), carrier: discs[0].carrier}
 		for _, d := range discs {
 			from, to := l.nodesOf(d.carrier)
-			b.nodes, b.ring = b.nodes+to-from, max(b.ring, ringRatio*(geom.Abs(d.centre-b.centre)+d.radius+epsilon*geom.Abs(d.centre)))
+			b.nodes, b.ring = b.nodes+to-from, max(b.ring, ringRatio*(geom.Abs(d.centre-b.centre)+d.radius+wide.Epsilon*geom.Abs(d.centre)))
 		}
 		if len(discs) > 1 {
 			direction, left := complex(1, 0), 0
@@ -98,8 +99,8 @@ const allEntries = ^entrySet(0)
 
 func (s entrySet) with(e int) entrySet { return s | 1<<min(e, 63) }
 
-// A laurent is the series of a branch, which is made when it is first needed.
-type laurent struct {
+// A multipole is the series of a branch, which is made when it is first needed.
+type multipole struct {
 	once         sync.Once
 	coefficients []complex128 // for each entry, those of (ring/(z − centre))^k from k = 1
 }
@@ -107,8 +108,8 @@ type laurent struct {
 // A field is what a density works out, once, for its transform.
 type field struct {
 	once    sync.Once
-	nonzero []entrySet // by carrier
-	series  []laurent  // by branch
+	nonzero []entrySet  // by carrier
+	series  []multipole // by branch
 
 	leanOnce sync.Once
 	lean     *density
@@ -209,7 +210,7 @@ func (d *density) survey() {
 		}
 	}
 	if d.tree != nil && d.nodes >= fieldNodes {
-		f.series = make([]laurent, d.tree.series+1) // the root has the last
+		f.series = make([]multipole, d.tree.series+1) // the root has the last
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/skeleton"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
 
@@ -196,8 +197,8 @@ func (s *system) faithful() bool {
 
 // iterate solves with the factors and refines the result. It reports whether the residual has come down to rounding.
 func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) {
-	x = vectors(len(rhs), s.unknowns)
-	residuals, last, goal := rhs, 1.0, max(2*epsilon, min(1e-13, s.set.Tol/1e3))
+	x = zla.Vectors(len(rhs), s.unknowns)
+	residuals, last, goal := rhs, 1.0, max(2*wide.Epsilon, min(1e-13, s.set.Tol/1e3))
 	if s.set.Points > 0 { // there is no tolerance
 		goal = 1e-14
 	}
@@ -221,7 +222,7 @@ func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) 
 			if change*change <= last*goal {
 				return x, true
 			} else if !(change*slowestGain < last) {
-				return x, change < 1e3*epsilon || s.tol == tightTol && s.backwardStable(residuals, x)
+				return x, change < 1e3*wide.Epsilon || s.tol == tightTol && s.backwardStable(residuals, x)
 			}
 			last = change
 		}
@@ -233,7 +234,7 @@ func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) 
 // backwardStable reports whether the residuals are no larger than those of plain elimination.
 func (s *system) backwardStable(residuals, x [][]complex128) bool {
 	for r := range x {
-		if !(length(residuals[r]) <= 20*epsilon*length(x[r])) {
+		if !(length(residuals[r]) <= 20*wide.Epsilon*length(x[r])) {
 			return false
 		}
 	}
@@ -243,7 +244,7 @@ func (s *system) backwardStable(residuals, x [][]complex128) bool {
 // residuals returns the right-hand sides less the products of the system's matrix with x.
 func (s *system) residuals(rhs, x [][]complex128) [][]complex128 {
 	const chunk = 32 // nodes in a task
-	d, size, residuals := s.density(x), s.state.Size, vectors(len(x), len(s.equations))
+	d, size, residuals := s.density(x), s.state.Size, zla.Vectors(len(x), len(s.equations))
 	zla.Parallel((len(s.targets)+chunk-1)/chunk, func(task int) {
 		row, release := s.scratch()
 		defer release()

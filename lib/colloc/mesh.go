@@ -8,8 +8,13 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/local"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/sampling"
 	"rhp/lib/internal/settings"
+	"rhp/lib/internal/tails"
+	"rhp/lib/internal/wide"
 )
 
 const (
@@ -20,24 +25,18 @@ const (
 // A mesh is a problem cut into panels.
 type mesh struct {
 	set       settings.Settings
+	shown     *model.State // as Solution.Problem gives it: in the size that was posed
 	given     *model.State // before singular junctions were removed
 	state     *model.State
-	scalar    *model.State // if not nil, the problem whose logarithm is given
+	threshold float64 // the strength below which a jump is left out
 	panels    []*panel
-	faint     []model.Stretch // what is left out as negligible
-	omissions []omission
-	blurs     []blur
+	faint     []model.Stretch // what is left out
 	poles     []model.Pole
 	unbounded []complex128 // the junctions where Φ may have no limit
 	rough     []complex128 // the singular points that panels must close in on
 	scale     float64      // the size of the contour
 	count     int          // of points
-
-	tails      []*tail
-	smoothFrom float64    // the radius beyond which they have no features
-	open       *openTails // nil unless they are open
-	limit      verdict    // on the residue
-	unpaired   float64    // the error of Φ from taking the far ends of open tails to first order
+	far       *tails.Plan
 
 	hunting bool // resolve looks for singular points, and puts them in breaks in place of their panels
 	breaks  []complex128
@@ -47,121 +46,98 @@ type mesh struct {
 	delicate    bool // loose compression has failed once, so it is not tried again
 }
 
-func newMesh(state, scalar *model.State, set settings.Settings, level float64, found int) (*mesh, error) {
-	m := &mesh{found: found, set: set, scalar: scalar, given: state, state: state, scale: state.Bounds().Size()}
-	live, err := m.trim(level)
-	if err != nil {
-		return nil, err
-	}
-	var singular []complex128
-	var ambiguous error
-	if set.Points == 0 {
-		var treated, left []complex128
-		if live, treated, left, err = m.removeRoughness(live); err != nil {
+// remeshed returns the first mesh for a state, with the settings of this one.
+func (m *mesh) remeshed(state *model.State, threshold float64) (*mesh, error) {
+	for found := 0; ; found += len(m.breaks) {
+		m = &mesh{set: m.set, shown: m.shown, given: state, state: state, threshold: threshold, scale: state.Bounds().Size(), found: found}
+		err := m.fill()
+		switch {
+		case len(m.breaks) > 0 && !errors.Is(err, ErrLimit):
+			state, _ = state.WithCorners(m.breaks)
+		case err != nil:
 			return nil, err
-		}
-		if regular, points, err := m.removeSingularities(live); isNotUnique(err) {
-			ambiguous = err // a singular jump, if there is one, is the better explanation
-		} else if err != nil {
-			return nil, err
-		} else {
-			live, singular = regular, slices.Concat(points, treated)
-		}
-		for _, z := range left {
-			if !slices.Contains(singular, z) {
-				singular = append(singular, z)
-			}
+		case m.set.Points > 0 || state.Logarithmic(): // then U is log G itself, so it has no other features
+			return m, nil
+		default:
+			return m.graded()
 		}
 	}
-	m.hunting = true
-	if err := m.resolvePoles(live); err != nil {
-		return nil, err
-	}
-	wholes, err := m.wholePanels(live)
-	if err != nil {
-		return nil, err
-	}
-	for _, p := range wholes {
-		if set.Points > 0 {
-			err = m.add(p, set.Points)
-		} else {
-			err = m.resolve(p, fewestPoints)
-		}
-		if err != nil {
-			break
-		}
-	}
-	if m.hunting = false; len(m.breaks) > 0 && !errors.Is(err, ErrLimit) {
-		next, _ := state.WithCorners(m.breaks)
-		return newMesh(next, scalar, set, level, found+len(m.breaks))
-	} else if err != nil {
-		return nil, err
-	}
-	if err := m.checkDeterminant(); err != nil && !isNotUnique(err) {
-		return nil, err
-	} else if err = cmp.Or(ambiguous, err); err != nil {
-		return nil, err
-	}
-	if set.Points > 0 {
-		return m, nil
-	}
-	m.rough = singular
-	if m.scalar != nil { // U is log G itself, so it has no other features; and more points on a ray only add rounding
-		return m, nil
-	}
-	return m.graded(singular)
 }
 
-// wholePanels returns the panels that are yet to be resolved.
-func (m *mesh) wholePanels(live []model.Stretch) ([]panel, error) {
-	var panels []panel
+// fill makes the panels, on each of which the jump is resolved.
+func (m *mesh) fill() error {
+	live, err := m.trim()
+	if err != nil {
+		return err
+	}
+	var ambiguous error // a singular jump, if there is one, is the better explanation
+	if m.set.Points == 0 {
+		var r *local.Removal
+		if r, ambiguous = local.Remove(m.set.Context, m.state, live, m.set.Tol); r == nil {
+			return ambiguous
+		}
+		m.state, live, m.rough, m.unbounded = r.State, r.Live, r.Singular, r.Unbounded
+	}
+	if err := m.resolvePoles(live); err != nil {
+		return err
+	}
+	var wholes []panel
 	var rays []model.Edge
 	for _, s := range live {
 		if s.Ray && m.set.Points == 0 {
 			rays = append(rays, s.Edge)
 		} else {
-			panels = append(panels, panel{Edge: s.Edge, witnesses: s.Samples})
+			wholes = append(wholes, panel{Edge: s.Edge, witnesses: s.Samples})
 		}
 	}
-	tails, err := m.meshTails(rays)
-	return append(panels, tails...), err
+	if m.far, err = tails.Divide(m.state, rays, m.set, m.scale); err != nil {
+		return err
+	}
+	for _, p := range m.far.Panels {
+		wholes = append(wholes, panel{Edge: p.Edge, Traits: p.Traits, witnesses: p.Witnesses})
+	}
+	m.state, m.far.Panels, m.hunting = m.far.State, nil, true
+	for _, p := range wholes {
+		if m.set.Points > 0 {
+			err = m.add(p, m.set.Points)
+		} else {
+			err = m.resolve(p, fewestPoints)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if m.hunting = false; len(m.breaks) > 0 {
+		return nil
+	}
+	if err = m.checkDeterminant(); err != nil && !isNotUnique(err) {
+		return err
+	}
+	return cmp.Or(ambiguous, err)
 }
 
 // trim returns the stretches of the contour that are not negligible.
-func (m *mesh) trim(level float64) ([]model.Stretch, error) {
+func (m *mesh) trim() ([]model.Stretch, error) {
 	var live []model.Stretch
 	keep := func(z complex128) bool { return m.set.Points == 0 && m.state.IsCorner(z) }
-	for _, e := range m.mendRemovable(m.state.Rejoined(model.Fuse(m.state.Edges, keep))) {
+	for _, e := range local.MendRemovable(m.state, m.state.Rejoined(model.Fuse(m.state.Edges, keep))) {
 		if err := m.set.Context.Err(); err != nil {
 			return nil, err
 		}
 		switch {
 		case e.Void && e.Ray: // it starts where the jump has just become negligible
-			tail := model.Stretch{Edge: e}
-			for r := 1.0; r < 1e18; r *= 1.22 {
-				z := e.A + geom.Scale(r-1, e.B)
-				x := model.Sample{Z: z, G: e.Jump.At(z)}
-				if x.Strength = model.Strength(x.G); math.IsInf(x.Strength, 1) {
-					break
-				}
-				// It is followed while it decays like a power, but not into rounding, which does not decay.
-				n := len(tail.Samples)
-				if tail.Samples = append(tail.Samples, x); n > 0 && !(x.Strength*r > 1e-2*tail.Samples[0].Strength && x.Strength < 0.85*tail.Samples[n-1].Strength) {
-					break
-				}
-			}
-			if len(tail.Samples) > 0 {
-				m.omit(tail)
+			if tail := sampling.Remainder(e.Jump, e.Piece); len(tail) > 0 {
+				m.faint = append(m.faint, model.Stretch{Edge: e, Samples: tail})
 			}
 		case e.Void:
 		case e.Ray:
 			live = append(live, model.Stretch{Edge: e})
 		default:
-			strong, faint := model.Scan(e, level)
+			strong, faint := model.Scan(e, m.threshold)
 			for _, s := range strong {
 				// The ends, and a removable singularity, are left to the panels, which take limits.
 				s.Samples = s.Samples[1 : len(s.Samples)-1]
-				broken := func(x model.Sample) bool { return math.IsInf(x.Strength, 1) }
+				broken := func(x sampling.Point) bool { return math.IsInf(x.Strength, 1) }
 				if slices.ContainsFunc(s.Samples, broken) {
 					for _, x := range s.Samples {
 						if broken(x) && (e.Jump.Broken(x.Z) != nil || !e.Jump.At(e.At(x.T+1e-12)).IsFinite()) {
@@ -172,35 +148,15 @@ func (m *mesh) trim(level float64) ([]model.Stretch, error) {
 				}
 				live = append(live, s)
 			}
-			for _, s := range faint {
-				m.omit(s)
-			}
+			m.faint = append(m.faint, faint...)
 		}
 	}
 	return live, nil
 }
 
-func (m *mesh) resolvePoles(live []model.Stretch) error {
-	for _, pole := range m.state.Poles {
-		for _, s := range live {
-			if _, on := s.Holds(pole.At); on {
-				return fmt.Errorf("the deformed contour runs through the pole at z = %s", geom.Show(pole.At))
-			}
-		}
-		resolved, err := pole.Resolved(m.poleRadius())
-		if err != nil {
-			return err
-		}
-		m.poles = append(m.poles, resolved)
-	}
-	return nil
-}
-
-func (m *mesh) poleRadius() float64 { return m.scale / 64 }
-
 // add appends a panel with n points.
 func (m *mesh) add(p panel, n int) error {
-	if p.wide {
+	if p.Wide {
 		n = max(n, widePoints)
 	}
 	limit := m.set.MaxPoints
@@ -219,10 +175,10 @@ func (m *mesh) add(p panel, n int) error {
 // panel could have a large one, but Φ is to be right next to it as well.
 func (m *mesh) allowance(p *panel) float64 {
 	forResidue := min(1e-2, m.set.Tol*min(1, m.scale)/2/p.span())
-	if p.far != nil { // there are many of them
+	if p.Far != nil { // there are many of them
 		forResidue = m.set.Tol / 30
 	}
-	if p.span() < 1e-10*m.scale {
+	if m.atSingularity(p, 1e-10) {
 		return forResidue
 	}
 	return min(forResidue, 10*m.set.Tol)
@@ -239,47 +195,47 @@ func (m *mesh) resolve(whole panel, least int) error {
 		return err
 	}
 	p := &whole
-	var s spectrum
+	var s sampling.Spectrum
 	for _, n := range [...]int{17, 33, 65} {
 		var err error
 		if p, err = p.sample(n); err != nil {
 			return m.blame(&whole, err)
 		}
 		s = p.spectrum()
-		level := max(m.allowance(p), 5e-16*s.tail[0])
-		if p.exact {
-			level = max(m.allowance(p), 5e-16*p.strength())
+		allowed := max(m.allowance(p), 5e-16*s.Tail[0])
+		if p.Exact {
+			allowed = max(m.allowance(p), 5e-16*p.strength())
 		}
-		if last := s.tail[n-4]; last > level && last < 1e-6*s.tail[0] && (!p.exact || last < 1e-3*p.strength()) {
-			p.noise = p.measureNoise()
-			level = max(level, p.noise/2) // a coefficient is a mean over the points, and holds less of it
+		if last := s.Tail[n-4]; last > allowed && last < 1e-6*s.Tail[0] && (!p.Exact || last < 1e-3*p.strength()) {
+			p.noise = sampling.NoiseOn(p.Jump, p, p.span())
+			allowed = max(allowed, p.noise/2) // a coefficient is a mean over the points, and holds less of it
 		}
-		if p.needed = s.below(level); p.needed <= n-3 && s.misses(p) <= 100*level {
+		if p.needed = s.Below(allowed); s.Resolves(allowed, p.witnesses, p.parameter) {
 			return m.add(*p, max(least, p.needed+1))
 		}
 	}
-	if m.hunting && !p.tail && !p.Moved && p.span() < huntBelow*m.scale {
-		z, found := p.hunt()
+	if m.hunting && !p.OnTail && !p.Moved && p.span() < huntBelow*m.scale {
+		z, found := sampling.Hunt(p.Jump, p.Piece)
 		if geom.Abs(z) < 1e-15*p.span() {
 			z = 0
 		}
 		if _, changed := m.given.WithCorners([]complex128{z}); found && changed && !m.nearCorner(z, 1e-7*p.span()) {
-			if m.breaks = append(m.breaks, z); m.found+len(m.breaks) > model.MaxPieces {
+			if m.breaks = append(m.breaks, z); m.found+len(m.breaks) > posing.MaxPieces {
 				return m.tooMany(p, m.set.MaxPoints)
 			}
 			return nil
 		}
 	}
 	if !m.tiny(p) {
-		for _, child := range p.cut(s.leaning()) {
+		for _, child := range p.cut(s.Leaning()) {
 			if err := m.resolve(child, least); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
-	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray {
-		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(p.At(0)), errNotIntegrable))
+	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray && p.towers() {
+		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(p.At(0)), local.ErrNotIntegrable))
 	}
 	p.needed = 8
 	return m.add(*p, p.needed)
@@ -287,29 +243,10 @@ func (m *mesh) resolve(whole panel, least int) error {
 
 // nearCorner reports whether a singular point that is known lies within a distance of z.
 func (m *mesh) nearCorner(z complex128, distance float64) bool {
-	near := func(w complex128) bool { return geom.Abs(w-z) <= distance+1e3*epsilon*geom.Abs(z) }
+	near := func(w complex128) bool { return geom.Abs(w-z) <= distance+1e3*wide.Epsilon*geom.Abs(z) }
 	return slices.ContainsFunc(m.breaks, near) || slices.ContainsFunc(m.given.Edges, func(e model.Edge) bool {
 		return near(e.A) && m.given.IsCorner(e.A) || !e.Ray && near(e.B) && m.given.IsCorner(e.B)
 	})
-}
-
-// measureNoise returns the rounding in G: what third differences over very short steps show,
-// and at least the change in G from rounding z.
-func (p *panel) measureNoise() float64 {
-	worst := 0.0
-	for _, t := range [...]float64{-0.97131, -0.79373, -0.31187, 0.28871, 0.80633, 0.96893} { // no round numbers, where users put features
-		step := max(1e-9, 3e-15*geom.Abs(p.At(t))/p.span())
-		if step > 1e-3 {
-			return 0
-		}
-		at := func(k float64) complex128 { return p.At(t + k*step) }
-		outer, inner := p.Jump.At(at(3)).Sub(p.Jump.At(at(0))), p.Jump.At(at(2)).Sub(p.Jump.At(at(1)))
-		slope := outer.Norm() / geom.Abs(at(3)-at(0))
-		if d := max(outer.Sub(inner.Scale(3)).Norm()/5, epsilon/4*geom.Abs(at(0))*slope); d < math.Inf(1) {
-			worst = max(worst, d)
-		}
-	}
-	return worst
 }
 
 // cut halves the panel, or cuts it close to the end −1 or 1 that it leans to.
@@ -324,10 +261,10 @@ func (p *panel) cut(leaning float64) []panel {
 }
 
 func (p *panel) cutAt(t float64) []panel {
-	halves := []panel{{Edge: p.Edge, traits: p.traits}, {Edge: p.Edge, traits: p.traits}}
+	halves := []panel{{Edge: p.Edge, Traits: p.Traits}, {Edge: p.Edge, Traits: p.Traits}}
 	halves[0].Piece, halves[1].Piece = p.Sub(-1, t), p.Sub(t, 1)
-	k, _ := slices.BinarySearchFunc(p.witnesses, t, func(w model.Sample, t float64) int {
-		if fromStart, _ := p.Param(w.Z, 0); real(fromStart)-1 < t {
+	k, _ := slices.BinarySearchFunc(p.witnesses, t, func(w sampling.Point, t float64) int {
+		if p.parameter(w.Z) < t {
 			return -1
 		}
 		return 1
@@ -357,4 +294,23 @@ func (m *mesh) strongest() float64 {
 		largest = max(largest, p.strength())
 	}
 	return largest
+}
+
+// huntBelow is the part of the contour's size below which an unresolved panel is searched for a singular point.
+const huntBelow = 2e-2
+
+// towers reports whether the jump on a tiny panel is far above its values a thousand lengths away. One that is merely
+// huge is not: it fails to be resolved because of its rounding.
+func (p *panel) towers() bool {
+	beside := math.Inf(1)
+	for _, lengths := range [2]complex128{-1e3, 1e3} {
+		beside = min(beside, sampling.Strength(p.Jump.At(p.A+lengths*(p.B-p.A))))
+	}
+	return !(p.strength() < 30*beside) || math.IsInf(beside, 1)
+}
+
+// atSingularity reports whether a panel is so short that it can only be closing in on a singular point of the contour.
+// Its residual cannot be small, but there is next to no contour there. Beside a pole, it counts all the more.
+func (m *mesh) atSingularity(p *panel, share float64) bool {
+	return p.span() < share*m.scale && m.poleDistance(p) > 100*p.span()
 }

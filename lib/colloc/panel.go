@@ -8,37 +8,32 @@ import (
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/tails"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
 
 // A panel is a piece of an edge with its collocation points. It is never changed once sampled.
 type panel struct {
 	model.Edge
-	traits
+	tails.Traits
 	grid      *cheb.Grid
-	jumps     []cmat.Matrix  // G at the points
-	witnesses []model.Sample // other known values of G, which the points must account for
-	needed    int            // the points that resolve G alone
-	noise     float64        // the rounding in G, if it had to be measured
-	leaning   int            // how many cuts in a row, towards one end, made this panel
-	unbounded bool           // G is not finite at an end, and large next to it
-	infinity  []complex128   // for an arc or a ray, the Cauchy integrals at the preimage of ∞
-}
-
-// traits are what the pieces of a panel inherit from it.
-type traits struct {
-	tail  bool   // it lies on a live ray
-	exact bool   // G − I keeps its relative accuracy however small it is
-	wide  bool   // its parameter is the logarithm of the distance from the centre of that tail
-	far   *lever // it lies on an open tail, and is left out of the residue
+	jumps     []cmat.Matrix    // G at the points
+	witnesses []sampling.Point // other known values of G, which the points must account for
+	needed    int              // the points that resolve G alone
+	noise     float64          // the rounding in G, if it had to be measured
+	leaning   int              // how many cuts in a row, towards one end, made this panel
+	unbounded bool             // G is not finite at an end, and large next to it
+	infinity  []complex128     // for an arc or a ray, the Cauchy integrals at the preimage of ∞
 }
 
 // roundingOfI returns the rounding in G that does not shrink with G − I.
 func (p *panel) roundingOfI() float64 {
-	if p.exact {
+	if p.Exact {
 		return 0
 	}
-	return 2 * epsilon
+	return 2 * wide.Epsilon
 }
 
 func (p *panel) points() int { return len(p.grid.T) }
@@ -64,9 +59,10 @@ func (p *panel) strength() float64 {
 }
 
 // sample returns the panel with n points.
-func (p panel) sample(n int) (*panel, error) {
+func (whole panel) sample(n int) (*panel, error) {
+	p := &whole
 	if p.grid != nil && p.points() == n {
-		return &p, nil
+		return p, nil
 	}
 	coarse := p.jumps
 	p.grid, p.jumps, p.infinity = cheb.Of(n), make([]cmat.Matrix, n), nil
@@ -78,7 +74,7 @@ func (p panel) sample(n int) (*panel, error) {
 		case p.atInfinity(k):
 			p.jumps[k] = cmat.Identity(p.Jump[0].Atom.Size)
 		default:
-			p.jumps[k], err = p.jumpAt(p.Jump, t)
+			p.jumps[k], err = sampling.At(p.Jump, p, t)
 		}
 		if err != nil {
 			return nil, err
@@ -91,7 +87,7 @@ func (p panel) sample(n int) (*panel, error) {
 		}
 	}
 	p.setInfinity()
-	return &p, nil
+	return p, nil
 }
 
 func (p *panel) setInfinity() {
@@ -105,33 +101,6 @@ func (p *panel) setInfinity() {
 			p.grid.Near(p.infinity, w, cmplx.Log((w-1)/(w+1)))
 		}
 	}
-}
-
-// jumpAt evaluates a word on the panel. At an end, or at a removable singularity, it takes the limit.
-func (p *panel) jumpAt(w model.Word, t float64) (cmat.Matrix, error) {
-	e := model.Edge{Piece: p.Piece, Jump: w}
-	g := w.At(p.At(t))
-	if !g.IsFinite() {
-		if err := w.Broken(p.At(t)); err != nil {
-			return g, err
-		}
-	}
-	switch {
-	case t == 1:
-		e.Piece = p.Piece.Reversed()
-		g = e.Limit()
-	case t == -1:
-		g = e.Limit()
-	case !g.IsFinite(): // from the longer side, since rounding may have put the point on an end
-		if e.Piece = p.Sub(t, 1); t > 0 {
-			e.Piece = p.Sub(-1, t).Reversed()
-		}
-		g = e.Limit()
-	}
-	if !g.IsFinite() {
-		return g, w.Explain(p.At(t))
-	}
-	return g, nil
 }
 
 // A target is a point end+offset where Cauchy transforms are wanted.
@@ -161,7 +130,7 @@ func (p *panel) cauchy(row []complex128, x *target) { p.cauchyPart(row, 0, p.poi
 
 // cauchyPart is cauchy for the entries from lo up to hi. It may change the others.
 func (p *panel) cauchyPart(row []complex128, lo, hi int, x *target) {
-	if p.wide {
+	if p.Wide {
 		p.wideCauchy(row, x)
 		return
 	}
@@ -206,7 +175,7 @@ func (p *panel) log(x *target, fromStart, fromEnd complex128) complex128 {
 		angle = -math.Pi
 	} else if x.towards != 0 {
 		a, b := p.Param(x.end, x.offset+x.towards)
-		angle += 2 * math.Pi * math.Round((cmplx.Phase(b*cmplx.Conj(a))-angle)/(2*math.Pi))
+		angle += wide.Turns(cmplx.Phase(b*cmplx.Conj(a)), angle)
 	}
 	return complex(math.Log(geom.Abs(fromEnd)/geom.Abs(fromStart)), angle)
 }
@@ -219,4 +188,12 @@ func (p *panel) rayRounding() float64 {
 		sum = math.Hypot(sum, geom.Abs(w))
 	}
 	return p.roundingOfI() / 2 * sum / (2 * math.Pi)
+}
+
+func (p *panel) spectrum() sampling.Spectrum { return sampling.SpectrumOf(p.grid, p.jumps) }
+
+// parameter returns that of a point on the panel.
+func (p *panel) parameter(z complex128) float64 {
+	fromStart, _ := p.Param(z, 0)
+	return real(fromStart) - 1
 }

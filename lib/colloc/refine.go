@@ -7,6 +7,8 @@ import (
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/words"
 )
 
 // featureReach is the distance, in lengths of a panel, past which a feature asks for no more than its fewest points.
@@ -18,18 +20,18 @@ type feature struct {
 	width float64
 }
 
-// features returns the poles, the given singular points, and the junctions where the jump
+// features returns the poles, the singular points, and the junctions where the jump
 // changes. The width of a junction is the shortest length on which a jump there varies.
-func (m *mesh) features(singular []complex128) []feature {
+func (m *mesh) features() []feature {
 	var features []feature
-	for _, z := range singular {
+	for _, z := range m.rough {
 		features = append(features, feature{at: z})
 	}
 	for _, pole := range m.poles {
 		features = append(features, feature{at: pole.At})
 	}
 	for _, j := range model.Junctions(m.edges()) {
-		if len(j.Spokes) == 1 || len(j.Spokes) == 2 && len(model.Product(j.Spokes[0].Jump, j.Spokes[1].Jump)) == 0 {
+		if len(j.Spokes) == 1 || len(j.Spokes) == 2 && len(words.Product(j.Spokes[0].Jump, j.Spokes[1].Jump)) == 0 {
 			continue
 		}
 		width := math.Inf(1)
@@ -48,8 +50,8 @@ func (m *mesh) features(singular []complex128) []feature {
 
 // graded returns the mesh with enough panels and points for the features of Φ, which G alone
 // does not show. It is a guess that saves rounds of refinement, and needs to be no more.
-func (m *mesh) graded(singular []complex128) (*mesh, error) {
-	features, next := m.features(singular), m.emptied()
+func (m *mesh) graded() (*mesh, error) {
+	features, next := m.features(), m.emptied()
 	var grade func(p *panel, depth int) error
 	grade = func(p *panel, depth int) error {
 		rho, nearest := math.Inf(1), complex(0, 0)
@@ -91,17 +93,19 @@ func (m *mesh) graded(singular []complex128) (*mesh, error) {
 }
 
 // shortfall returns the largest ratio of a bound to its tolerance.
-func (s *Solution) shortfall() float64 {
-	worst := s.bound() / s.tolerance()
-	for _, g := range s.points {
-		worst = max(worst, g.bound()/g.target)
+func (s *Solution) shortfall() (worst float64) {
+	if s.entries == nil || !s.mesh.state.Scaled() {
+		worst = s.bound() / s.tolerance()
+	}
+	for _, g := range slices.Concat(s.points, s.entries) {
+		worst = max(worst, g.bound()/g.limit)
 	}
 	return worst
 }
 
 func (s *Solution) converged() bool {
-	return s.check.trusted() && s.check.total() <= s.target() &&
-		!slices.ContainsFunc(s.points, func(g goal) bool { return g.bound() > g.target })
+	unmet := func(g goal) bool { return g.bound() > g.target }
+	return s.check.trusted() && s.check.total() <= s.target() && !slices.ContainsFunc(slices.Concat(s.points, s.entries), unmet)
 }
 
 // A panel that is shorter than smallPanel times the contour hardly counts for the residue, so its mean
@@ -171,7 +175,7 @@ func (s *Solution) refined() (*mesh, error) {
 	if !s.check.trusted() || s.check.total() > s.target() {
 		s.demand(residue, factors)
 	}
-	for _, g := range s.points {
+	for _, g := range slices.Concat(s.points, s.entries) {
 		if g.bound() > g.target {
 			s.demand(g, factors)
 		}
@@ -196,20 +200,20 @@ func (s *Solution) refined() (*mesh, error) {
 
 // improve appends the panel with its error reduced by about the given factor,
 // as far as the spectrum of U on it predicts.
-func (m *mesh) improve(p *panel, u spectrum, factor float64) error {
+func (m *mesh) improve(p *panel, u sampling.Spectrum, factor float64) error {
 	n := p.points()
-	extra := 1.1*math.Log(factor)/u.rate() + 2
+	extra := 1.1*math.Log(factor)/u.Rate() + 2
 	if !(extra < 1e3) {
 		extra = 1e3
 	}
-	leaning := u.leaning()
+	leaning := u.Leaning()
 	switch wanted := n + int(extra); {
 	case n < 12:
 		return m.add(*p, min(wanted, 2*n+8))
 	case wanted <= mostPoints && (leaning == 0 || wanted <= 44 && p.leaning < 2):
 		return m.add(*p, wanted)
 	}
-	least := min(32, max(12, n/2, int(0.9*math.Log(factor*u.tail[0]/u.tail[n-2]))))
+	least := min(32, max(12, n/2, int(0.9*math.Log(factor*u.Tail[0]/u.Tail[n-2]))))
 	pieces := p.cut(leaning)
 	for cuts := min(p.leaning, 4); cuts > 0 && leaning != 0; cuts-- {
 		k := int(1+leaning) / 2 * (len(pieces) - 1)

@@ -13,7 +13,12 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/tails"
+	"rhp/lib/internal/wide"
 )
 
 // A Solution is the solution Φ of the problem that the user posed, whatever contour it was
@@ -26,16 +31,17 @@ type Solution struct {
 	gain    float64 // of the inverse of the system on a random vector; set only if no digit is trusted
 
 	// The factors save a derivative some time. They are held weakly, so that a list of solutions stays small.
-	system weak.Pointer[system]
-	points []goal // for the points of WithTolAt
+	system  weak.Pointer[system]
+	points  []goal // for the points of WithTolAt
+	entries []goal // for the entries of the residue, if they have scales of their own
 
-	onTails bounded // the part of the residue on open tails
+	onTails wide.Bounded // the part of the residue on open tails
 
 	legsOnce sync.Once
 	legs     []boxedLeg
 
 	residueOnce sync.Once
-	residue     cmat.Matrix
+	residue     wide.Bounded // with the errors of undoing the passes alone
 
 	mu             sync.Mutex
 	refinedFurther *Solution // for moments
@@ -44,7 +50,7 @@ type Solution struct {
 
 // At returns Φ(z), also right next to the contour and inside regions that a deformation swept.
 // On the contour it returns Φ₊. Entries are not finite where Φ overflows, at a pole, and at a
-// singular end if they have no limit there.
+// singular end if they have no limit there. With GrowLike, an entry that underflows is NaN too.
 //
 // At may call the jumps, and panics if a variable that they read has changed since the solve.
 func (s *Solution) At(z complex128) cmat.Matrix {
@@ -112,11 +118,11 @@ func (s *Solution) beside(z complex128) (direction complex128, on, junction bool
 // A boxedLeg is a leg of the posed contour, with a box that holds all points within a step of it.
 type boxedLeg struct {
 	geom.Box
-	leg *model.Leg
+	leg *posing.Leg
 }
 
 // legsAround yields the legs of the posed contour, without most of those that are far from z.
-func (s *Solution) legsAround(z complex128) iter.Seq[*model.Leg] {
+func (s *Solution) legsAround(z complex128) iter.Seq[*posing.Leg] {
 	s.legsOnce.Do(func() {
 		for _, part := range s.mesh.state.Posed.Parts {
 			for k := range part.Legs {
@@ -127,7 +133,7 @@ func (s *Solution) legsAround(z complex128) iter.Seq[*model.Leg] {
 			}
 		}
 	})
-	return func(yield func(*model.Leg) bool) {
+	return func(yield func(*posing.Leg) bool) {
 		for i := range s.legs {
 			b := &s.legs[i]
 			if !(real(z) < real(b.Min) || real(z) > real(b.Max) || imag(z) < imag(b.Min) || imag(z) > imag(b.Max)) && !yield(b.leg) {
@@ -153,15 +159,28 @@ func (s *Solution) step(z complex128) float64 {
 // from returns the limit of Φ at z from the given direction.
 func (s *Solution) from(z, direction complex128) cmat.Matrix {
 	state := s.mesh.state
-	identity := cmat.Identity(s.mesh.normalised().Size)
 	switch {
 	case cmplx.IsInf(z) && state.Posed.HasLimit():
-		return state.Present(identity)
+		return state.UndoSeries(laurent.Series{s.one()})[0].Value.Value()
 	case !geom.Finite(z) || slices.ContainsFunc(s.mesh.poles, func(p model.Pole) bool { return p.At == z }):
-		return state.Present(identity).Scale(cmplx.NaN())
+		return s.Residue().Scale(cmplx.NaN())
 	}
-	side := z + geom.Scale(s.step(z), direction)
-	return s.mesh.presentValue(state.Undo(s.inner(z, direction), z, side), z, side)
+	value, _ := state.Undo(s.inner(z, direction), z, z+geom.Scale(s.step(z), direction))
+	return s.narrowed(value)
+}
+
+// narrowed multiplies a value out. Where each entry has a scale of its own, one that lies beyond float64 is NaN:
+// zero would pass for a result.
+func (s *Solution) narrowed(m wide.Matrix) cmat.Matrix {
+	if m.Plain() || s.mesh.state.Posed.Powers == nil {
+		return m.Value()
+	}
+	return m.Map(func(x wide.Number) complex128 {
+		if !x.InRange() {
+			return cmplx.NaN()
+		}
+		return x.Value()
+	})
 }
 
 // inner is from for the problem that was collocated.
@@ -173,81 +192,26 @@ func (s *Solution) inner(z, direction complex128) cmat.Matrix {
 	return cmat.Identity(s.mesh.state.Size).Add(d.transform(row, &x))
 }
 
-// Residue returns lim z(I − Φ(z)) as z → ∞. If a jump on a line decays only like 1/z,
-// the limit depends on the half-plane, and Residue is the mean of the two. If it decays more
-// slowly, z(I − Φ) diverges and the entries are NaN. Report says so in both cases.
-func (s *Solution) Residue() cmat.Matrix {
-	s.residueOnce.Do(func() { s.residue = s.mesh.state.Present(s.balancedResidue()) })
-	return s.residue
-}
-
-// balancedResidue returns the residue of the inner problem, with what gauges have taken out at infinity put back.
-func (s *Solution) balancedResidue() cmat.Matrix {
-	residue := s.innerResidue()
-	if s.mesh.scalar != nil {
-		residue = corner(residue)
-	}
-	if series := s.mesh.normalised().Series(2); series != nil {
-		residue = residue.Sub(series[1])
-	}
-	return residue
-}
-
-// ErrorEstimate bounds the absolute error of the entries of Residue. It covers truncation,
-// parts left out as negligible, and rounding in the jumps as the problem amplifies it.
-// It is +Inf if no digit can be trusted, or if there is no residue; the tolerance then applies to Φ.
-func (s *Solution) ErrorEstimate() float64 {
-	switch {
-	case s.mesh.limit == diverges:
-		return math.Inf(1)
-	case s.mesh.state.G() != nil:
-		return largestEntry(s.scaledErrors())
-	}
-	return s.bound()
-}
-
-// bound is what the tolerance applies to.
-func (s *Solution) bound() float64 {
-	if !s.check.trusted() {
-		return math.Inf(1)
-	}
-	size, _ := s.measure()
-	return s.check.total() + epsilon*size
-}
-
-// tolerance is the absolute error that the user asked for.
-func (s *Solution) tolerance() float64 {
-	size, floor := s.measure()
-	return s.mesh.set.Tol * max(floor, size)
-}
-
-// target is what refinement aims at. A small contour has a small residue, so it is held
-// to a smaller error for the sake of At.
-func (s *Solution) target() float64 {
-	size, floor := s.measure()
-	return s.mesh.set.Tol*max(min(floor, s.mesh.scale), size) - epsilon*size
-}
-
 // Points returns the number of collocation points.
 func (s *Solution) Points() int { return s.mesh.count }
 
 // Problem returns the problem as it was collocated, on its deformed contour. Draw or save it to see that contour.
-func (s *Solution) Problem() *contour.Problem { return s.mesh.normalised().Problem() }
+func (s *Solution) Problem() *contour.Problem { return problem.Of(s.mesh.shown) }
 
 // Report tells what was done to get the solution, one step on each line.
 func (s *Solution) Report() string {
 	last := fmt.Sprintf("collocated at %d points on %d panels, in round %d of refinement; error estimate %s",
 		s.Points(), len(s.mesh.panels), s.rounds, s.showEstimate())
-	switch s.mesh.limit {
-	case twoLimits:
+	switch s.mesh.far.Limit {
+	case tails.TwoLimits:
 		last += "\na jump decays only like 1/z, so z(I − Φ) has a limit in each half-plane or sector, and Residue is their mean"
-	case diverges:
+	case tails.Diverges:
 		last += "\nthere is no residue, since a jump decays so slowly that z(I − Φ) diverges; the tolerance applies to Φ"
 	}
 	if s.mesh.oversampled {
 		last += "\nthe square system was unstable, so equations were taken between the points too"
 	}
-	return strings.Join(slices.Concat(s.mesh.state.Notes, []string{last}, s.beyondRange()), "\n")
+	return strings.Join(slices.Concat(s.mesh.state.Report(), []string{last}, s.beyondRange()), "\n")
 }
 
 // String shows the residue with its estimate.

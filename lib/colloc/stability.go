@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"rhp/lib/cmat"
+	"rhp/lib/internal/sampling"
 	"rhp/lib/internal/zla"
 )
 
@@ -55,7 +56,7 @@ func (s *system) unstable() bool {
 	var rough, all float64
 	d := s.density([][]complex128{x})
 	for i := range s.panels {
-		tail := d.spectrum(i).tail
+		tail := d.spectrum(i).Tail
 		rough, all = max(rough, tail[len(tail)*3/4-1]), max(all, tail[0])
 	}
 	return rough > 0.3*all
@@ -66,7 +67,7 @@ func (s *system) addProbes() error {
 	identity := cmat.Identity(s.state.Size)
 	for i, p := range s.panels {
 		for _, t := range p.grid.Mid {
-			g, err := p.jumpAt(p.Jump, t)
+			g, err := sampling.At(p.Jump, p, t)
 			if err != nil {
 				return s.blame(p, err)
 			}
@@ -93,7 +94,7 @@ const leastSquaresGain = 20
 // small and needs one digit, so the compressed matrix serves.
 func (s *system) leastSquares(x [][]complex128) [][]complex128 {
 	const steps = 14
-	f, better := s.factors, vectors(len(x), s.unknowns)
+	f, better := s.factors, zla.Vectors(len(x), s.unknowns)
 	residuals := s.residuals(s.rightHandSides(), x)
 	zla.Parallel(len(x), func(r int) {
 		copy(better[r], x[r])

@@ -6,7 +6,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/skeleton"
 	"rhp/lib/internal/zla"
@@ -150,7 +149,7 @@ func (s *system) addColumn(col column) {
 
 // rightHandSides returns one vector for each row of Φ, from its value I at infinity.
 func (s *system) rightHandSides() [][]complex128 {
-	rhs := vectors(s.state.Size, len(s.equations))
+	rhs := zla.Vectors(s.state.Size, len(s.equations))
 	for i, e := range s.equations {
 		for r := range rhs {
 			rhs[r][i] = e.column[r]
@@ -159,18 +158,10 @@ func (s *system) rightHandSides() [][]complex128 {
 	return rhs
 }
 
-func vectors(count, length int) [][]complex128 {
-	all, room := make([][]complex128, count), make([]complex128, count*length)
-	for i := range all {
-		all[i] = room[i*length:][:length:length]
-	}
-	return all
-}
-
 // density returns the rows of U that the given vectors of unknowns stand for.
 func (s *system) density(unknowns [][]complex128) *density {
 	size := s.state.Size
-	d := newDensity(s.layout, vectors(len(unknowns)*size, s.nodes))
+	d := newDensity(s.layout, zla.Vectors(len(unknowns)*size, s.nodes))
 	for r, x := range unknowns {
 		for _, b := range s.blocks {
 			for c, v := range b.spread {
@@ -181,41 +172,4 @@ func (s *system) density(unknowns [][]complex128) *density {
 		}
 	}
 	return d
-}
-
-// poleRounding estimates the effect on the residue of rounding in the residue conditions, which no
-// residual on the contour shows. Each is disturbed by the rounding of its terms. The transposed
-// system tells how much each column of the residue depends on each equation.
-func (s *system) poleRounding(unknowns [][]complex128) (float64, error) {
-	if len(s.poles) == 0 {
-		return 0, nil
-	}
-	size, weights := s.state.Size, s.momentWeights(0)
-	influence := vectors(size, s.unknowns)
-	for c := range influence {
-		for _, b := range s.blocks {
-			zla.Axpy(b.spread[c]*overTwoPiI, weights[b.node:][:b.length], influence[c][b.unknown:])
-		}
-		influence[c] = s.factors.SolveTrans(influence[c])
-	}
-	u, row, worst := s.density(unknowns), make([]complex128, s.nodes), 0.0
-	change := make([]complex128, size*size)
-	for k, pole := range s.poles {
-		i := s.unknowns - len(s.poles) + k
-		e := s.equations[i]
-		s.kernel(row, &s.targets[e.node])
-		for r := range unknowns {
-			terms := geom.Abs(e.column[r]) + geom.Abs(e.diagonal*unknowns[r][i])*(1+pole.LogSize())
-			for c, v := range e.column {
-				for node, x := range u.entries[r*size+c] {
-					terms += geom.Abs(v * row[node] * x * overTwoPiI)
-				}
-			}
-			for c := range size {
-				change[r*size+c] = geom.Scale(1e-15*terms, influence[c][i])
-			}
-		}
-		worst += u.effect(cmat.New(size, size, change))
-	}
-	return worst, s.set.Context.Err()
 }

@@ -2,7 +2,8 @@ package contour
 
 import (
 	"rhp/lib/cmat"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/problem"
 	"rhp/lib/interrupt"
 )
 
@@ -14,12 +15,12 @@ import (
 // infinity as Φ does. That is checked. Its boundary values are taken right beside each
 // cut. A jump G on a cut can still be moved and lensed: it leaves the cut as P·G·P⁻¹.
 func Conjugate(p *Problem, parametrix func(z complex128) cmat.Matrix, cuts ...Curve) (*Problem, error) {
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return nil, err
 	}
-	if state, err = state.Conjugate(interrupt.Context(), parametrix, cuts); err != nil {
+	if state, err = passes.Conjugate(interrupt.Context(), state, parametrix, cuts); err != nil {
 		return nil, err
 	}
-	return state.Problem(), nil
+	return problem.Of(state), nil
 }

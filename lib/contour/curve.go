@@ -6,16 +6,16 @@ import (
 	"math"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
 )
 
 // A Curve is an oriented curve in the complex plane. Its + side is on the left.
 // A mistake in a curve, such as a zero length, is reported by the solver.
-type Curve = model.Curve
+type Curve = posing.Curve
 
 // Segment returns the straight line from a to b.
 func Segment(a, b complex128) Curve {
-	return model.NewCurve(fmt.Sprintf("segment from %s to %s", geom.Show(a), geom.Show(b)), geom.Segment(a, b))
+	return posing.NewCurve(fmt.Sprintf("segment from %s to %s", geom.Show(a), geom.Show(b)), geom.Segment(a, b))
 }
 
 // Polyline returns the straight lines from each point to the next.
@@ -25,13 +25,13 @@ func Polyline(points ...complex128) Curve {
 	if len(points) > 0 {
 		name = fmt.Sprintf("polyline of %d points from %s to %s", len(points), geom.Show(points[0]), geom.Show(points[len(points)-1]))
 	}
-	return model.NewCurve(name, geom.Polyline(points...)...)
+	return posing.NewCurve(name, geom.Polyline(points...)...)
 }
 
 // Ray returns the half-line that runs outward from a point, at an angle in radians.
 // Its jump must tend to I, unless BehaveLike says how Φ behaves.
 func Ray(from complex128, angle float64) Curve {
-	return model.NewCurve(fmt.Sprintf("ray from %s at angle %s", geom.Show(from), showAngle(angle)),
+	return posing.NewCurve(fmt.Sprintf("ray from %s at angle %s", geom.Show(from), showAngle(angle)),
 		geom.Piece{A: from, B: geom.Direction(angle), Ray: true})
 }
 
@@ -39,8 +39,8 @@ func Ray(from complex128, angle float64) Curve {
 // Line(0, 0) is the real axis. Its jump must tend to I at both ends.
 func Line(through complex128, angle float64) Curve {
 	d := geom.Direction(angle)
-	return model.CurveOfLegs(fmt.Sprintf("line through %s at angle %s", geom.Show(through), showAngle(angle)),
-		model.Leg{Piece: geom.Piece{A: through, B: 0 - d, Ray: true}, Backward: true}, model.Leg{Piece: geom.Piece{A: through, B: d, Ray: true}})
+	return posing.CurveOfLegs(fmt.Sprintf("line through %s at angle %s", geom.Show(through), showAngle(angle)),
+		posing.Leg{Piece: geom.Piece{A: through, B: 0 - d, Ray: true}, Backward: true}, posing.Leg{Piece: geom.Piece{A: through, B: d, Ray: true}})
 }
 
 // Circle returns the anticlockwise circle, whose + side is the inside. Reverse gives the clockwise one.
@@ -59,17 +59,17 @@ func Arc(centre complex128, radius, from, to float64) Curve {
 // have corners, which are found. Where the curve and its jump are smooth in t, the accuracy is
 // spectral, even if the jump is not analytic in z.
 func Path(z func(t float64) complex128, from, to float64) Curve {
-	return model.PathOf(fmt.Sprintf("path from t = %.6g to %.6g", from, to), z, from, to)
+	return posing.PathOf(fmt.Sprintf("path from t = %.6g to %.6g", from, to), z, from, to)
 }
 
 func arc(name string, centre complex128, radius, from, to float64) Curve {
 	switch {
 	case !(radius > 0):
-		return model.BadCurve(name, errors.New("its radius must be positive"))
+		return posing.BadCurve(name, errors.New("its radius must be positive"))
 	case !(math.Abs(to-from) <= 2*math.Pi+1e-14):
-		return model.BadCurve(name, errors.New("its angles must be at most 2π apart"))
+		return posing.BadCurve(name, errors.New("its angles must be at most 2π apart"))
 	}
-	return model.NewCurve(name, geom.Arcs(centre, radius, from, to)...)
+	return posing.NewCurve(name, geom.Arcs(centre, radius, from, to)...)
 }
 
 // showAngle writes simple multiples of π as such.

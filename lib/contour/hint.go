@@ -6,15 +6,17 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/words"
 )
 
 // A Hint tells deformation about a jump off its curve.
-type Hint = model.Hint
+type Hint = problem.Hint
 
 // Pinned keeps a part where it is. Use it for a jump that is not analytic.
 func Pinned() Hint {
-	return model.NewHint(func(r *model.Rules) error {
+	return problem.NewHint(func(r *words.Rules) error {
 		r.Pinned = true
 		return nil
 	})
@@ -22,7 +24,7 @@ func Pinned() Hint {
 
 // Poles declares the points where a jump or its inverse has a pole. No deformation passes over one.
 func Poles(points ...complex128) Hint {
-	return model.NewHint(func(r *model.Rules) error {
+	return problem.NewHint(func(r *words.Rules) error {
 		if slices.ContainsFunc(points, func(z complex128) bool { return !geom.Finite(z) }) {
 			return errors.New("a declared pole is not finite")
 		}
@@ -33,8 +35,8 @@ func Poles(points ...complex128) Hint {
 
 // Cuts declares the branch cuts of a jump. No deformation passes over one.
 func Cuts(curves ...Curve) Hint {
-	return model.NewHint(func(r *model.Rules) error {
-		cuts, err := model.PiecesOf(curves)
+	return problem.NewHint(func(r *words.Rules) error {
+		cuts, err := posing.PiecesOf(curves)
 		if err != nil {
 			return fmt.Errorf("declared cut, %w", err)
 		}
@@ -45,7 +47,7 @@ func Cuts(curves ...Curve) Hint {
 
 // AnalyticIn declares a region where a jump is analytic and invertible. Deformation stays inside it.
 func AnalyticIn(region func(z complex128) bool) Hint {
-	return model.NewHint(func(r *model.Rules) error {
+	return problem.NewHint(func(r *words.Rules) error {
 		if region == nil {
 			return errors.New("the region of analyticity is nil")
 		}

@@ -6,6 +6,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/problem"
 )
 
 // A Junction is a point where the jumps do not multiply to I.
@@ -23,7 +24,7 @@ func (j Junction) String() string {
 // CheckJunctions returns each end or junction where the jumps do not multiply to I.
 // Φ is singular there. That is sometimes intended, and usually a typo.
 func CheckJunctions(p *Problem) ([]Junction, error) {
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return nil, err
 	}

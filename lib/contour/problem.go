@@ -9,13 +9,13 @@
 // that grows more slowly than |z − a|^(−1/2).
 package contour
 
-import "rhp/lib/internal/model"
+import "rhp/lib/internal/problem"
 
 // A Problem is a Riemann–Hilbert problem, as posed or after deformation.
-type Problem = model.Problem
+type Problem = problem.Problem
 
 // A Part is a curve with its jump.
-type Part = model.Part
+type Part = problem.Part
 
 // NewProblem returns a problem with no parts.
 func NewProblem() *Problem { return new(Problem) }

@@ -11,6 +11,9 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/words"
 )
 
 // Contour draws the contour of a problem, posed or deformed, coloured by ‖G − I‖ in the
@@ -18,7 +21,7 @@ import (
 // The bands of a g-function have a blue halo, and their ends a blue dot.
 // The window holds everything but the negligible tails of rays.
 func Contour(p *contour.Problem) *Figure {
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return failure(err)
 	}
@@ -106,7 +109,7 @@ func (t trace) colour(v view) {
 		strength := 0.0
 		if !t.Void {
 			at, _ := t.Nearest(geom.Scale(0.5, t.points[k]+t.points[k+1]))
-			strength = model.Strength(t.Jump.At(t.At(at)))
+			strength = sampling.Strength(t.Jump.At(t.At(at)))
 		}
 		colours[k] = contourScale.colour(math.Round(8*math.Log10(strength)) / 8)
 	}
@@ -125,7 +128,7 @@ func (v view) arrows(traces []trace, c color.Color) {
 	type head struct {
 		z, direction complex128
 		room         vg.Length
-		jump         model.Word
+		jump         words.Word
 	}
 	var heads, drawn []head
 	for _, t := range traces {

@@ -9,7 +9,9 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/words"
 	"rhp/lib/interrupt"
 )
 
@@ -35,7 +37,7 @@ var landscapeScale = func() *scale {
 // are blue and hills brown, and a saddle point is where two of each meet. The jump is any function,
 // such as that of one of the problem's Parts. Where it overflows or is NaN, it has the colour of the highest hills.
 func Landscape(p *contour.Problem, jump func(z complex128) cmat.Matrix) *Figure {
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return failure(err)
 	} else if jump == nil {
@@ -53,13 +55,13 @@ func Landscape(p *contour.Problem, jump func(z complex128) cmat.Matrix) *Figure 
 			}
 			for x := range width {
 				z := p.window.Min + complex(real(span)*(float64(x)+0.5)/float64(width), imag(span)*(float64(y)+0.5)/float64(height))
-				g, err := model.Call(jump, z)
+				g, err := words.Call(jump, z)
 				if rows, cols := g.Dims(); err != nil {
 					return err
 				} else if rows != cols || rows == 0 {
 					return errors.New("the jump is not square")
 				}
-				img.SetNRGBA(x, height-1-y, landscapeScale.colour(altitude(math.Log10(model.Strength(g)))))
+				img.SetNRGBA(x, height-1-y, landscapeScale.colour(altitude(math.Log10(sampling.Strength(g)))))
 			}
 		}
 		q.Add(plotter(func(v view) { v.DrawImage(v.Rectangle, img) }), coloured(state))

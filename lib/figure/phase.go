@@ -14,6 +14,7 @@ import (
 	"rhp/lib/colloc"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/problem"
 	"rhp/lib/interrupt"
 )
 
@@ -27,7 +28,7 @@ func Phase(sol *colloc.Solution, i, j int) *Figure {
 	if rows, cols := sol.Residue().Dims(); i < 0 || i >= rows || j < 0 || j >= cols {
 		return failure(fmt.Errorf("there is no entry (%d, %d): the solution is %d×%d, counted from 0", i, j, rows, cols))
 	}
-	state, err := model.Prepare(sol.Problem())
+	state, err := problem.Prepare(sol.Problem())
 	if err != nil {
 		return failure(err)
 	}
@@ -35,7 +36,7 @@ func Phase(sol *colloc.Solution, i, j int) *Figure {
 		var traces []trace
 		for k, part := range state.Posed.Parts {
 			for _, leg := range part.Legs {
-				e := model.Edge{Piece: leg.Piece, Jump: state.Leaves()[k]}
+				e := model.Edge{Piece: leg.Piece, Jump: state.Leaf(k)}
 				if leg.Backward {
 					e.Jump = e.Jump.Inverse()
 				}

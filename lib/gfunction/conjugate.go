@@ -8,7 +8,10 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/wide"
+	"rhp/lib/internal/words"
 )
 
 // A disc around an end is left without the square roots there, so that all jumps are analytic.
@@ -119,8 +122,8 @@ func (c *conjugation) regions(seam float64) (regions []region) {
 }
 
 // conjugated returns the word for exp(g₋σ₃)·G·exp(−g₊σ₃) on a region.
-func (c *conjugation) conjugated(r region, jump model.Word) model.Word {
-	word := model.DerivedExp("g["+jump.String()+"]", 2, func(args []model.Word) model.ExpFunc {
+func (c *conjugation) conjugated(r region, jump words.Word) words.Word {
+	word := words.DerivedExp("g["+jump.String()+"]", 2, func(args []words.Word) words.ExpFunc {
 		return func(z complex128) (a, s cmat.Matrix) {
 			var plus, minus complex128
 			if r.cut {
@@ -139,7 +142,7 @@ func (c *conjugation) conjugated(r region, jump model.Word) model.Word {
 }
 
 // edges returns the conjugated contour.
-func (c *conjugation) edges(p *posing) (edges []model.Edge, err error) {
+func (c *conjugation) edges(p *placement) (edges []model.Edge, err error) {
 	ends := map[float64]complex128{} // the posed ends keep their exact places
 	point := func(x float64) complex128 {
 		for at, z := range ends {
@@ -160,7 +163,7 @@ func (c *conjugation) edges(p *posing) (edges []model.Edge, err error) {
 		}
 	}
 	for _, r := range c.regions(p.edges[0].from) {
-		words := map[model.Letter]model.Word{} // so that pieces with one jump can be joined again
+		words := map[words.Letter]words.Word{} // so that pieces with one jump can be joined again
 		for _, e := range p.within(r.interval) {
 			word := words[e.Jump[0]]
 			if word == nil || len(e.Jump) > 1 {
@@ -191,7 +194,7 @@ func (c *conjugation) edges(p *posing) (edges []model.Edge, err error) {
 			if side < 0 {
 				rim.A, rim.B = rim.B, rim.A
 			}
-			jump := model.Exponential("exp(h)", func(z complex128) complex128 {
+			jump := words.Exponential("exp(h)", func(z complex128) complex128 {
 				return d.rise(c.onSide(z, side), side, true) - complex(d.power, 0)
 			})
 			for _, quarter := range [2]geom.Piece{rim.Sub(-1, 0), rim.Sub(0, 1)} {
@@ -210,55 +213,62 @@ func (i interval) finiteEnd() float64 {
 }
 
 // conjugate returns the state that a trial's g-function leads to.
-func (e *equilibrium) conjugate(state *model.State, p *posing, t *trial) (*model.State, error) {
+func (e *equilibrium) conjugate(state *model.State, p *placement, t *trial) (*model.State, error) {
 	c := &conjugation{potential: t.whole()}
 	c.discs = c.potential.discs()
 	edges, err := c.edges(p)
 	if err != nil {
 		return nil, err
 	}
-	g := expand(c.far, c.reach())
-	exact := expand(t.far, t.reach()).Level
-	g.At = func(z complex128) complex128 { return t.at(z, t.side(z)) - exact }
+	exact := expand(t.far, t.reach()).level
+	g := &model.GFunction{At: func(z complex128) complex128 { return t.at(z, t.side(z)) - exact }}
 	for _, b := range t.terms {
 		g.Bands = append(g.Bands, e.path(b.interval))
 	}
 	if len(t.terms) == 0 && offDiagonal(t.closing) {
 		g.Bands = [][]geom.Piece{e.path(interval{0, 2 * math.Pi})}
 	}
-	next := state.Derive(edges, func(near complex128) model.Word {
-		return model.Exponential("exp(g)", c.value(near)).Inverse()
-	})
-	next.Idle = nil
-	return next.WithG(g).Noted("conjugated by a g-function with " + describeAll(g.Bands)), nil
+	return expand(c.far, c.reach()).derive(state, edges, model.Record{
+		Note:  "conjugated by a g-function with " + describeAll(g.Bands),
+		Gauge: func(near complex128) words.Word { return words.Exponential("exp(g)", c.value(near)).Inverse() },
+		G:     g,
+	}), nil
 }
 
-// expand returns the series at infinity of a function that is analytic beyond a radius, by the trapezoidal rule.
-func expand(f func(z complex128) complex128, reach float64) *model.GFunction {
-	const points = 128
-	radius, largest := 2.1*max(reach, 1e-300), 0.0
-	var values [points]complex128
-	for j := range values {
-		values[j] = f(cmplx.Rect(radius, 2*math.Pi*(float64(j)+0.5)/points))
-		largest = max(largest, geom.Abs(values[j]))
-	}
-	coefficient := func(k int) (sum complex128) {
-		for j, v := range values {
-			if k > 0 {
-				v -= values[0]
-			}
-			sum += v * cmplx.Rect(1.0/points, math.Pi*float64(k*(2*j+1)%(2*points))/points)
+// An expansion is the series of a g-function at infinity: n·log z + level + O(1/z).
+type expansion struct {
+	laurent.Circle
+	level complex128
+	noise float64 // of the values on the circle
+	doubt float64 // of the level
+}
+
+// expand takes a function that is analytic beyond a radius.
+func expand(f func(z complex128) complex128, reach float64) expansion {
+	const points, margin = 128, 2.1 // the trapezoidal rule is then exact to rounding
+	circle := laurent.OnCircle(func(z complex128) cmat.Matrix { return cmat.Scalar(f(z)) }, 0, margin*max(reach, 1e-300), points)
+	noise := 2 * epsilon * circle.Largest()
+	return expansion{circle, circle.Mode(0).At(0, 0), noise, noise}
+}
+
+// derive returns the state for exp(level·σ₃)·Φ·exp(−gσ₃), given a record with the gauge.
+func (e expansion) derive(s *model.State, edges []model.Edge, r model.Record) *model.State {
+	r.Scale = []complex128{e.level, -e.level}
+	r.Series = func(n int) laurent.Series {
+		logs := make(laurent.Series, n)
+		for k := range logs {
+			term, noise := e.Coefficient(-k).At(0, 0), complex(e.noise*math.Pow(e.Radius, float64(k)), 0)
+			logs[k] = wide.Bounded{Value: wide.Of(cmat.Diag(term, -term)), Error: wide.Of(cmat.Diag(noise, noise))}
 		}
-		return geom.Scale(math.Pow(radius, float64(k)), sum)
-	}
-	noise := 2 * epsilon * largest
-	return &model.GFunction{Level: coefficient(0), Noise: noise, Error: noise * radius, Series: func(n int) []complex128 {
-		series := make([]complex128, n)
-		for k := range series {
-			series[k] = coefficient(k + 1)
+		series := logs.Exp()
+		for k, term := range series {
+			series[k].Error = term.Error.Add(term.Value.Abs().Scale(complex(2*e.doubt, 0)))
 		}
 		return series
-	}}
+	}
+	next := s.Derive(edges, r)
+	next.Idle, next.Powers = nil, nil
+	return next
 }
 
-const epsilon = 0x1p-52
+const epsilon = wide.Epsilon

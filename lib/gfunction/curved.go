@@ -1,6 +1,7 @@
 package gfunction
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -9,13 +10,15 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/words"
 )
 
 // littleRounding is the predicted error up to which g = 0 is kept. Past it, the prediction can be a hundred times too low.
 const littleRounding = 2e-12
 
 // starOf returns the contour of a state with the given jumps, or nil unless it is made of rays from one point.
-func starOf(state *model.State, jumps []model.Word) *star {
+func starOf(state *model.State, jumps []words.Word) *star {
 	if len(state.Poles) > 0 || len(state.Posed.Parts) == 0 {
 		return nil
 	}
@@ -38,8 +41,8 @@ func starOf(state *model.State, jumps []model.Word) *star {
 // curved looks for the g-function of rays whose jumps share a polynomial phase.
 // Those jumps equal entire functions on the rays, to rounding, so nothing has to be checked off the rays.
 func (j *job) curved() (*model.State, error) {
-	s := starOf(j.state, j.state.Leaves())
-	if s == nil {
+	s := starOf(j.state, leavesOf(j.state))
+	if s == nil || j.state.Posed.Far != nil || j.state.Symmetry != nil {
 		return nil, nil
 	}
 	data := s.read()
@@ -69,16 +72,22 @@ func (j *job) curved() (*model.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	next := (&reframing{f, s, data, j.state, map[*model.Atom]*stokesData{}, sync.Mutex{}}).state()
+	posed, err := passes.Prepare(j.Context, j.state.Posed) // the seams replace the posed rays
+	if err != nil {
+		return nil, err
+	}
+	s.rays = starOf(posed, leavesOf(posed)).rays
+	next := (&reframing{f, s, data, posed, map[*words.Atom]*stokesData{}, sync.Mutex{}}).state()
+	_, _, doubt := next.Errors()
 	// Curved bands take over twice the points. Where they too would miss the tolerance, they must promise a clear gain.
-	if 2*next.Doubt > j.Tol && without < 4*next.Doubt && j.guess == nil {
+	if 2*doubt > j.Tol && without < 4*doubt && j.guess == nil {
 		return nil, nil
 	}
 	if data.cancelled {
 		next = next.Noted("took a product of jumps that cancels to rounding in one entry as exactly zero there")
 	}
 	if overflow && data.doubt(g.outermost()) > j.Tol/100 {
-		next = next.Obstructed("the jumps precisely, since they overflow: give their exponents apart, with AddExp")
+		next = next.With(model.Record{Obstacle: errors.New("the jumps precisely, since they overflow: give their exponents apart, with AddExp")})
 	}
 	return next, nil
 }
@@ -90,15 +99,15 @@ type reframing struct {
 	posedData *stokesData
 	posed     *model.State
 
-	neighbours map[*model.Atom]*stokesData // by their first jumps
+	neighbours map[*words.Atom]*stokesData // by their first jumps
 	mu         sync.Mutex
 }
 
 // word returns a function of the Wronskians and the phase as a word in the posed jumps.
 // For the jumps of a neighbouring problem, it reads those data again.
-func (r *reframing) word(name string, f func(d *stokesData, z, drift complex128) (a, s cmat.Matrix)) model.Word {
-	leaves := r.posed.Leaves()
-	return model.DerivedExp(name, 2, func(args []model.Word) model.ExpFunc {
+func (r *reframing) word(name string, f func(d *stokesData, z, drift complex128) (a, s cmat.Matrix)) words.Word {
+	leaves := leavesOf(r.posed)
+	return words.DerivedExp(name, 2, func(args []words.Word) words.ExpFunc {
 		if args[0][0] == leaves[0][0] {
 			return func(z complex128) (a, s cmat.Matrix) { return f(r.posedData, z-r.centre, 0) }
 		}
@@ -136,7 +145,7 @@ func (r *reframing) state() *model.State {
 		}
 	}
 	atlas := sync.OnceValue(r.atlas)
-	next := r.posed.Derive(edges, func(near complex128) model.Word {
+	gauge := func(near complex128) words.Word {
 		near -= r.centre
 		at, inDisc := atlas().frameAt(near)
 		k := r.posedData.face(near)
@@ -153,21 +162,19 @@ func (r *reframing) state() *model.State {
 			}
 			return a, s.Add(cmat.M2(0, 2*theta, -2*theta, 0))
 		}).Inverse()
-	})
-	next.Idle = nil
-	next.Doubt += r.doubt()
-
-	g := expand(func(z complex128) complex128 {
+	}
+	far := expand(func(z complex128) complex128 {
 		return geom.Scale(float64(r.growth), cmplx.Log(1-r.centre/z)) + r.tail(z-r.centre)
 	}, r.outermost()*1.5+geom.Abs(r.centre))
-	g.Level, g.Noise = complex(r.level, 0), r.doubt()
-	g.At = func(z complex128) complex128 { return atlas().g(z-r.centre) - g.Level }
+	far.level, far.doubt = complex(r.level, 0), r.doubt()
+	g := &model.GFunction{At: func(z complex128) complex128 { return atlas().g(z-r.centre) - far.level }}
 	for _, b := range r.links {
 		if b.banded() {
 			g.Bands = append(g.Bands, r.shifted(geom.Polyline(r.courses[b]...)))
 		}
 	}
-	return next.WithG(g).Noted("moved the rays onto the Stokes graph of a g-function with " + describeAll(g.Bands))
+	note := "moved the rays onto the Stokes graph of a g-function with " + describeAll(g.Bands)
+	return far.derive(r.posed, edges, model.Record{Note: note, Gauge: gauge, Doubt: r.doubt(), G: g})
 }
 
 // doubt bounds the relative error of the new jumps that comes from reading the phase and the Wronskians off the old ones.
@@ -180,4 +187,11 @@ func (r *reframing) doubt() float64 {
 		}
 	}
 	return worst + r.posedData.doubt(r.outermost())
+}
+
+func leavesOf(s *model.State) (leaves []words.Word) {
+	for i := range s.Posed.Parts {
+		leaves = append(leaves, s.Leaf(i))
+	}
+	return leaves
 }

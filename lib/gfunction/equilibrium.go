@@ -207,7 +207,7 @@ func (e *equilibrium) seed() []band {
 
 // judge samples the contour under a potential. A circle without bands is cut open at a given angle.
 func (e *equilibrium) judge(f *fit, seam float64) *trial {
-	t, size := &trial{fit: f}, 1.0
+	t, size := &trial{fit: f}, e.size
 	whole := interval{math.Inf(-1), math.Inf(1)}
 	if n := len(f.terms); n > 0 {
 		seam, size = f.terms[n-1].to-2*math.Pi, f.terms[n-1].to-f.terms[0].from

@@ -15,24 +15,28 @@ package gfunction
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"rhp/lib/contour"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/problem"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/status"
 )
 
 // Find is the move that conjugates a 2×2 problem by its g-function, if it needs one: if it grows
-// at infinity, or would stay large or ill-conditioned on every contour. It starts again from the contour
-// as posed, and leaves the bands for Lens to open. WithBands gives it a first guess.
+// at infinity, or would stay large or ill-conditioned on every contour. It leaves
+// the bands for Lens to open. WithBands gives it a first guess.
 func Find(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
 	set, err := settings.Apply(options)
 	if err != nil {
 		return nil, err
 	}
-	given, err := model.Prepare(p)
+	given, err := problem.Prepare(p)
 	if err != nil {
 		return nil, err
 	}
@@ -42,31 +46,36 @@ func Find(p *contour.Problem, options ...contour.Option) (*contour.Problem, erro
 			j.guess = g
 		}
 	}
-	if j.state, j.growth, err = given.Undeformed(); err != nil || given.G() != nil {
-		return p, err
-	} else if j.state == nil && j.guess != nil {
-		return nil, errors.New("WithBands: g-functions are for 2×2 problems without forcing, symmetry or BehaveLike, that tend to a constant or grow like (n, −n)")
-	} else if j.state == nil {
+	if given.G() != nil {
 		return p, nil
+	}
+	if given.Size != 2 || given.Posed.Order != 2 || given.Powers != nil && given.Powers[0] != -given.Powers[1] {
+		if j.guess != nil {
+			return nil, errors.New("WithBands: g-functions are for 2×2 problems without forcing, that tend to a constant or grow like (n, −n)")
+		}
+		return p, nil
+	}
+	if j.state = given; given.Powers != nil {
+		j.growth = given.Powers[0]
 	}
 	next, err := j.find()
 	switch failure := new(failure); {
 	case set.Context.Err() != nil:
 		return nil, set.Context.Err()
-	case errors.As(err, &failure) && (given.Deformed() || j.guess == nil && j.growth == 0):
-		return given.Obstructed("by a g-function, since " + failure.reason).Problem(), nil
+	case errors.As(err, &failure) && j.guess == nil && (j.growth == 0 || !posing.IsIntrinsic(err)):
+		return problem.Of(given.With(model.Record{Obstacle: errors.New("by a g-function, since " + failure.reason)})), nil
 	case err != nil:
 		return nil, err
 	case next == nil:
 		return p, nil
 	}
-	return next.Problem(), nil
+	return problem.Of(next), nil
 }
 
 // A job is one call of Find.
 type job struct {
 	settings.Settings
-	state  *model.State // as posed
+	state  *model.State
 	growth int
 	guess  guess
 }
@@ -82,6 +91,13 @@ func failed(format string, args ...any) error { return &failure{fmt.Sprintf(form
 func (j *job) find() (*model.State, error) {
 	status.Say("looking for a g-function")
 	next, err := j.onContour()
+	moved := func(r *model.Record) bool { return r.Valid != nil }
+	if next == nil && slices.ContainsFunc(j.state.Records, moved) && j.state.Posed.Far == nil { // perhaps off its line or circle
+		if j.state, err = passes.Prepare(j.Context, j.state.Posed); err != nil {
+			return nil, err
+		}
+		next, err = j.onContour()
+	}
 	if next == nil {
 		if other, otherErr := j.curved(); other != nil || otherErr != nil {
 			return other, otherErr
@@ -102,7 +118,7 @@ func WithBands(bands ...contour.Curve) contour.Option {
 		err = errors.New("there are none")
 	}
 	for _, band := range bands {
-		pieces, bad := model.PiecesOf([]contour.Curve{band})
+		pieces, bad := posing.PiecesOf([]contour.Curve{band})
 		for _, p := range pieces {
 			if p.Ray {
 				bad = fmt.Errorf("%v: a band must be finite", band)
@@ -125,7 +141,7 @@ type GFunction struct{ inner *model.GFunction }
 // Of returns the g-function that has been taken out of a problem, such as a solution's Problem.
 // It is nil if there is none.
 func Of(p *contour.Problem) *GFunction {
-	if state, _ := model.Prepare(p); state != nil && state.G() != nil {
+	if state, _ := problem.Prepare(p); state != nil && state.G() != nil {
 		return &GFunction{state.G()}
 	}
 	return nil
@@ -141,7 +157,7 @@ func (g *GFunction) At(z complex128) complex128 { return g.inner.At(z) }
 func (g *GFunction) Bands() []contour.Curve {
 	var curves []contour.Curve
 	for _, b := range g.inner.Bands {
-		curves = append(curves, model.NewCurve(describe(b), b...))
+		curves = append(curves, posing.NewCurve(describe(b), b...))
 	}
 	return curves
 }

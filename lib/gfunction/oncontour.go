@@ -6,6 +6,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
 )
 
 // hopeless is the violation past which a g-function is no help: it costs half the digits.
@@ -19,8 +20,8 @@ func (j *job) onContour() (*model.State, error) {
 	}
 	e := &equilibrium{layout: p.layout, ctx: j.Context, growth: float64(j.growth), tol: j.Tol}
 	if x, found := e.outgrown(); found && j.growth != 0 {
-		return nil, failed("the jump must decay faster than z^%d, as a weight must for its moments to exist, and it does not towards z = %s",
-			-2*max(j.growth, -j.growth), geom.Show(e.point(x)))
+		return nil, posing.Intrinsic(failed("the jump must decay faster than z^%d, as a weight must for its moments to exist, and it does not towards z = %s",
+			-2*max(j.growth, -j.growth), geom.Show(e.point(x))))
 	}
 	guess, err := e.guessed(j.guess)
 	if err != nil {
@@ -32,14 +33,14 @@ func (j *job) onContour() (*model.State, error) {
 	}
 	if t != nil {
 		if x, lost := e.outOfRange(t); lost {
-			return nil, failed("the jump underflows or overflows near z = %s, where it matters: give its exponents apart, with AddExp", geom.Show(e.point(x)))
+			return nil, posing.Intrinsic(failed("the jump underflows or overflows near z = %s, where it matters: give its exponents apart, with AddExp", geom.Show(e.point(x))))
 		}
 	}
 	switch {
 	case j.growth == 0 && (t == nil || len(t.terms)+len(t.fills) == 0 && t.ring == nil):
 		return nil, nil
 	case t == nil && len(e.seed()) > 0:
-		return nil, failed("the jump vanishes or is not finite where a band must lie: if it underflows or overflows, give its exponents apart, with AddExp")
+		return nil, posing.Intrinsic(failed("the jump vanishes or is not finite where a band must lie: if it underflows or overflows, give its exponents apart, with AddExp"))
 	case t == nil:
 		return nil, failed("no entry of the jump can carry the growth at infinity: it needs one above the diagonal for the powers (n, −n) with n > 0, and one below for n < 0")
 	case t.worst > hopeless || j.growth == 0 && t.worst > harmful:
@@ -118,8 +119,8 @@ func (e *equilibrium) outOfRange(t *trial) (x float64, lost bool) {
 	return 0, false
 }
 
-// A posing is a posed contour that lies on one track, with the word of each span.
-type posing struct {
+// A placement is a posed contour that lies on one track, with the word of each span.
+type placement struct {
 	*layout
 	edges []placed
 }
@@ -131,12 +132,12 @@ type placed struct {
 }
 
 // onTrack returns the layout of a state's contour, or nil if that does not lie on one line or circle.
-func onTrack(state *model.State) *posing {
+func onTrack(state *model.State) *placement {
 	edges := slices.Concat(state.Edges, state.Idle)
 	if len(edges) == 0 {
 		return nil
 	}
-	t, p := trackOf(edges[0].Piece), new(posing)
+	t, p := trackOf(edges[0].Piece), new(placement)
 	for _, e := range edges {
 		at, backward, on := t.locate(e.Piece)
 		if !on || !e.Movable() {
@@ -152,11 +153,12 @@ func onTrack(state *model.State) *posing {
 		spans[i] = span{e.interval, e.Jump.Exp}
 	}
 	p.layout = newLayout(t, spans)
+	p.size = min(1, state.Bounds().Size())
 	return p
 }
 
 // within returns the parts of the edges in an interval, in order. Those with one jump are joined.
-func (p *posing) within(in interval) (parts []placed) {
+func (p *placement) within(in interval) (parts []placed) {
 	for turn := -2.0; turn <= 3; turn++ {
 		for _, e := range p.edges {
 			if e.interval = e.shifted(2 * math.Pi * turn).meet(in); e.length() > 1e-14*p.radius/max(p.radius, 1e-300) && (p.round() || turn == 0) {
@@ -182,7 +184,7 @@ func (p *posing) within(in interval) (parts []placed) {
 
 // regular reports whether the jump at the start of an edge is about what it is right beside it.
 // Otherwise it has a singularity there, which collocation takes out only at an end.
-func (p *posing) regular(e placed) bool {
+func (p *placement) regular(e placed) bool {
 	step := 1e-9 * min(e.length(), max(1, math.Abs(e.from)))
 	at, beside := levels(e.Jump.Exp(p.point(e.from))), levels(e.Jump.Exp(p.point(e.from+step)))
 	for k := range at {
@@ -195,12 +197,17 @@ func (p *posing) regular(e placed) bool {
 
 // outgrown returns a ray on which the jump does not decay as fast as the growth at infinity asks.
 func (e *equilibrium) outgrown() (x float64, found bool) {
-	const far = 1e8
-	for _, x := range [2]float64{-far, far} {
-		level := levels(e.jumpAt(x)(e.point(x)))
-		lift := 2 * e.growth * math.Log(far)
-		if math.IsInf(e.runAt(x).length(), 1) && e.runAt(x).from < x && x < e.runAt(x).to && max(level[upper]+lift, level[lower]-lift) > 0 {
-			return x, true
+	for _, sign := range [2]float64{-1, 1} {
+		// From far to near, since a log-normal weight overtakes a high power only very far out.
+		for _, far := range [...]float64{1e100, 1e30, 1e8} {
+			x := sign * far
+			level, lift := levels(e.jumpAt(x)(e.point(x))), 2*e.growth*math.Log(far)
+			if height := max(level[upper]+lift, level[lower]-lift); !(height > math.Inf(-1)) {
+				continue
+			} else if run := e.runAt(x); height > 0 && math.IsInf(run.length(), 1) && run.from < x && x < run.to {
+				return x, true
+			}
+			break
 		}
 	}
 	return 0, false

@@ -10,7 +10,9 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/problem"
+	"rhp/lib/internal/words"
 )
 
 // Pose is Find for rays whose phase and Stokes data are known exactly, as those of a Painlevé
@@ -47,9 +49,9 @@ func Pose(ctx context.Context, slope []complex128, logWronskians [][]complex128)
 	}
 	p = contour.NewProblem()
 	for _, s := range f.seams {
-		p.Add(model.NewCurve(s.name(), s.path...), func(z complex128) cmat.Matrix { return model.MultiplyOut(s.jump(m.w, z, 0)) })
+		p.Add(posing.NewCurve(s.name(), s.path...), words.MultipliedOut(func(z complex128) (a, e cmat.Matrix) { return s.jump(m.w, z, 0) }))
 	}
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -57,5 +59,5 @@ func Pose(ctx context.Context, slope []complex128, logWronskians [][]complex128)
 	for k := range edges {
 		edges[k].Moved = true // like Find's, these jumps have no narrow features to scan for
 	}
-	return state.WithEdges(edges).Problem(), g.level, nil
+	return problem.Of(state.WithEdges(edges)), g.level, nil
 }

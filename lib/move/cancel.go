@@ -5,7 +5,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 const (
@@ -24,7 +24,7 @@ func (c *Contour) Cancels(j Jump, piece geom.Piece) bool {
 }
 
 // holdsAlong reports whether a word cancels on a piece wherever it is in range, and throughout a box.
-func holdsAlong(w model.Word, piece geom.Piece, box geom.Box) bool {
+func holdsAlong(w words.Word, piece geom.Piece, box geom.Box) bool {
 	total := 0
 	// Only the last bit may be in range, so the samples close in on the end.
 	for share := 1.0; share > 1e-6 && total < fewSamples; share /= 16 {
@@ -39,14 +39,14 @@ func holdsAlong(w model.Word, piece geom.Piece, box geom.Box) bool {
 // cancels reports whether a word is I along a piece because its letters cancel, and not
 // merely because they are small: each entry of the product must vanish relative to the
 // terms that it sums. lost bounds the integral of what is left beyond rounding.
-func cancels(w model.Word, piece geom.Piece, samples int) (lost float64, ok bool) {
+func cancels(w words.Word, piece geom.Piece, samples int) (lost float64, ok bool) {
 	lost, conclusive := sampleCancellation(w, piece, samples)
 	return lost, 2*conclusive > samples
 }
 
 // identical reports whether a word that cancels in one place is I throughout a box. If not,
 // it is only close to I there, and a later gauge could magnify the difference.
-func identical(w model.Word, box geom.Box) bool {
+func identical(w words.Word, box geom.Box) bool {
 	half := geom.Scale(0.5, box.Max-box.Min)
 	for _, d := range [...]complex128{half, complex(real(half), 0), complex(0, imag(half))} {
 		if _, conclusive := sampleCancellation(w, geom.Segment(box.Centre()-d, box.Centre()+d), 7); conclusive < 0 {
@@ -57,13 +57,13 @@ func identical(w model.Word, box geom.Box) bool {
 }
 
 // sampleCancellation counts the samples that show the word to be I. The count is −1 if one shows that it is not.
-func sampleCancellation(w model.Word, piece geom.Piece, samples int) (lost float64, conclusive int) {
+func sampleCancellation(w words.Word, piece geom.Piece, samples int) (lost float64, conclusive int) {
 	if len(w) == 0 {
 		return 0, samples
 	}
 	size := w[0].Atom.Size
 	for k := range samples {
-		product, bound := model.Terms(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
+		product, bound := words.Terms(w, piece.At(2*(float64(k)+0.5+0.2*math.Sin(float64(k+1)))/float64(samples)-1), size)
 		if !bound.IsFinite() {
 			continue
 		}
@@ -92,7 +92,7 @@ func density(piece geom.Piece, box geom.Box) int {
 }
 
 // core strips a conjugation from a word.
-func core(w model.Word) model.Word {
+func core(w words.Word) words.Word {
 	for n := len(w); n > 1 && w[0].Atom == w[n-1].Atom && w[0].Inverse != w[n-1].Inverse; n -= 2 {
 		w = w[1 : n-1]
 	}

@@ -7,7 +7,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/analytic"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // A Fault is the reason why a deformation is not admissible.
@@ -32,8 +32,8 @@ func (c *Contour) Check(j Jump, loop []geom.Piece) error {
 	return c.check(j.word, loop)
 }
 
-func (c *Contour) check(f model.Word, loop []geom.Piece) error {
-	err := model.Admissible(c.Context(), f, loop)
+func (c *Contour) check(f words.Word, loop []geom.Piece) error {
+	err := analytic.Admissible(c.Context(), f, loop)
 	if fault := new(analytic.Fault); errors.As(err, &fault) {
 		return &Fault{fault.At, fault.Reason, !fault.Wide}
 	}

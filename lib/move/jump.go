@@ -6,7 +6,8 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/words"
 )
 
 // A level is log‖G − I‖, which stays smooth however fast a jump grows or oscillates. These are its landmarks.
@@ -26,11 +27,11 @@ var negligible = math.Exp(Faint)
 // that are inverse to each other cancel exactly, even where they overflow. The zero Jump is I.
 type Jump struct {
 	shared *shared
-	word   model.Word
+	word   words.Word
 	part   int // the posed part that it comes from, for messages
 }
 
-func (j Jump) with(w model.Word) Jump { return Jump{j.shared, w, j.part} }
+func (j Jump) with(w words.Word) Jump { return Jump{j.shared, w, j.part} }
 
 // At returns the value at any point. A panic in a posed jump gives NaN.
 func (j Jump) At(z complex128) cmat.Matrix {
@@ -55,14 +56,14 @@ func levelOf(g cmat.Matrix) float64 { return min(Overflow, max(Underflow, math.L
 
 // Strength returns ‖g − I‖ in the Frobenius norm, without the last bits of the diagonal,
 // which are rounding. It is +Inf if g is not finite.
-func Strength(g cmat.Matrix) float64 { return model.Strength(g) }
+func Strength(g cmat.Matrix) float64 { return sampling.Strength(g) }
 
 // Mul returns the product. Where all the factors of a jump stand together, the jump takes their place.
 func (j Jump) Mul(other Jump) Jump {
 	if j.shared == nil {
 		return other
 	}
-	return j.with(j.shared.closed(model.Product(j.word, other.word)))
+	return j.with(j.shared.closed(words.Product(j.word, other.word)))
 }
 
 // Inverse returns the inverse.
@@ -92,9 +93,9 @@ func (j Jump) Declared() (poles []complex128, cuts []geom.Piece, region func(z c
 // Tabulate returns the function that gives any jump at points[k]. It evaluates each posed jump
 // at most once at a point, whatever products and factors are made of it.
 func (c *Contour) Tabulate(points []complex128) func(j Jump, k int) cmat.Matrix {
-	tables := map[*model.Atom][]cmat.Matrix{}
-	var word func(w model.Word, k int) cmat.Matrix
-	atom := func(a *model.Atom, k int) cmat.Matrix {
+	tables := map[*words.Atom][]cmat.Matrix{}
+	var word func(w words.Word, k int) cmat.Matrix
+	atom := func(a *words.Atom, k int) cmat.Matrix {
 		values := tables[a]
 		if values == nil {
 			values = make([]cmat.Matrix, len(points))
@@ -105,11 +106,11 @@ func (c *Contour) Tabulate(points []complex128) func(j Jump, k int) cmat.Matrix 
 		} else if l := c.shared.lenses[a]; l != nil {
 			values[k] = l.split(points[k], word(l.whole, k), slices.Index(l.atoms, a))
 		} else {
-			values[k] = model.Word{{Atom: a}}.At(points[k])
+			values[k] = words.Word{{Atom: a}}.At(points[k])
 		}
 		return values[k]
 	}
-	word = func(w model.Word, k int) cmat.Matrix {
+	word = func(w words.Word, k int) cmat.Matrix {
 		product := cmat.Identity(c.Size())
 		for i, letter := range w {
 			g := atom(letter.Atom, k)

@@ -9,6 +9,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // shown is the relative precision to which a point is printed, and may be typed back in.
@@ -32,12 +33,12 @@ func (c *Contour) MoveJunction(from, to complex128) (*Contour, error) {
 	if from = j.At; meet(j.Spokes[0].Piece, from, to) {
 		return given, nil
 	}
-	var relation model.Word
+	var relation words.Word
 	for _, s := range j.Spokes {
 		if s.Pinned || s.OnCut {
 			return nil, &Fault{At: from, Reason: fmt.Sprintf("the junction holds %v, which cannot move", s.Jump)}
 		}
-		relation = model.Product(relation, s.Jump.word)
+		relation = words.Product(relation, s.Jump.word)
 	}
 	way := geom.Segment(from, to)
 	if relation = core(relation); !holdsAlong(relation, way, box) {
@@ -104,7 +105,7 @@ func (c *Contour) moveSpoke(s Edge, way geom.Piece) (*Contour, error) {
 
 // reduced shortens a word by a relation that is I, by Dehn's algorithm: more than half of
 // the relation, starting anywhere in it, equals the inverse of the rest.
-func reduced(w, relation model.Word) model.Word {
+func reduced(w, relation words.Word) words.Word {
 	n, twice := len(relation), slices.Concat(relation, relation)
 	for length := n; 2*length > n; length-- {
 		for k := range n {

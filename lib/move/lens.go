@@ -9,7 +9,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // Lens factors the jump of a part, and reroutes each factor along its own path. The paths go with
@@ -58,19 +58,17 @@ func onRight(path, other []geom.Piece) bool {
 
 // A lens is a jump with its factors.
 type lens struct {
-	whole    model.Word
-	atoms    []*model.Atom // one for each factor
-	factors  model.Word    // those that are not I
+	whole    words.Word
+	atoms    []*words.Atom // one for each factor
+	factors  words.Word    // those that are not I
 	split    func(z complex128, g cmat.Matrix, k int) cmat.Matrix
 	scripted bool
 }
 
-func (s *shared) newLens(whole model.Word, names []string, split func(z complex128, g cmat.Matrix, k int) cmat.Matrix) *lens {
+func (s *shared) newLens(whole words.Word, names []string, split func(z complex128, g cmat.Matrix, k int) cmat.Matrix) *lens {
 	l := &lens{whole: whole, split: split}
 	for k, name := range names {
-		factor := model.Derived(name, s.start.Size, func(args []model.Word) model.Func {
-			return func(z complex128) cmat.Matrix { return split(z, args[0].At(z), k) }
-		}, whole)
+		factor := words.Factor(name, whole, k, split)
 		l.atoms, l.factors, s.lenses[factor[0].Atom] = append(l.atoms, factor[0].Atom), append(l.factors, factor[0]), l
 	}
 	return l
@@ -78,20 +76,20 @@ func (s *shared) newLens(whole model.Word, names []string, split func(z complex1
 
 // framed returns the factors for a jump that is P₋·whole·P₊⁻¹. Those before the middle are
 // P₋·F·P₋⁻¹, and those after it P₊·F·P₊⁻¹. Each continues off a cut as P·F·P⁻¹.
-func (l *lens) framed(j Jump, before, after model.Word) []Jump {
+func (l *lens) framed(j Jump, before, after words.Word) []Jump {
 	factors := make([]Jump, len(l.atoms))
 	for k, a := range l.atoms {
-		var f model.Word
-		if slices.Contains(l.factors, model.Letter{Atom: a}) {
-			f = model.Word{{Atom: a}}
+		var f words.Word
+		if slices.Contains(l.factors, words.Letter{Atom: a}) {
+			f = words.Word{{Atom: a}}
 		}
 		switch middle := len(l.atoms) / 2; {
 		case k < middle:
-			f = model.Product(before, f, before.Inverse())
+			f = words.Product(before, f, before.Inverse())
 		case k > middle:
-			f = model.Product(after.Inverse(), f, after)
+			f = words.Product(after.Inverse(), f, after)
 		default:
-			f = model.Product(before, f, after)
+			f = words.Product(before, f, after)
 		}
 		factors[k] = j.with(f)
 	}
@@ -99,7 +97,7 @@ func (l *lens) framed(j Jump, before, after model.Word) []Jump {
 }
 
 // lensesOf returns the lenses that the letters of a word are factors of, the outermost first.
-func (s *shared) lensesOf(w model.Word) (lenses []*lens) {
+func (s *shared) lensesOf(w words.Word) (lenses []*lens) {
 	for _, a := range w.Atoms() {
 		if l := s.lenses[a]; l != nil && !slices.Contains(lenses, l) {
 			lenses = append(lenses, l)
@@ -109,7 +107,7 @@ func (s *shared) lensesOf(w model.Word) (lenses []*lens) {
 }
 
 // opened puts the factors of some lenses in place of their jumps.
-func opened(w model.Word, lenses []*lens) model.Word {
+func opened(w words.Word, lenses []*lens) words.Word {
 	for _, l := range lenses {
 		if next := substitute(w, l.whole, l.factors); !slices.Equal(next, w) {
 			w = next
@@ -122,7 +120,7 @@ func opened(w model.Word, lenses []*lens) model.Word {
 
 // closed puts a jump in place of all its factors, where these stand together. It also cancels a
 // factor against the inverse of its jump, which in floating point would leave rounding.
-func (s *shared) closed(w model.Word) model.Word {
+func (s *shared) closed(w words.Word) words.Word {
 	for _, letter := range w {
 		if l := s.lenses[letter.Atom]; l != nil && len(l.factors) > 1 {
 			if next := substitute(substitute(w, l.factors, l.whole), l.factors.Inverse(), l.whole.Inverse()); !slices.Equal(next, w) {
@@ -141,10 +139,10 @@ func (s *shared) closed(w model.Word) model.Word {
 }
 
 // substitute replaces the first occurrence of a word within another.
-func substitute(in, old, word model.Word) model.Word {
+func substitute(in, old, word words.Word) words.Word {
 	for k := 0; k+len(old) <= len(in); k++ {
 		if slices.Equal(in[k:k+len(old)], old) {
-			return model.Product(in[:k], word, in[k+len(old):])
+			return words.Product(in[:k], word, in[k+len(old):])
 		}
 	}
 	return in
@@ -172,8 +170,8 @@ func (p Part) Factor(f Factorisation) ([]Jump, error) {
 }
 
 // frame splits a word as P₋·G·P₊⁻¹, unless there is no G.
-func (s *shared) frame(w model.Word) (before, whole, after model.Word) {
-	if before, whole, after = model.Frame(w); len(whole) == 0 {
+func (s *shared) frame(w words.Word) (before, whole, after words.Word) {
+	if before, whole, after = words.Frame(w); len(whole) == 0 {
 		return nil, w, nil
 	}
 	return before, whole, after
@@ -182,14 +180,14 @@ func (s *shared) frame(w model.Word) (before, whole, after model.Word) {
 // probes are the parameters at which a factorisation is tried on each piece: irregular, so as to miss points of symmetry.
 var probes = [...]float64{0.03, -0.61, 0.77}
 
-func (p Part) factor(whole model.Word, f Factorisation) (*lens, error) {
+func (p Part) factor(whole words.Word, f Factorisation) (*lens, error) {
 	if f.Factors == nil {
 		return nil, errors.New("its function Factors is nil")
 	}
 	s := p.Jump.shared
 	size, count := s.start.Size, -1
 	all := func(z complex128, g cmat.Matrix) (factors []cmat.Matrix, err error) {
-		_, err = model.Call(func(z complex128) cmat.Matrix { factors = f.Factors(z, g); return g }, z)
+		_, err = words.Call(func(z complex128) cmat.Matrix { factors = f.Factors(z, g); return g }, z)
 		misfit := func(m cmat.Matrix) bool { rows, cols := m.Dims(); return rows != size || cols != size }
 		switch {
 		case err != nil:
@@ -217,9 +215,9 @@ func (p Part) factor(whole model.Word, f Factorisation) (*lens, error) {
 		return cmat.Identity(size).Scale(cmplx.NaN())
 	})
 	box := geom.Bounds(p.Path...)
-	l.scripted, l.factors = true, slices.DeleteFunc(l.factors, func(factor model.Letter) bool {
+	l.scripted, l.factors = true, slices.DeleteFunc(l.factors, func(factor words.Letter) bool {
 		return !slices.ContainsFunc(p.Path, func(piece geom.Piece) bool {
-			_, ok := cancels(model.Word{factor}, piece, density(piece, box))
+			_, ok := cancels(words.Word{factor}, piece, density(piece, box))
 			return !ok
 		})
 	})
@@ -229,14 +227,14 @@ func (p Part) factor(whole model.Word, f Factorisation) (*lens, error) {
 // verify returns an error unless the factors multiply to the jump on a path.
 func (l *lens) verify(path []geom.Piece) error {
 	const mistake = 1e-9 // a larger relative miss is no rounding
-	defect := model.Product(l.factors, l.whole.Inverse())
+	defect := words.Product(l.factors, l.whole.Inverse())
 	for _, piece := range path {
 		if _, ok := cancels(defect, piece, fewSamples); ok {
 			continue
 		}
 		for _, t := range append(probes[:], -0.97, 0.95) {
 			z := piece.At(t)
-			product, bound := model.Terms(l.factors, z, l.atoms[0].Size)
+			product, bound := words.Terms(l.factors, z, l.atoms[0].Size)
 			if gap := product.Sub(l.whole.At(z)).Norm(); gap > mistake*bound.Norm() {
 				return fmt.Errorf("the factors do not multiply to the jump: they miss it by %.3g at z = %s", gap, geom.Show(z))
 			}
@@ -247,7 +245,7 @@ func (l *lens) verify(path []geom.Piece) error {
 }
 
 // factorNames calls the factors of LDU L, D and U, and numbers those of a name that does not spell them.
-func factorNames(name string, count int, jump model.Word) (names []string) {
+func factorNames(name string, count int, jump words.Word) (names []string) {
 	for k := range count {
 		if letters := []rune(name); len(letters) == count {
 			names = append(names, fmt.Sprintf("%c(%s)", letters[k], jump))

@@ -26,7 +26,10 @@ import (
 	"rhp/lib/contour"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
+	"rhp/lib/internal/problem"
 	"rhp/lib/internal/settings"
+	"rhp/lib/internal/words"
 	"rhp/lib/interrupt"
 )
 
@@ -47,7 +50,7 @@ type shared struct {
 	start   *model.State
 	floor   float64 // the level below which a jump costs no points
 
-	lenses  map[*model.Atom]*lens // by factor
+	lenses  map[*words.Atom]*lens // by factor
 	ordered []orderedLens
 	surveys map[geom.Piece][]knownSurvey
 }
@@ -58,14 +61,14 @@ func Start(p *contour.Problem, options ...contour.Option) (*Contour, error) {
 	if err != nil {
 		return nil, err
 	}
-	state, err := model.Prepare(p)
+	state, err := problem.Prepare(p)
 	if err != nil {
 		return nil, err
 	}
 	return &Contour{state: state, shared: &shared{
 		set: set, ambient: set.Context == interrupt.Context(), given: p, start: state,
 		floor:  max(lowestFloor, math.Log(set.Tol)-2),
-		lenses: map[*model.Atom]*lens{}, surveys: map[geom.Piece][]knownSurvey{},
+		lenses: map[*words.Atom]*lens{}, surveys: map[geom.Piece][]knownSurvey{},
 	}}, nil
 }
 
@@ -74,13 +77,13 @@ func (c *Contour) Problem() *contour.Problem {
 	if c.state == c.shared.start {
 		return c.shared.given
 	}
-	return c.noted().Problem()
+	return problem.Of(c.noted())
 }
 
 func (c *Contour) noted() *model.State {
 	state := c.state
 	for _, line := range c.pending {
-		state = state.Noted(line)
+		state = state.Noted("%s", line)
 	}
 	return state
 }
@@ -92,21 +95,22 @@ func (c *Contour) changed(state *model.State, format string, args ...any) *Conto
 
 // Note adds a line to the solution's report. It replaces the lines that the changes since the last note would get.
 func (c *Contour) Note(format string, args ...any) *Contour {
-	return &Contour{shared: c.shared, state: c.state.Noted(fmt.Sprintf(format, args...))}
+	return &Contour{shared: c.shared, state: c.state.Noted(format, args...)}
 }
 
 // Blocked records that a fault has kept a worthwhile change from being made. If the solve
 // fails, its error gives that as the cause. Only the first few are kept.
 func (c *Contour) Blocked(j Jump, fault *Fault) *Contour {
 	const kept = 2
-	if slices.ContainsFunc(j.word, func(l model.Letter) bool { return l.Atom.Sided }) {
+	if slices.ContainsFunc(j.word, func(l words.Letter) bool { return l.Atom.Sided }) {
 		return c // the fault is not in the user's jump
 	}
-	reason := c.state.Posed.Blame(j.part, fmt.Errorf("%s near z = %s", fault.Reason, geom.Show(fault.At))).Error()
-	if known := c.state.Obstacles(); len(known) >= kept || slices.Contains(known, reason) || len(known) > 0 && !fault.Isolated {
+	reason := c.state.Posed.Blame(j.part, fmt.Errorf("%s near z = %s", fault.Reason, geom.Show(fault.At)))
+	same := func(other error) bool { return other.Error() == reason.Error() }
+	if known := c.state.Obstacles(); len(known) >= kept || slices.ContainsFunc(known, same) || len(known) > 0 && !fault.Isolated {
 		return c
 	}
-	return &Contour{shared: c.shared, state: c.noted().Obstructed(reason)}
+	return &Contour{shared: c.shared, state: c.noted().With(model.Record{Obstacle: reason})}
 }
 
 // Context returns the context that a search should watch.
@@ -150,7 +154,7 @@ func (c *Contour) String() string {
 // Conjugate is contour.Conjugate: it returns the contour for Φ·P⁻¹. P is in the convention of
 // the problem as posed. The jumps on its cuts can be rerouted and lensed like any others.
 func (c *Contour) Conjugate(parametrix func(z complex128) cmat.Matrix, cuts ...contour.Curve) (*Contour, error) {
-	state, err := c.state.Conjugate(c.Context(), parametrix, cuts)
+	state, err := passes.Conjugate(c.Context(), c.state, parametrix, cuts)
 	if err != nil {
 		return nil, err
 	}

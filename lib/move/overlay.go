@@ -7,12 +7,13 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // A border is an edge of the overlay of two contours, with the jump that each has on it.
 type border struct {
 	geom.Piece
-	before, after model.Word
+	before, after words.Word
 	faces         [2]int // on its left and on its right
 }
 
@@ -22,7 +23,7 @@ type face struct {
 	holes [][]complex128 // clockwise
 	area  float64        // inside the rim
 	box   geom.Box
-	gauge model.Word // Φ after = Φ before · gauge
+	gauge words.Word // Φ after = Φ before · gauge
 }
 
 // An overlay is two straight contours laid over each other. Its faces are sorted by area.
@@ -34,7 +35,7 @@ type overlay struct {
 func newOverlay(before, after []model.Edge) *overlay {
 	o := &overlay{faces: []face{{}}}
 	for _, cell := range geom.Arrange(model.Pieces(slices.Concat(before, after))) {
-		o.borders = append(o.borders, border{Piece: cell.Piece, before: jumpOn(cell, before, 0), after: jumpOn(cell, after, len(before))})
+		o.borders = append(o.borders, border{Piece: cell.Piece, before: model.JumpOn(cell, before, 0), after: model.JumpOn(cell, after, len(before))})
 	}
 	cycles := o.cycles()
 	slices.SortStableFunc(cycles, func(a, b cycle) int { return cmp.Compare(a.area, b.area) })
@@ -119,7 +120,7 @@ func (o *overlay) locate(z complex128, test func(face int) bool) int {
 }
 
 // gauge returns the word of the face that holds z.
-func (o *overlay) gauge(z complex128) model.Word { return o.faces[o.locate(z, nil)].gauge }
+func (o *overlay) gauge(z complex128) words.Word { return o.faces[o.locate(z, nil)].gauge }
 
 // label gives each face the gauge that the way to it from outside dictates. Crossing a
 // border to the left turns M into before⁻¹·M·after. Where ways differ, it takes the shortest word.
@@ -133,7 +134,7 @@ func (o *overlay) label() {
 	for f := 0; f >= 0; {
 		done[f] = true
 		for _, b := range around[f] {
-			to, w := b.faces[0], model.Product(b.before.Inverse(), o.faces[f].gauge, b.after)
+			to, w := b.faces[0], words.Product(b.before.Inverse(), o.faces[f].gauge, b.after)
 			if !done[to] && (!offered[to] || len(w) < len(o.faces[to].gauge)) {
 				o.faces[to].gauge, offered[to] = w, true
 			}
@@ -148,8 +149,8 @@ func (o *overlay) label() {
 }
 
 // defect returns the word by which the gauges miss the new jump on a border.
-func (o *overlay) defect(b border) model.Word {
-	return model.Product(o.faces[b.faces[1]].gauge.Inverse(), b.before, o.faces[b.faces[0]].gauge, b.after.Inverse())
+func (o *overlay) defect(b border) words.Word {
+	return words.Product(o.faces[b.faces[1]].gauge.Inverse(), b.before, o.faces[b.faces[0]].gauge, b.after.Inverse())
 }
 
 // boundary returns the closed paths around a face and its holes.

@@ -6,6 +6,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // An Edge is a segment, arc or ray with its jump. The edges of a contour meet only at their
@@ -46,7 +47,7 @@ func inner(edges []Edge) []model.Edge {
 
 func (c *Contour) edge(e model.Edge) Edge {
 	onCut := e.OnCut()
-	_, own, _ := model.Frame(e.Jump) // the jump of the parametrix itself stays on its cut
+	_, own, _ := words.Frame(e.Jump) // the jump of the parametrix itself stays on its cut
 	pinned := len(own) == 0 || !model.Edge{Jump: e.Jump, Pinned: e.Pinned && !onCut}.Movable()
 	return Edge{e.Piece, Jump{c.shared, e.Jump, e.Part}, pinned, onCut, e.Void, e.Moved}
 }
@@ -78,25 +79,11 @@ func (c *Contour) Merge(edges []Edge) []Edge {
 	all := model.Fuse(inner(edges), func(complex128) bool { return false })
 	for _, cell := range geom.Arrange(model.Pieces(all)) {
 		e := all[cell.Covers[0].Index]
-		if e.Piece, e.Jump = cell.Piece, c.shared.closed(jumpOn(cell, all, 0)); len(e.Jump) > 0 {
+		if e.Piece, e.Jump = cell.Piece, c.shared.closed(model.JumpOn(cell, all, 0)); len(e.Jump) > 0 {
 			merged = append(merged, c.edge(e))
 		}
 	}
 	return merged
-}
-
-// jumpOn returns the product of the jumps on a cell, for edges that its arrangement numbers from first on.
-func jumpOn(cell geom.Cell, edges []model.Edge, first int) (jump model.Word) {
-	for _, cover := range cell.Covers {
-		if k := cover.Index - first; k >= 0 && k < len(edges) {
-			w := edges[k].Jump
-			if cover.Backward {
-				w = w.Inverse()
-			}
-			jump = model.Product(jump, w)
-		}
-	}
-	return jump
 }
 
 // A Junction is an end of one or more edges.
@@ -158,7 +145,7 @@ func Chain(edges []Edge) []Part {
 	onward := map[complex128][]model.Spoke{} // at the corners that a part runs through
 	for _, j := range model.Junctions(inner(edges)) {
 		if s := j.Spokes; len(s) == 2 && !s[0].Ray && !s[1].Ray &&
-			edges[s[0].Index].Pinned == edges[s[1].Index].Pinned && len(model.Product(s[0].Jump, s[1].Jump)) == 0 {
+			edges[s[0].Index].Pinned == edges[s[1].Index].Pinned && len(words.Product(s[0].Jump, s[1].Jump)) == 0 {
 			onward[j.At] = s
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // Redraw replaces the whole contour by the given edges, and so moves many parts at once. It lays
@@ -43,7 +44,9 @@ func (c *Contour) Redraw(edges []Edge) (*Contour, error) {
 	}
 
 	// Condition (iii): each gauge is analytic and invertible in its face.
+	var valid []model.Region
 	for _, f := range o.faces {
+		valid = append(valid, model.Region{Word: f.gauge, Rim: f.boundary()})
 		if err := c.check(f.gauge, f.boundary()); err != nil {
 			return nil, err
 		}
@@ -59,8 +62,7 @@ func (c *Contour) Redraw(edges []Edge) (*Contour, error) {
 			kept = append(kept, e.Forward())
 		}
 	}
-	next := c.derive(append(kept, still...), o.gauge)
-	next.Lost += lost
+	next := c.derive(append(kept, still...), model.Record{Gauge: o.gauge, Valid: valid, Lost: lost})
 	return c.changed(next, "redrew the contour"), nil
 }
 
@@ -103,14 +105,14 @@ func (c *Contour) divide(edges []Edge) (free, still []model.Edge, drawn []Edge, 
 
 // spacing returns the gap between samples at which collocation sees as much of a new jump
 // as it would have seen of the old ones that it is made from. It is 0 if any will do.
-func spacing(jump model.Word, old []model.Edge, box geom.Box) (gap float64) {
+func spacing(jump words.Word, old []model.Edge, box geom.Box) (gap float64) {
 	atoms := jump.Atoms()
 	for _, e := range old {
 		own := e.Spacing
 		if own == 0 && !e.Moved {
 			own = max(e.Length(), box.Size()/10) / acrossBox
 		}
-		if slices.ContainsFunc(e.Jump.Atoms(), func(a *model.Atom) bool { return slices.Contains(atoms, a) }) {
+		if slices.ContainsFunc(e.Jump.Atoms(), func(a *words.Atom) bool { return slices.Contains(atoms, a) }) {
 			gap = cmp.Or(min(gap, own), gap, own)
 		}
 	}
@@ -131,7 +133,7 @@ func clearOf(edges, still []model.Edge) (cut []model.Edge, err error) {
 		k := cell.Covers[0].Index
 		if k >= len(still) {
 			e := edges[k-len(still)]
-			e.Piece, e.Jump = cell.Piece, jumpOn(cell, edges, len(still))
+			e.Piece, e.Jump = cell.Piece, model.JumpOn(cell, edges, len(still))
 			cut = append(cut, e)
 		} else if whole := still[k]; len(cell.Covers) > 1 || cell.A != whole.A || cell.Ray != whole.Ray || !cell.Ray && cell.B != whole.B {
 			at := cell.A

@@ -9,6 +9,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // Reroute takes the jump of a part off its path, and puts it on another with the same ends.
@@ -34,7 +35,7 @@ func (c *Contour) Reroute(part Part, path []geom.Piece) (*Contour, error) {
 	if err := c.offPoles(path); err != nil {
 		return nil, err
 	}
-	s := sweep{Contour: c, jump: part.Jump.with(model.OffCuts(part.Jump.word)), old: part.Path, new: path}
+	s := sweep{Contour: c, jump: part.Jump.with(words.OffCuts(part.Jump.word)), old: part.Path, new: path}
 	if s.new, err = s.cutOff(s.new); err != nil {
 		return nil, err
 	}
@@ -99,18 +100,18 @@ func connected(path []geom.Piece) error {
 	return nil
 }
 
-// A sweep multiplies Φ by a jump f, to the power of the number of times that the new path and
-// the old one reversed wind around the point. The jump on each edge becomes f^−w₋·G·f^w₊.
+// A sweep is a model.Sweep with its checks.
 type sweep struct {
 	*Contour
 	jump     Jump
 	old, new []geom.Piece
+	valid    []model.Region
 }
 
-func (s sweep) infinite() bool { return s.new[len(s.new)-1].Ray }
+func (s *sweep) infinite() bool { return s.new[len(s.new)-1].Ray }
 
 // cutOff returns a path whose ray, if it has one, starts only where the jump has become negligible.
-func (s sweep) cutOff(path []geom.Piece) ([]geom.Piece, error) {
+func (s *sweep) cutOff(path []geom.Piece) ([]geom.Piece, error) {
 	ray := path[len(path)-1]
 	if !ray.Ray {
 		return path, nil
@@ -126,13 +127,13 @@ func (s sweep) cutOff(path []geom.Piece) ([]geom.Piece, error) {
 }
 
 // admissible checks the jump on the swept region.
-func (s sweep) admissible() error {
+func (s *sweep) admissible() error {
 	if s.infinite() {
 		return s.betweenRays()
 	} else if s.sliver() {
 		return nil
 	}
-	return s.check(s.jump.word, slices.Concat(s.new, geom.Reverse(s.old)))
+	return s.check(slices.Concat(s.new, geom.Reverse(s.old)))
 }
 
 // rise is the rise in level that counts as growth.
@@ -141,7 +142,7 @@ const rise = 5.0
 // sliver reports whether the swept region is the last bit before an essential singularity, where
 // samples can tell nothing. A jump that is bounded on the sides of so thin a wedge is bounded
 // inside it, by the Phragmén–Lindelöf principle.
-func (s sweep) sliver() bool {
+func (s *sweep) sliver() bool {
 	const (
 		thin      = 0.1 // its area, over the square of its length
 		highPhase = 1e6
@@ -159,7 +160,7 @@ func (s sweep) sliver() bool {
 		(frequency*last.Length() > highPhase || last.Length()*math.Exp(level) < slight*s.Tol())
 }
 
-func (s sweep) betweenRays() error {
+func (s *sweep) betweenRays() error {
 	const (
 		reaches   = 3    // each ten times the one before
 		lostPhase = 1e7  // the number of points past which rounding hides whether an oscillation is analytic
@@ -170,7 +171,7 @@ func (s sweep) betweenRays() error {
 		return &Fault{At: newRay.A, Reason: "a ray must turn by less than a half turn at a time"}
 	}
 	a, b := oldRay.A, newRay.A
-	if err := s.check(s.jump.word, slices.Concat(s.new[:len(s.new)-1], geom.Polyline(b, a), geom.Reverse(s.old[:len(s.old)-1]))); err != nil {
+	if err := s.check(slices.Concat(s.new[:len(s.new)-1], geom.Polyline(b, a), geom.Reverse(s.old[:len(s.old)-1]))); err != nil {
 		return err
 	}
 	distance := max(geom.Bounds(slices.Concat(s.old, s.new)...).Size(), geom.Abs(oldRay.B))
@@ -193,128 +194,65 @@ func (s sweep) betweenRays() error {
 
 // strip checks the region between two segments. Beside an oscillation that gets ever faster, the jump falls
 // into underflow ever sooner. Nothing can be seen there, so the check keeps to the side where it is in range.
-func (s sweep) strip(old, new geom.Piece) error {
+func (s *sweep) strip(old, new geom.Piece) error {
 	const steps = 8
 	if s.jump.Level(old.B) <= Faint || s.jump.Level(new.B) > Deepest {
-		return s.check(s.jump.word, geom.Polyline(old.A, new.A, new.B, old.B, old.A))
+		return s.check(geom.Polyline(old.A, new.A, new.B, old.B, old.A))
 	}
 	outline := []complex128{old.A}
 	for k := range steps + 1 {
 		t := 2*math.Pow(float64(k)/steps, 2) - 1 // closer together at the start, where the outline bends most
 		across := geom.Segment(old.At(t), new.At(t))
 		if across.A != across.B && s.jump.Level(across.B) < Deepest/2 {
-			across.B = across.At(bisect(-1, 1, func(u float64) bool { return s.jump.Level(across.At(u)) > Deepest/2 }))
+			_, u := geom.Bisect(-1, 1, halvings, func(u float64) bool { return s.jump.Level(across.At(u)) > Deepest/2 })
+			across.B = across.At(u)
 		}
 		outline = append(outline, across.B)
 	}
-	return s.check(s.jump.word, geom.Polyline(append(outline, old.B, old.A)...))
-}
-
-// A rim is the boundary of a swept region, cut into cells.
-type rim struct {
-	cells []geom.Piece
-	turns []int // how often each is run through, forwards
-	box   geom.Box
-	open  bool // it reaches infinity
-}
-
-// winding returns the winding number about z. If on is a cell, z lies just to the left of it.
-func (r rim) winding(z complex128, on geom.Piece) int {
-	if !r.open && !r.box.Meets(geom.Box{Min: z, Max: z}) {
-		return 0
-	}
-	sum := 0.0 // without the arc at infinity, which is too short to change the rounding
-	for k, p := range r.cells {
-		if p == on {
-			sum += float64(r.turns[k]) * p.AngleOnLeft()
-		} else {
-			sum += float64(r.turns[k]) * p.Angle(z)
-		}
-	}
-	return int(math.Round(sum / (2 * math.Pi)))
+	return s.check(geom.Polyline(append(outline, old.B, old.A)...))
 }
 
 // spread is the number of samples that keep the narrow features of a moved jump in sight, over the size of its old path.
 const spread = 200
 
-func (s sweep) apply() (*model.State, error) {
-	f, before := s.jump.word, s.state.Edges
-	lenses := s.shared.lensesOf(f)
-	spacing := 0.0 // the narrow features of a factor stay in the other factors too
-	if len(lenses) == 0 {
-		spacing = geom.Bounds(s.old...).Size() / spread
+func (s *sweep) apply() (*model.State, error) {
+	lenses := s.shared.lensesOf(s.jump.word)
+	like := model.Edge{Part: s.jump.part, Moved: true}
+	if len(lenses) == 0 { // the narrow features of a factor stay in the other factors too
+		like.Spacing = geom.Bounds(s.old...).Size() / spread
 	}
-	cells := geom.Arrange(slices.Concat(model.Pieces(before), s.new, s.old))
-	edges, turns := make([]model.Edge, len(cells)), make([]int, len(cells))
-	r := rim{open: s.infinite()}
-	for i, cell := range cells {
-		e := model.Edge{Part: s.jump.part, Moved: true, Spacing: spacing}
-		if first := cell.Covers[0].Index; first < len(before) {
-			e = before[first]
-		}
-		e.Piece, e.Jump = cell.Piece, jumpOn(cell, before, 0)
-		if e.Void && !e.Ray { // a bit of a negligible tail, which may not stay so
-			e.Void, e.Moved = false, true
-		}
-		for _, cover := range cell.Covers {
-			switch isOld := cover.Index >= len(before)+len(s.new); {
-			case cover.Index < len(before):
-			case isOld == cover.Backward:
-				turns[i]++
-			default:
-				turns[i]--
-			}
-		}
-		if edges[i] = e; turns[i] != 0 {
-			r.cells, r.turns = append(r.cells, e.Piece), append(r.turns, turns[i])
-		}
+	conjugate := func(left, jump, right words.Word) words.Word {
+		return s.shared.closed(words.Product(left, opened(jump, lenses), right))
 	}
-	r.box = geom.Bounds(r.cells...)
-	var kept []model.Edge
-	for i, e := range edges {
-		left := r.winding(e.At(0), e.Piece)
-		right := left - turns[i]
-		if left == 0 && right == 0 {
-			if len(e.Jump) > 0 {
-				kept = append(kept, e)
-			}
-			continue
+	edges, rays, gauge := model.Sweep{F: s.jump.word, Old: s.old, New: s.new, Like: like, Conjugate: conjugate}.Over(s.state.Edges)
+	for _, e := range rays {
+		cut, err := model.CutRay(e)
+		if err != nil {
+			return nil, &Fault{At: e.A, Reason: fmt.Sprintf("for %v, %v", e.Jump, err)}
 		}
-		e.Jump = s.shared.closed(model.Product(model.Beside(f, e, -1).Power(-right), opened(e.Jump, lenses), model.Beside(f, e, 1).Power(left)))
-		switch e.Void = false; {
-		case len(e.Jump) == 0:
-		case e.Ray:
-			cut, err := model.CutRay(e)
-			if err != nil {
-				return nil, &Fault{At: e.A, Reason: fmt.Sprintf("for %v, %v", e.Jump, err)}
-			}
-			kept = append(kept, cut...)
-		default:
-			kept = append(kept, e)
-		}
+		edges = append(edges, cut...)
 	}
-	return s.derive(kept, func(z complex128) model.Word {
-		w := r.winding(z, geom.Piece{})
-		if w == 0 || r.open && !f.At(z).IsFinite() { // far out, a jump that has decayed is often 0·∞
-			return nil
-		}
-		return model.Near(f, z).Power(w)
-	}), nil
+	return s.derive(edges, model.Record{Gauge: gauge, Valid: s.valid}), nil
 }
 
-// derive returns the state with new edges and one more gauge. The factors of a script's
-// factorisation may read variables, as its jumps may, so the state watches those that are new.
-func (c *Contour) derive(edges []model.Edge, gauge model.Gauge) *model.State {
-	next := c.state.Derive(edges, gauge)
-	var watched []*model.Atom
-	for _, e := range edges {
+// derive returns the state with new edges and one more record. The factors of a script's
+// factorisation may read variables, as its jumps may, so the record watches those that are new.
+func (c *Contour) derive(edges []model.Edge, r model.Record) *model.State {
+	seen := map[*words.Atom]bool{}
+	for i, e := range slices.Concat(c.state.Edges, edges) {
 		for _, l := range e.Jump {
-			isFactor := func(other model.Letter) bool { return other.Atom == l.Atom }
-			if lens := c.shared.lenses[l.Atom]; lens != nil && lens.scripted && !e.Ray && !slices.Contains(watched, l.Atom) &&
-				!slices.ContainsFunc(c.state.Edges, func(old model.Edge) bool { return slices.ContainsFunc(old.Jump, isFactor) }) {
-				next, watched = next.Remembering(model.Word{l}, e.Piece), append(watched, l.Atom)
+			if lens := c.shared.lenses[l.Atom]; lens != nil && lens.scripted && !e.Ray && !seen[l.Atom] {
+				if seen[l.Atom] = true; i >= len(c.state.Edges) {
+					r.Watched = append(r.Watched, model.Watching(words.Word{l}, e.Piece)...)
+				}
 			}
 		}
 	}
-	return next
+	return c.state.Derive(edges, r)
+}
+
+// check checks the jump on a part of the swept region.
+func (s *sweep) check(rim []geom.Piece) error {
+	s.valid = append(s.valid, model.Region{Word: s.jump.word, Rim: rim})
+	return s.Contour.check(s.jump.word, rim)
 }

@@ -7,6 +7,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/words"
 )
 
 // A Survey is what a jump is like along a path.
@@ -27,6 +28,7 @@ const (
 	maxDepth        = 16   // of the halvings of a steep interval
 	bentDepth       = 3    // and of one whose middle rises above its ends
 	intervals       = 6    // that a survey starts with
+	halvings        = 30   // that find a parameter to about 1e-9
 	farthest        = 0.99 // the parameter up to which a ray is surveyed
 )
 
@@ -45,7 +47,7 @@ func emptySurvey() Survey {
 }
 
 type knownSurvey struct {
-	word model.Word
+	word words.Word
 	Survey
 }
 
@@ -207,7 +209,10 @@ func (j Jump) hiddenPeak(p geom.Piece) float64 {
 		case level(a) >= high:
 			width += 2.0 / samples
 		case level(b) >= high:
-			crossing := func(goal float64) float64 { return bisect(a, b, func(t float64) bool { return level(t) < goal }) }
+			crossing := func(goal float64) float64 {
+				_, t := geom.Bisect(a, b, halvings, func(t float64) bool { return level(t) < goal })
+				return t
+			}
 			from := max(low, level(a))
 			width, slope = width+math.Abs(b-crossing(high)), max(slope, (high-from)/max(1e-15, math.Abs(crossing(high)-crossing(from))))
 		}
@@ -218,18 +223,6 @@ func (j Jump) hiddenPeak(p geom.Piece) float64 {
 	return Overflow + slope*width/4
 }
 
-// bisect returns the point between a and b where a test, which holds at a, stops holding.
-func bisect(a, b float64, holds func(t float64) bool) float64 {
-	for range 30 {
-		if middle := (a + b) / 2; holds(middle) {
-			a = middle
-		} else {
-			b = middle
-		}
-	}
-	return b
-}
-
 // Compare surveys what a change has removed from this contour, and what it has added.
 // That is quicker and sharper than the difference of their costs.
 func (c *Contour) Compare(next *Contour) (removed, added Survey) {
@@ -237,7 +230,7 @@ func (c *Contour) Compare(next *Contour) (removed, added Survey) {
 	before, after := without(c.state.Edges, next.state.Edges), without(next.state.Edges, c.state.Edges)
 	all := slices.Concat(before, after)
 	for _, cell := range geom.Arrange(model.Pieces(all)) {
-		old, now := jumpOn(cell, before, 0), jumpOn(cell, after, len(before))
+		old, now := model.JumpOn(cell, before, 0), model.JumpOn(cell, after, len(before))
 		if slices.Equal(old, now) {
 			continue
 		}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/zla"
 	"rhp/lib/twofold"
 )
 
@@ -246,8 +247,8 @@ func (s *search) fitValues(q quotient) {
 		}
 		columns[n] = append(columns[n], (x.value-q.at(x.z))/complex(x.unit, 0))
 	}
-	triangularise(columns, n)
-	backSubstitute(columns[:n], columns[n])
+	zla.Triangularise(columns, n)
+	zla.BackSubstitute(columns[:n], columns[n])
 	for j := range q.support {
 		q.support[j].value += geom.Scale(q.support[j].unit, columns[n][j])
 	}
@@ -300,7 +301,7 @@ func (s *search) solve(support []sample) quotient {
 		}
 		cmplxs.ScaleReal(1/norms[j], columns[j])
 	}
-	weights := leastSingularVector(columns)
+	weights := zla.LeastSingularVector(columns)
 	least := slices.Min(norms)
 	for j := range weights {
 		weights[j] = geom.Scale(least/norms[j], weights[j])

@@ -17,6 +17,7 @@ func init() {
 				"Arcs":      reflect.ValueOf(p.Arcs),
 				"Area":      reflect.ValueOf(p.Area),
 				"Arrange":   reflect.ValueOf(p.Arrange),
+				"Bisect":    reflect.ValueOf(p.Bisect),
 				"Bounds":    reflect.ValueOf(p.Bounds),
 				"ChartOf":   reflect.ValueOf(p.ChartOf),
 				"Crossings": reflect.ValueOf(p.Crossings),

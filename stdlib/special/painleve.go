@@ -81,6 +81,7 @@ func HastingsMcLeod(x float64) (u, du float64, err error) { return AblowitzSegur
 type value struct {
 	u, du    complex128
 	estimate float64
+	reached  float64 // the tolerance that the solve met
 	points   int
 }
 
@@ -140,8 +141,12 @@ func (m *monodromy) solve(x complex128) (value, error) {
 		tol = accuracy / min(100, 5+math.Sqrt(cmplx.Abs(x))/4)
 	}
 	v, err := collocate(p, shift, x, tol)
-	if err == nil && v.estimate > accuracy {
-		if better, _ := collocate(p, shift, x, tol*accuracy/v.estimate/4); better.estimate < v.estimate {
+	for range 2 { // the solver may have done better than it was asked to, so the next tolerance goes by what it reached
+		if err != nil || v.estimate <= accuracy {
+			break
+		}
+		var better value
+		if better, err = collocate(p, shift, x, max(1e-15, v.reached*accuracy/v.estimate/4)); better.estimate < v.estimate {
 			v = better
 		}
 	}
@@ -169,7 +174,7 @@ func collocate(p *rh.Problem, shift float64, x complex128, tol float64) (value, 
 	bound := sol.ErrorEstimate() * (2 + 4*(radius+cmplx.Abs(first.At(0, 1))+cmplx.Abs(first.At(1, 1)))/w)
 	// The factor comes in two halves, so that only the result can underflow.
 	half := complex(math.Exp(shift/2), 0)
-	v := value{u * half * half, du * half * half, bound / (cmplx.Abs(u) + cmplx.Abs(du)/w), sol.Points()}
+	v := value{u * half * half, du * half * half, bound / (cmplx.Abs(u) + cmplx.Abs(du)/w), sol.ErrorEstimate() / max(1, first.Norm()), sol.Points()}
 	if math.IsNaN(v.estimate) {
 		return noValue(), errors.New("the solution is not finite")
 	}

@@ -10,7 +10,7 @@
 //
 // Where f overflows, nothing can be sampled. Such a place is accepted if log f is so
 // close to a polynomial on the rim of the region that no singularity can be that near,
-// or if the user has declared the singularities.
+// or if the user has declared the singularities and nothing contradicts that.
 package analytic
 
 import (
@@ -19,6 +19,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/words"
 )
 
 // A Fault is a place where a function cannot be continued.
@@ -36,12 +37,6 @@ type Function struct {
 	At       func(z complex128) cmat.Matrix
 	Declared bool                    // its singularities are declared, so overflow hides none
 	Regions  []func(complex128) bool // it may be used only where all of these hold
-}
-
-// Inside calls a user's test for a region. A panic counts as outside.
-func Inside(region func(complex128) bool, z complex128) (inside bool) {
-	defer func() { _ = recover() }()
-	return region(z)
 }
 
 // maxPatches bounds the work of one check, at about 130 evaluations a patch.
@@ -103,14 +98,16 @@ func (c *checker) visit(p patch, whole bool) error {
 	b.sample(c, p)
 	for _, w := range b.points {
 		for _, region := range c.Regions {
-			if !Inside(region, w) {
+			if !words.Inside(region, w) {
 				return c.fault(w, "leaves its declared region of analyticity")
 			}
 		}
 	}
 	w, broken := b.notFinite()
 	switch {
-	case broken && whole && (c.Declared && b.overflows() || c.certified(p)):
+	case broken && whole && c.Declared && b.overflows():
+		return c.evidence(p)
+	case broken && whole && c.certified(p):
 		return nil
 	case broken && whole && b.overflows():
 		return c.fault(w, "overflows, so that it cannot be shown to be analytic (AnalyticIn vouches for it),")

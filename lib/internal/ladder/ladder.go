@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/zla"
 )
 
 const (
@@ -60,6 +61,33 @@ type Limit struct {
 
 // Sum returns the integral over all rungs, sampled or not.
 func (l *Ladder) Sum() Limit {
+	best := l.sum(wholePowers, halfPowers)
+	if power, ok := best.decimalPower(); ok && l.Noisy {
+		if known := l.sum(lawsFrom(power, 1), lawsFrom(power, power+1)); known.Doubt < best.Doubt {
+			return known
+		}
+	}
+	return best
+}
+
+// decimalPower returns the exponent of the slowest term, if the law gives it as a short decimal to
+// seven places. On a slow tail, most of the doubt is in the last digits of that exponent.
+func (l Limit) decimalPower() (power float64, ok bool) {
+	q := complex(1, 0)
+	for k := 0; k < 40 && len(l.law) > 0; k++ { // Newton's method, which from 1 falls to the largest root
+		value, slope := complex(1, 0), complex(0, 0)
+		for _, a := range l.law {
+			value, slope = value*q-a, slope*q+value
+		}
+		q -= value / slope
+	}
+	fitted := -cmplx.Log(q) / math.Ln2
+	power = math.Round(1e3*real(fitted)) / 1e3
+	return power, power > 0 && geom.Abs(fitted-complex(power, 0)) < 1e-7
+}
+
+// sum tries the fitted laws, and two families of known ones.
+func (l *Ladder) sum(first, second [][]complex128) Limit {
 	count := len(l.Rungs)
 	integrals, masses := make([]complex128, count), make([]float64, count)
 	heads, spent := make([]complex128, count+1), make([]float64, count+1)
@@ -77,8 +105,8 @@ func (l *Ladder) Sum() Limit {
 			}
 			return fitted[kept]
 		},
-		func(kept int) [][]complex128 { return wholePowers[:min(kept, maxOrder)] },
-		func(kept int) [][]complex128 { return halfPowers[:min(kept, maxOrder)] },
+		func(kept int) [][]complex128 { return first[:min(kept, maxOrder)] },
+		func(kept int) [][]complex128 { return second[:min(kept, maxOrder)] },
 	}
 	candidate := func(family, kept, order int) (Limit, bool) {
 		if kept > count || kept < max(1, l.Skip) || order > len(families[family](kept)) {
@@ -144,13 +172,20 @@ func (l *Ladder) Sum() Limit {
 
 // wholePowers and halfPowers are the laws of each order for the commonest exponents, on rungs of
 // ratio two. Being known, they amplify rounding less than a fitted law.
-var wholePowers, halfPowers = powerLaws(0.5), powerLaws(math.Sqrt(0.5))
+var wholePowers, halfPowers = lawsFrom(1, 1), lawsFrom(0.5, 0.5)
 
-// powerLaws returns the laws for the ratios q, q², q³, …
-func powerLaws(q float64) (laws [][]complex128) {
+// lawsFrom returns the laws for the exponents least + j·step + k, for whole j and k.
+func lawsFrom(least, step float64) (laws [][]complex128) {
+	var powers []float64
+	for j := range maxOrder {
+		for k := range maxOrder {
+			powers = append(powers, least+float64(j)*step+float64(k))
+		}
+	}
+	slices.Sort(powers)
 	var law []complex128
-	for root := complex(q, 0); len(law) < maxOrder; root *= complex(q, 0) {
-		longer := append(slices.Clone(law), 0)
+	for _, power := range slices.CompactFunc(powers, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 })[:maxOrder] {
+		longer, root := append(slices.Clone(law), 0), complex(math.Exp2(-power), 0)
 		longer[0] += root
 		for j, a := range law {
 			longer[j+1] -= root * a
@@ -192,7 +227,7 @@ func remainder(law, before []complex128) complex128 {
 }
 
 // fit returns the laws of order 1, 2, … that fit the last rungs before kept. It stops at an order
-// that rounding cannot determine. One Gram–Schmidt factorisation serves them all.
+// that rounding cannot determine. One QR factorisation serves them all.
 func (l *Ladder) fit(kept int) [][]complex128 {
 	scales := make([]float64, equations)
 	if l.Noisy {
@@ -219,53 +254,22 @@ func (l *Ladder) fit(kept int) [][]complex128 {
 		}
 		return c
 	}
-	var basis, triangle, laws [][]complex128 // triangle holds the columns of R
-	var projections []complex128
-	rest := column(0)
-	for order := 1; order <= min(maxOrder, kept-len(scales)); order++ {
-		c, r := column(order), make([]complex128, order)
-		before := length(c)
-		for j, q := range basis {
-			r[j] = project(q, c)
-		}
-		after := length(c)
-		if !(after > 2e-16*before) {
+	var columns, laws [][]complex128
+	for lag := 1; lag <= min(maxOrder, kept-len(scales)); lag++ {
+		columns = append(columns, column(lag))
+	}
+	orders := len(columns)
+	columns = append(columns, column(0))
+	for order := 1; order <= orders; order++ {
+		before := math.Sqrt(zla.SquaredNorm(columns[order-1]))
+		if zla.Reflect(columns, order-1); !(geom.Abs(columns[order-1][order-1]) > 2e-16*before) {
 			break
 		}
-		for i := range c {
-			c[i] = geom.Scale(1/after, c[i])
-		}
-		r[order-1] = complex(after, 0)
-		basis, triangle, projections = append(basis, c), append(triangle, r), append(projections, project(c, rest))
-		law := append([]complex128(nil), projections...)
-		for j := order - 1; j >= 0; j-- {
-			law[j] /= triangle[j][j]
-			for i := range j {
-				law[i] -= triangle[j][i] * law[j]
-			}
-		}
+		law := slices.Clone(columns[orders][:order])
+		zla.BackSubstitute(columns[:order], law)
 		laws = append(laws, law)
 	}
 	return laws
-}
-
-func length(x []complex128) float64 {
-	sum := 0.0
-	for _, v := range x {
-		sum += real(v)*real(v) + imag(v)*imag(v)
-	}
-	return math.Sqrt(sum)
-}
-
-// project takes the part along the unit vector q out of x, and returns its size.
-func project(q, x []complex128) (along complex128) {
-	for i, v := range q {
-		along += cmplx.Conj(v) * x[i]
-	}
-	for i, v := range q {
-		x[i] -= along * v
-	}
-	return along
 }
 
 // stable reports whether every solution of a law decays, by the Schur–Cohn test.

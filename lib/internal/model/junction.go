@@ -6,8 +6,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/words"
 )
 
 // A Spoke is an edge as seen from a junction, running outward.
@@ -72,37 +73,21 @@ func Junctions(edges []Edge) []Junction {
 // Defect returns ‖G₁G₂… − I‖ for the limits of the jumps at the junction, and the level
 // of rounding in it. It is +Inf if a jump has no finite limit.
 func (j Junction) Defect() (defect, rounding float64) {
-	product := j.Spokes[0].Limit()
+	product := sampling.Limit(j.Spokes[0].Jump, j.Spokes[0].Piece)
 	size := product.Norm()
 	for _, s := range j.Spokes[1:] {
-		g := s.Limit()
+		g := sampling.Limit(s.Jump, s.Piece)
 		size = max(size, product.Norm()*g.Norm())
 		product = product.Mul(g)
 	}
 	for _, s := range j.Spokes {
 		if len(s.Jump) > 1 { // a small product of large letters has their rounding
-			if _, terms := Terms(s.Jump, s.At(-1), s.Jump[0].Atom.Size); terms.IsFinite() {
+			if _, terms := words.Terms(s.Jump, s.At(-1), s.Jump[0].Atom.Size); terms.IsFinite() {
 				size = max(size, terms.Norm())
 			}
 		}
 	}
 	return product.DistanceToIdentity(), 2e-15 * size * float64(len(j.Spokes))
-}
-
-// Terms returns a word's value, and the product of the moduli of its letters' entries,
-// which is the size of the terms that may cancel in each entry.
-func Terms(w Word, z complex128, size int) (product, bound cmat.Matrix) {
-	product, bound = cmat.Identity(size), cmat.Identity(size)
-	var buffer [9]complex128
-	for k := range w {
-		g := w[k : k+1].At(z)
-		moduli := g.AppendEntries(buffer[:0])
-		for n, entry := range moduli {
-			moduli[n] = complex(geom.Abs(entry), 0)
-		}
-		product, bound = product.Mul(g), bound.Mul(cmat.New(size, size, moduli))
-	}
-	return product, bound
 }
 
 // Fuse joins edges that continue each other in a straight line with the same jump,
@@ -117,7 +102,7 @@ func Fuse(edges []Edge, keep func(z complex128) bool) []Edge {
 			}
 			a, b := j.Spokes[0], j.Spokes[1]
 			if touched[a.Index] || touched[b.Index] || !a.Straight() || !b.Straight() ||
-				a.Void != b.Void || a.Pinned != b.Pinned || len(Product(a.Jump, b.Jump)) > 0 {
+				a.Void != b.Void || a.Pinned != b.Pinned || len(words.Product(a.Jump, b.Jump)) > 0 {
 				continue
 			}
 			if _, inLine := geom.Segment(a.B, b.B).Holds(j.At); inLine {
@@ -170,8 +155,13 @@ type corner struct {
 	slack float64
 }
 
-func (s *State) addCorners(p geom.Piece) {
-	for _, z := range p.Ends() {
-		s.corners = append(s.corners, corner{z, 10 * p.Slack(z)})
+// WithEndsOf returns the state in which the ends of some pieces are corners.
+func (s *State) WithEndsOf(pieces ...geom.Piece) *State {
+	next := s.WithEdges(s.Edges)
+	for _, p := range pieces {
+		for _, z := range p.Ends() {
+			next.corners = append(next.corners, corner{z, 10 * p.Slack(z)})
+		}
 	}
+	return next
 }

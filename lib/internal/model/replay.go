@@ -1,94 +1,78 @@
 package model
 
 import (
+	"context"
 	"errors"
 	"slices"
+
+	"rhp/lib/internal/analytic"
+	"rhp/lib/internal/posing"
+	"rhp/lib/internal/words"
 )
 
-// A poleStep is a change to the residue conditions that is no gauge at the poles. It is made
-// again on the poles of each neighbouring problem.
-type poleStep func(poles []Pole, sub *Substitution) ([]Pole, error)
-
-// A source is a leaf with the way to get it from a neighbouring problem.
-type source struct {
-	atom *Atom
-	of   func(*Posed) Func
+// A Neighbour is a posed problem, with the substitution that turns the words of a state into its own.
+type Neighbour struct {
+	Posed *posing.Problem
+	*words.Substitution
 }
 
-// Replay returns this state with the jumps and residues of another posed problem
-// on the same contour, and the substitution that maps this state's words to its words.
-func (s *State) Replay(other *Posed) (*State, *Substitution, error) {
+// Replay makes the same passes, with the same choices, on a problem with the same curves and poles
+// and other data. It does not check that they are admissible there: Recheck does.
+func (s *State) Replay(other *posing.Problem) (*State, Neighbour, error) {
 	if other.Err != nil {
-		return nil, nil, other.Err
+		return nil, Neighbour{}, other.Err
 	}
-	other, err := other.measured()
+	other, err := other.Checked()
 	if err != nil {
-		return nil, nil, err
+		return nil, Neighbour{}, err
 	}
-	if !s.Posed.alike(other) {
-		return nil, nil, errors.New("the problems do not have the same curves and poles in the same order")
+	if !s.Posed.Alike(other) {
+		return nil, Neighbour{}, errors.New("the problems do not have the same curves and poles in the same order")
 	}
-	poles, err := other.poles()
-	if err != nil {
-		return nil, nil, err
-	}
-	sub := &Substitution{atoms: map[*Atom]*Atom{}}
-	for i, leaf := range s.leaves {
-		sub.atoms[leaf[0].Atom] = other.leaf(i)[0].Atom
-	}
-	for _, source := range s.sources {
-		a := source.atom
-		sub.atoms[a] = Leaf(a.Name, a.Size, source.of(other), a.Rules)[0].Atom
-	}
-	next := s.WithEdges(slices.Clone(s.Edges))
-	next.Posed, next.substitute, next.fingerprint = other, sub, nil
-	next.parametrix = sub.Apply(s.parametrix)
-	for i := range next.Edges {
-		next.Edges[i].Jump = sub.Apply(next.Edges[i].Jump)
-	}
-	next.Poles = poles
-	for _, step := range s.repole {
-		if next.Poles, err = step(next.Poles, sub); err != nil {
-			return nil, nil, err
+	start := Start(other)
+	var old, leaves []words.Word
+	for _, r := range s.Records {
+		for _, in := range r.Inputs {
+			old, leaves = append(old, in.Leaf), append(leaves, in.Of(other))
 		}
 	}
-	for i := range next.Poles {
-		next.Poles[i].gauge = sub.Apply(s.Poles[i].gauge)
+	n := Neighbour{other, words.Substituting(old, leaves)}
+	next := s.WithEdges(WithJumps(s.Edges, n.Apply))
+	next.Posed, next.Idle, next.Poles, next.Records = other, WithJumps(s.Idle, n.Apply), start.Poles, nil
+	for _, r := range s.Records {
+		r = r.replayed(n)
+		if next.Records = append(next.Records, r); r.Poles == nil {
+			next.Poles = r.gauged(next.Poles)
+		} else if next.Poles, err = r.Poles(next.Poles, n); err != nil {
+			return nil, Neighbour{}, err
+		}
 	}
-	return next, sub, nil
+	next.Records[0].Left = start.Records[0].Left
+	return next, n, nil
 }
 
-// alike reports whether two problems differ only in the values of their data.
-func (p *Posed) alike(other *Posed) bool {
-	samePart := func(a, b PosedPart) bool { return slices.EqualFunc(a.Legs, b.Legs, Leg.same) }
-	samePole := func(a, b Residue) bool { return a.At == b.At && a.simple() == b.simple() }
-	return slices.EqualFunc(p.Parts, other.Parts, samePart) && slices.EqualFunc(p.Residues, other.Residues, samePole) &&
-		p.Left == other.Left && p.shape == other.shape && (p.Far == nil) == (other.Far == nil) && slices.Equal(p.Powers, other.Powers)
+func (r Record) replayed(n Neighbour) *Record {
+	if gauge := r.Gauge; gauge != nil {
+		r.Gauge = func(near complex128) words.Word { return n.Apply(gauge(near)) }
+	}
+	r.Watched, r.Valid, r.Inputs = nil, slices.Clone(r.Valid), slices.Clone(r.Inputs)
+	for k := range r.Valid {
+		r.Valid[k].Word = n.Apply(r.Valid[k].Word)
+	}
+	for k := range r.Inputs {
+		r.Inputs[k].Leaf = n.Apply(r.Inputs[k].Leaf)
+	}
+	return &r
 }
 
-// mapped returns the function that puts every letter of a word through a homomorphism of matrix
-// functions. Letters that cancel before it cancel after it. The function may be called concurrently.
-func mapped(image func(letter Word) Word) func(Word) Word {
-	known := &Substitution{atoms: map[*Atom]*Atom{}}
-	return func(w Word) Word {
-		known.mu.Lock()
-		defer known.mu.Unlock()
-		result := slices.Clone(w)
-		for i, l := range w {
-			if known.atoms[l.Atom] == nil {
-				known.atoms[l.Atom] = image(Word{{Atom: l.Atom}})[0].Atom
+// Recheck repeats the checks for admissibility that the passes made.
+func (s *State) Recheck(ctx context.Context) error {
+	for _, r := range s.Records {
+		for _, region := range r.Valid {
+			if err := analytic.Admissible(ctx, region.Word, region.Rim); err != nil {
+				return err
 			}
-			result[i].Atom = known.atoms[l.Atom]
 		}
-		return result
 	}
-}
-
-// withJumps returns a copy of the edges with other words.
-func withJumps(edges []Edge, image func(Word) Word) []Edge {
-	edges = slices.Clone(edges)
-	for i := range edges {
-		edges[i].Jump = image(edges[i].Jump)
-	}
-	return edges
+	return nil
 }

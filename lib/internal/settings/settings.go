@@ -10,12 +10,13 @@ import (
 	"slices"
 
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/problem"
 	"rhp/lib/internal/status"
 	"rhp/lib/interrupt"
 )
 
 // A Move returns a problem that is equivalent to p.
-type Move = func(p *model.Problem, options ...Option) (*model.Problem, error)
+type Move = func(p *problem.Problem, options ...Option) (*problem.Problem, error)
 
 // Settings are the values of the options.
 type Settings struct {
@@ -59,9 +60,9 @@ func Apply(options []Option) (Settings, error) {
 	return s, s.Context.Err()
 }
 
-// MakeMoves makes the moves in order. Each gets the options without the choice of moves,
+// MakeMoves is the pass that makes the moves in order. Each gets the options without the choice of moves,
 // so that it may pass them on to Solve.
-func (s Settings) MakeMoves(posed *model.State) (*model.State, error) {
+func (s Settings) MakeMoves(_ context.Context, posed *model.State) (*model.State, error) {
 	options := append(s.options, New(func(inner *Settings) error {
 		inner.Context, inner.Tol, inner.Moves = s.Context, s.Tol, nil
 		return nil
@@ -69,7 +70,7 @@ func (s Settings) MakeMoves(posed *model.State) (*model.State, error) {
 	state := posed
 	for k, move := range s.Moves {
 		status.Say("deforming the contour, move %d of %d", k+1, len(s.Moves))
-		p := state.Problem()
+		p := problem.Of(state)
 		next, err := move(p, slices.Clip(options)...)
 		switch err = cmp.Or(s.Context.Err(), err); {
 		case err != nil:
@@ -79,9 +80,9 @@ func (s Settings) MakeMoves(posed *model.State) (*model.State, error) {
 		case next == p:
 			continue
 		}
-		if state, err = model.Prepare(next); err != nil {
+		if state, err = problem.Prepare(next); err != nil {
 			return nil, err
-		} else if !state.ComesFrom(posed) {
+		} else if !state.Posed.Same(posed.Posed) {
 			return nil, fmt.Errorf("move %d of %d returns another problem, not a deformation of the one posed", k+1, len(s.Moves))
 		}
 	}

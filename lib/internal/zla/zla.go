@@ -13,6 +13,8 @@
 // any number of threads.
 package zla
 
+import "rhp/lib/geom"
+
 // An isa names a set of kernels. A processor that runs one runs those before it.
 type isa int
 
@@ -91,4 +93,22 @@ func checkShape(length, rows, cols, stride int) {
 	if rows < 0 || cols < 0 || stride < cols || rows > 0 && cols > 0 && length < (rows-1)*stride+cols {
 		panic("zla: matrix does not fit its slice")
 	}
+}
+
+// Vectors returns some vectors of zeros, in one allocation.
+func Vectors(count, length int) [][]complex128 {
+	all, room := make([][]complex128, count), make([]complex128, count*length)
+	for i := range all {
+		all[i] = room[i*length:][:length:length]
+	}
+	return all
+}
+
+// Largest returns the largest modulus of an entry.
+func Largest(values []complex128) float64 {
+	largest := 0.0
+	for _, v := range values {
+		largest = max(largest, geom.Abs(v))
+	}
+	return largest
 }
