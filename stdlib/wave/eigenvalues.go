@@ -51,12 +51,13 @@ type finder struct {
 	ctx    context.Context
 	whole  box
 	finest float64 // the shortest step along a boundary
+	stride float64 // the longest along the real axis, within which a(k) cannot wind and come back unseen
 	found  []complex128
 }
 
 // eigenvalues returns the eigenvalues of a profile, in falling order of their imaginary parts.
 func (o *operator) eigenvalues(ctx context.Context, p profile) ([]complex128, error) {
-	f := finder{operator: o, ctx: ctx}
+	f := finder{operator: o, ctx: ctx, stride: resolvingPanel / (p.to - p.from)}
 	switch top := 1.1 * o.ceiling(p); {
 	case o.Equation == KdV:
 		least := max(halfBound/o.half, 2*p.noise)
@@ -119,7 +120,8 @@ func (f *finder) count(b box) (int, error) {
 }
 
 // turn returns the change in the argument of a along a segment. The segment is halved until the logarithmic
-// derivatives at its ends agree with each other and with the change. A zero nearby upsets that.
+// derivatives at its ends agree with each other and with the change. A zero nearby upsets that. But from afar a soliton's
+// factor (k − z)/(k − conj z) looks like 1, so a segment must also be short beside its height.
 func (f *finder) turn(a, b wronskian) (float64, error) {
 	step := b.k - a.k
 	first, second := a.slope/a.value*step, b.slope/b.value*step
@@ -127,7 +129,7 @@ func (f *finder) turn(a, b wronskian) (float64, error) {
 	miss := cmplx.Log(b.value/a.value) + b.log - a.log - predicted
 	miss = complex(real(miss), math.Remainder(imag(miss), 2*math.Pi))
 	switch {
-	case cmplx.Abs(first-second) < 1 && cmplx.Abs(miss) < 0.2:
+	case cmplx.Abs(first-second) < 1 && cmplx.Abs(miss) < 0.2 && math.Abs(real(step)) < max(f.stride, 4*imag(a.k)):
 		return imag(predicted + miss), nil
 	case cmplx.Abs(step) < f.finest:
 		return 0, onContour(a.k + step/2)

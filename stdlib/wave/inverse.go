@@ -70,6 +70,12 @@ func (s *side) frame(x, t float64) (twofold.Complex, float64) {
 	return twofold.From(complex(x, 0)).Sub(twofold.From(complex(s.origin, 0))), t
 }
 
+// rates returns θ′/i along the real axis.
+func (s *side) rates(x, t float64) func(k float64) float64 {
+	place, time := s.frame(x, t)
+	return func(k float64) float64 { return real(s.frequency(complex(k, 0), real(place.Hi), time)) }
+}
+
 // greatestPhase returns a bound on |θ| over the contour, or 0 if that has no ends.
 func (s *side) greatestPhase(x, t float64) float64 {
 	low, high := s.span()
@@ -77,6 +83,14 @@ func (s *side) greatestPhase(x, t float64) float64 {
 		return 0
 	}
 	k := max(-low, high)
+	if s.trimmed {
+		k = 0
+		for _, r := range s.runs(s.rates(x, t)) {
+			if r.sense == 0 {
+				k = max(k, -r.from, r.to)
+			}
+		}
+	}
 	return k * real(s.frequency(complex(k, 0), math.Abs(x), math.Abs(t)))
 }
 
@@ -123,13 +137,12 @@ func (s *side) family(x, t float64) func(offset float64) *rh.Problem {
 	if s.tails != nil {
 		drift = s.tails.phase(real(centre.Hi), time)
 	}
-	frequency := func(k float64) float64 { return real(s.frequency(complex(k, 0), real(centre.Hi), time)) }
 	return func(offset float64) *rh.Problem {
 		if s.mirrored {
 			offset = -offset
 		}
 		place := centre.Add(twofold.From(complex(offset, 0)))
-		return s.pose(frequency, func(k complex128) twofold.Complex { return s.phase(k, place, time).Add(twofold.From(drift(k))) })
+		return s.pose(s.rates(x, t), func(k complex128) twofold.Complex { return s.phase(k, place, time).Add(twofold.From(drift(k))) })
 	}
 }
 

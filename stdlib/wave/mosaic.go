@@ -11,7 +11,8 @@ const (
 	// firstTiles is the number of tiles to begin with, and maxTiles is enough for some 200 steps, at 50 halvings each.
 	firstTiles, maxTiles = 61, 12000
 	// sharp is the length of a tile, relative to the data, below which it holds a break: detail that no grid of mostModes resolves.
-	sharp = 0x1p-14
+	// Below steep it holds an edge, which is smooth but as good as a break to a window.
+	sharp, steep = 0x1p-14, 0x1p-9
 	// tileRounding is the level of the Chebyshev coefficients, relative to the height, that the rounding of values stays below.
 	tileRounding = 4e-15
 )
@@ -90,19 +91,23 @@ func (l *tiler) fit(from, to float64) (t tile, miss float64, resolved bool) {
 	return t, miss, miss <= allowed
 }
 
-// mosaic returns the tiles of a function whose values are right to the floor. It returns nil unless there are breaks,
-// and the function is bounded and smooth between them.
-func (c scan) mosaic(q func(float64) complex128, floor float64) *mosaic {
-	const unbounded = 1.5 // times the height on wider tiles
+// mosaic returns the tiles of a function whose values are right to the floor, with a break where a tile has less than
+// a share of the whole length. It returns nil unless there are breaks, and the function is bounded and smooth between them.
+func (c scan) mosaic(q func(float64) complex128, floor, share float64) *mosaic {
+	const (
+		unbounded = 1.5 // times the height on wider tiles
+		broken    = 0.1 // the most of the length that short tiles may cover
+	)
 	l, m := tiler{c, q, max(floor, tileRounding*c.height)}, &mosaic{}
 	length := c.to - c.from
+	short := share * length
 	var pending [][2]float64
 	for i := float64(firstTiles); i > 0; i-- {
 		pending = append(pending, [2]float64{c.to - length*(firstTiles-i+1)/firstTiles, c.to - length*(firstTiles-i)/firstTiles})
 	}
 	var leaves []tile
 	var widths []float64 // of the tile that placed each break
-	inner, outer := 0.0, 0.0
+	inner, outer, covered := 0.0, 0.0, 0.0
 	for len(pending) > 0 {
 		from, to := pending[len(pending)-1][0], pending[len(pending)-1][1]
 		pending = pending[:len(pending)-1]
@@ -120,27 +125,27 @@ func (c scan) mosaic(q func(float64) complex128, floor float64) *mosaic {
 			outer = max(outer, cmplx.Abs(t.series[0]))
 		}
 		leaves, m.noise = append(leaves, t), m.noise+miss*width
-		if width >= sharp*length { // a break may lie just where a tile starts
-			if _, _, resolved := l.fit(from-sharp*length/4, from+sharp*length/4); !resolved && len(leaves) > 1 {
-				middle, width = from, sharp*length/2
-			}
+		if width < short {
+			covered += width
+		} else if _, _, resolved := l.fit(from-short/4, from+short/4); !resolved && len(leaves) > 1 { // a break lies just at its start
+			middle, width = from, short/2
 		}
 		// A run of short tiles closes in on one break.
 		switch n := len(m.breaks) - 1; {
-		case width >= sharp*length:
-		case n < 0 || middle-m.breaks[n] > 4*sharp*length:
+		case width >= short:
+		case n < 0 || middle-m.breaks[n] > 4*short:
 			m.breaks, widths = append(m.breaks, middle), append(widths, width)
 		case width < widths[n]:
 			m.breaks[n], widths[n] = middle, width
 		}
 	}
-	if m.breaks == nil || inner > unbounded*outer {
+	if m.breaks == nil || inner > unbounded*outer || covered > broken*length {
 		return nil
 	}
 	m.tiles = leaves[:1]
 	for _, next := range leaves[1:] { // most of the short tiles join a neighbour again
 		last := &m.tiles[len(m.tiles)-1]
-		if next.to-next.from < sharp*length || last.to-last.from < length/firstTiles/2 {
+		if next.to-next.from < short || last.to-last.from < length/firstTiles/2 {
 			if joined, miss, resolved := l.fit(last.from, next.to); resolved && miss <= l.floor {
 				*last = joined
 				continue

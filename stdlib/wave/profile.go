@@ -178,13 +178,13 @@ func (c scan) miss(q, copy func(float64) complex128, n int) (miss, where float64
 // and its Fourier series is right between the samples too. A function with breaks gets a mosaic instead.
 func (c scan) resolve(e Equation, q func(float64) complex128, tol float64) (profile, error) {
 	const (
-		seriesRounding = 3e-13 // what the modes below the floor of a spectrum add up to, relative to the height
+		seriesRounding = 1e-13 // the error of its sum, relative to the height
 		noisyBreaks    = 100   // the tolerance over the noise that data with breaks may have
 		outlier        = 4     // how far noise between the samples may exceed that which they show
 	)
 	for n := fewestModes; ; n *= 2 {
 		if n == manyModes {
-			if m := c.mosaic(q, 0); m != nil {
+			if m := c.mosaic(q, 0, sharp); m != nil {
 				return m.profile(e, tol, windowTurns)
 			}
 		}
@@ -198,17 +198,32 @@ func (c scan) resolve(e Equation, q func(float64) complex128, tol float64) (prof
 		noise, _ := s.roughest()
 		miss, x := c.miss(q, s.series(), n)
 		fine := miss <= tol*max(1, c.height)
-		if fine && s.settled() && miss <= seriesRounding*c.height+outlier*(noise+s.jitter) {
-			p := s.profile(q)
-			p.blemish = miss
-			return p, nil
+		if fine && s.settled() && miss <= seriesRounding*c.height+s.leftOut()+outlier*(noise+s.jitter) {
+			return c.cheaper(e, s.profile(q, miss), tol)
 		}
 		if n == mostModes {
-			if m := c.mosaic(q, tol*max(1, c.height)/noisyBreaks); m != nil {
+			if m := c.mosaic(q, tol*max(1, c.height)/noisyBreaks, sharp); m != nil {
 				return m.profile(e, tol, windowTurns)
 			}
-			return profile{}, fmt.Errorf("%w: %d samples on [%.4g, %.4g] leave an error of %.1g near x = %.4g (a pole or noise?)",
+			if fine {
+				return c.cheaper(e, s.profile(q, miss), tol)
+			}
+			return profile{}, fmt.Errorf("%w: %d samples on [%.4g, %.4g] leave an error of %.1g near x = %.4g (noise, a pole or a very fast ripple?)",
 				errRough, n, c.from, c.to, miss, x)
 		}
 	}
+}
+
+// cheaper returns a smooth profile as it is, unless its spectrum is too wide to follow and that is due to a few steep edges.
+func (c scan) cheaper(e Equation, p profile, tol float64) (profile, error) {
+	const mostTurns = 1500 // of r between the edges, in radians; that takes some seconds
+	reach := (p.high - p.low) / 2
+	if reach*(p.to-p.from) < mostTurns {
+		return p, nil
+	}
+	m := c.mosaic(p.q, 0, steep)
+	if m == nil || reach*(m.breaks[len(m.breaks)-1]-m.breaks[0]) < mostTurns && reach*(p.to-p.from) < maxCells {
+		return p, nil
+	}
+	return m.profile(e, tol, windowTurns)
 }

@@ -50,10 +50,10 @@ type roughness struct {
 	window
 	breaks []breakpoint
 	// envelope returns a bound on the Fourier transform of q, at and beyond a distance from the centre.
-	envelope func(distance float64) float64
-	dropped  float64      // the part of ∫|q|² that the window drops
-	steps    []breakpoint // those of a table, whose places are in doubt
-	slack    float64      // the ∫|error| that this makes
+	envelope       func(distance float64) float64
+	dropped, doubt float64      // the part of ∫|q|² that the window drops, and the error of that
+	steps          []breakpoint // those of a table, whose places are in doubt
+	slack          float64      // the ∫|error| that this makes
 }
 
 // envelope returns the greatest size of the Fourier transform at and beyond each distance from a mode.
@@ -112,6 +112,11 @@ func (m *mosaic) profile(e Equation, tol, turns float64) (profile, error) {
 	deviation := math.Sqrt(max(0, second/p.mass-math.Pow(first/p.mass, 2)))
 	extent := max(m.breaks[len(m.breaks)-1], p.centre+1.5*deviation) - min(m.breaks[0], p.centre-1.5*deviation)
 
+	closest := math.Inf(1)
+	for i, x := range m.breaks[1:] {
+		closest = min(closest, x-m.breaks[i])
+	}
+	turns = max(turns, min(2*turns, blur/windowSlope*extent/closest)) // the window should tell the breaks apart
 	centre, spread := s.bulk(e)
 	r := &roughness{envelope: s.envelope(centre)}
 	r.window = window{s.k(centre), max(min(turns/extent, mostWindowCells/length), (spread+e.ceiling(p))/windowFlat)}
@@ -142,13 +147,15 @@ func (m *mosaic) profile(e Equation, tol, turns float64) (profile, error) {
 		}
 		r.breaks = append(r.breaks, b)
 	}
-	best := 0.0
+	best, sampled := 0.0, 0.0
 	for i, c := range s.coefficients {
-		r.dropped += (1 - math.Pow(r.at(s.k(s.mode(i))), 2)) * (real(c)*real(c) + imag(c)*imag(c)) * s.length()
+		mass := (real(c)*real(c) + imag(c)*imag(c)) * s.length()
+		sampled, r.dropped = sampled+mass, r.dropped+mass*(1-math.Pow(r.at(s.k(s.mode(i))), 2))
 		if merit := cmplx.Abs(s.values[i]) * min(blur, distance(s.x(i))*r.slope()); merit > best {
 			best, p.landmarks = merit, []float64{s.x(i), s.x(i)}
 		}
 	}
+	r.doubt = r.dropped/10 + 2*math.Abs(sampled-p.mass) // the transform is r only to first order, and is sampled
 	p.low, p.high, p.rough = r.centre-r.middle(), r.centre+r.middle(), r
 	return p, nil
 }

@@ -156,7 +156,7 @@ func TestTablesWithSteps(t *testing.T) {
 	}
 }
 
-// drawRough returns data with steps, kinks or the ends of a semicircle.
+// drawRough returns data with steps, kinks, steep edges or the ends of a semicircle.
 func drawRough(random *rand.Rand) (e Equation, name string, q func(float64) complex128, width float64) {
 	within := func(from, to float64) float64 { return from + (to-from)*random.Float64() }
 	e, width = KdV+Equation(random.IntN(5)), math.Exp(within(-1, 1))
@@ -169,7 +169,7 @@ func drawRough(random *rand.Rand) (e Equation, name string, q func(float64) comp
 		return cmplx.Rect(within(0.1, 1.3)/width, within(0, 2*math.Pi))
 	}
 	s := staircase{Equation: e, ends: []float64{-width, width}, values: []complex128{height()}}
-	carrier, kind := 0.0, random.IntN(7)
+	carrier, kind := 0.0, random.IntN(8)
 	if !e.real() && random.IntN(2) == 0 {
 		carrier = within(-20, 20) / width
 	}
@@ -179,6 +179,7 @@ func drawRough(random *rand.Rand) (e Equation, name string, q func(float64) comp
 		}
 		slices.Sort(s.ends)
 	}
+	edge := math.Pow(10, within(-5, -3))
 	shape := [...]func(y float64) float64{
 		func(float64) float64 { return 1 },
 		func(float64) float64 { return 1 },
@@ -187,6 +188,7 @@ func drawRough(random *rand.Rand) (e Equation, name string, q func(float64) comp
 		func(y float64) float64 { return math.Sqrt(max(0, 1-y*y)) },
 		func(y float64) float64 { return math.Pow(1-y*y, 2) },
 		func(y float64) float64 { return (1 + y) / 2 },
+		func(y float64) float64 { return (math.Tanh((y+0.9)/edge) - math.Tanh((y-0.9)/edge)) / 2 },
 	}[kind]
 	return e, fmt.Sprintf("%v, shape %d, carrier %v", s, kind, carrier), func(x float64) complex128 {
 		if s.at(x) == 0 {
@@ -207,7 +209,7 @@ func TestRandomRoughData(t *testing.T) {
 				t.Fatalf("false alarm: %s: %v", name, err)
 			}
 			c, _ := newScan(e, q)
-			p, _ := c.mosaic(q, 0).profile(e, defaultTol, 1.7*windowTurns)
+			p, _ := c.mosaic(q, 0, steep).profile(e, defaultTol, 1.7*windowTurns)
 			wider, _ := newData(e, nil)
 			if _, err := wider.scatter(p); err != nil {
 				t.Fatalf("false alarm with a wider window: %s: %v", name, err)

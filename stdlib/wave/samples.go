@@ -16,6 +16,8 @@ const (
 	fewestSamples = 16
 	// evenly is the distance from an even grid, in steps, within which the x of a table may be rounded values of that grid.
 	evenly = 1e-2
+	// smoothEnough is the tolerance over the error of a Fourier series, from which a table is not searched for steps.
+	smoothEnough = 1000
 )
 
 // ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed at both ends, and be close
@@ -44,13 +46,16 @@ func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) 
 	for i := range x {
 		offGrid = max(offGrid, math.Abs((x[i]-x[0])/step-float64(i)))
 	}
+	// What lies past the ends is lost. An exponential tail has fallen to the rim within half the table.
+	lost := rim * (x[n-1] - x[0]) / math.Log(height/rim)
 	var p profile
+	roughness := math.Inf(1)
 	if offGrid < evenly {
-		p, err = fromGrid(x[0], step, q, allowed)
+		p, roughness, err = fromGrid(x[0], step, q, allowed, lost)
 	}
 	done := offGrid < evenly && err == nil
-	if !done {
-		if stepped, found, why := fromSteps(e, x, q, height, d.tol); found {
+	if roughness > allowed/smoothEnough {
+		if stepped, found, why := fromSteps(e, x, q, height, d.tol); found && (why == nil || !done) {
 			p, done, err = stepped, true, why
 		}
 	}
@@ -60,8 +65,7 @@ func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) 
 	if err != nil {
 		return nil, err
 	}
-	// What lies past the ends is lost. An exponential tail has fallen to the rim within half the table.
-	p.noise += rim * (x[n-1] - x[0]) / math.Log(height/rim)
+	p.noise += lost
 	return d.scatter(p)
 }
 
@@ -120,19 +124,25 @@ func padded(q []complex128) []complex128 {
 	return q
 }
 
-// fromGrid joins evenly spaced samples by their Fourier series.
-func fromGrid(from, step float64, q []complex128, allowed float64) (profile, error) {
+// fromGrid joins evenly spaced samples by their Fourier series, and returns the error of that. It leaves out
+// the modes that are below what is lost past the ends, since those only join one end to the other.
+func fromGrid(from, step float64, q []complex128, allowed, lost float64) (p profile, size float64, err error) {
 	s := newSpectrum(from, step, padded(q))
-	switch size, x := s.roughest(); {
+	size, x := s.roughest()
+	switch {
 	case size <= allowed:
-		return s.profile(s.series()), nil
+		blemish := 0.0
+		if level := lost / s.length(); level > s.floor() {
+			s.rounding = level / floorOverRounding
+			blemish = s.leftOut()
+		}
+		return s.profile(s.series(), blemish), size, nil
 	case s.flat() && s.level(top, 1) < 1e-2*s.level(0, 1):
-		return profile{}, fmt.Errorf("%w %.2g: the samples have noise, too few digits or a step, of about %.1g and most near x = %.4g; loosen the tolerance",
+		return p, size, fmt.Errorf("%w %.2g: the samples have noise or too few digits, of about %.1g and most near x = %.4g; loosen the tolerance",
 			errRough, allowed, size, x)
-	default:
-		return profile{}, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance %.2g: the spacing %.3g leaves an error of about %.1g near x = %.4g",
-			allowed, step, size, x)
 	}
+	return p, size, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance %.2g: the spacing %.3g leaves an error of about %.1g near x = %.4g",
+		allowed, step, size, x)
 }
 
 // fromFit joins samples by a rational function.

@@ -218,8 +218,8 @@ func checkTrace(e Equation, p profile, eigenvalues []complex128, nodes [][checkN
 		}
 	}
 	allowed := max(quadrature, 10*tol)*p.mass + 1e-12*span
-	if p.rough != nil { // what the window drops is known from the Fourier transform, which is r to first order
-		total, allowed = total+p.rough.dropped, allowed+p.rough.dropped/10
+	if p.rough != nil {
+		total, allowed = total+p.rough.dropped, allowed+p.rough.doubt
 	}
 	if !(math.Abs(total-p.mass) <= allowed) {
 		return fmt.Errorf("the scattering data fail the trace formula: ∫|q|² is %.8g, but the radiation and %d eigenvalues account for %.8g", p.mass, len(eigenvalues), total)

@@ -14,6 +14,8 @@ const (
 	epsilon = 0x1p-52
 	// spectralRounding is the level of a Fourier transform, relative to its peak, that the rounding of the values stays below.
 	spectralRounding = 2e-15
+	// floorOverRounding keeps a rare large rounding error out of the band.
+	floorOverRounding = 5
 	// top is the fraction of the highest frequency above which the coefficients are taken for error.
 	top = 0.9
 )
@@ -128,7 +130,7 @@ func (s spectrum) roughest() (size, x float64) {
 }
 
 // floor returns the level up to which a coefficient may be noise or rounding.
-func (s spectrum) floor() float64 { return max(2*s.level(top, 1), 5*s.rounding) }
+func (s spectrum) floor() float64 { return max(2*s.level(top, 1), floorOverRounding*s.rounding) }
 
 // band returns the least and the greatest mode that stand out of the noise.
 func (s spectrum) band() (least, greatest int) {
@@ -143,6 +145,17 @@ func (s spectrum) band() (least, greatest int) {
 		return 0, 0
 	}
 	return least, greatest
+}
+
+// leftOut returns a bound on the sum of the modes outside the band.
+func (s spectrum) leftOut() (sum float64) {
+	least, greatest := s.band()
+	for i, c := range s.coefficients {
+		if mode := s.mode(i); mode < least || mode > greatest {
+			sum += cmplx.Abs(c)
+		}
+	}
+	return sum
 }
 
 // beat returns the distance in k between the outermost peaks.
@@ -193,8 +206,8 @@ func (s spectrum) series() func(x float64) complex128 {
 }
 
 // profile describes the function that the samples were taken from.
-func (s spectrum) profile(q func(float64) complex128) profile {
-	p := profile{q: q, from: s.from, to: s.from + s.length(), beat: s.beat()}
+func (s spectrum) profile(q func(float64) complex128, blemish float64) profile {
+	p := profile{q: q, from: s.from, to: s.from + s.length(), beat: s.beat(), blemish: blemish}
 	if noise := s.level(top, 1); noise > spectralRounding*s.level(0, 1) {
 		p.noise = s.length() * noise
 	}

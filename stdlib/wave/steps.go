@@ -73,58 +73,76 @@ func locals(x []float64, q []complex128) []local {
 	return all
 }
 
+// A joined is a table's polynomials, each from its start to that of the next, with the steps between them.
+type joined struct {
+	starts       []float64
+	locals       []local
+	steps        []breakpoint
+	worst, noise float64 // the greatest error of a polynomial, and the integral of that
+}
+
+func (j *joined) at(x float64) complex128 {
+	i, _ := slices.BinarySearch(j.starts, math.Nextafter(x, math.Inf(1)))
+	return j.locals[max(0, i-1)].at(x)
+}
+
+// join puts a step halfway across each run of intervals whose polynomials miss by more than a limit.
+// It returns nil if a run is too long for a step.
+func join(x []float64, all []local, limit float64) *joined {
+	const longest = 2 // a step may have a sample halfway up
+	j := &joined{}
+	for i := 0; i < len(all); i++ {
+		first := i
+		for i < len(all) && all[i].miss > limit {
+			i++
+		}
+		if i > first && (first == 0 || i == len(all) || i-first > longest) {
+			return nil
+		}
+		start := (x[first] + x[i]) / 2
+		if i > first {
+			jump := func(x float64) float64 { return cmplx.Abs(all[i].at(x) - all[first-1].at(x)) }
+			j.steps = append(j.steps, breakpoint{x: start, height: max(jump(x[first]), jump(x[i])), width: x[i] - x[first]})
+		}
+		j.starts, j.locals = append(j.starts, start), append(j.locals, all[i])
+		j.worst, j.noise = max(j.worst, all[i].miss), j.noise+all[i].miss*(x[i+1]-x[i])
+	}
+	return j
+}
+
 // fromSteps joins samples that are smooth to the tolerance except at a few steps or kinks. It reports false for any others.
-// A step is taken to lie halfway between its samples, and it is an error if that leaves more doubt than the tolerance.
+// It is an error if the places of the steps are in more doubt than the tolerance allows.
 func fromSteps(e Equation, x []float64, q []complex128, height, tol float64) (p profile, found bool, err error) {
 	const (
-		longest = 2  // the intervals of a step, which may have a sample halfway up
-		share   = 10 // the tolerance over the error of a polynomial
+		share    = 10  // the tolerance over the error of a polynomial
+		distinct = 100 // the error at a step over that of the other polynomials
 	)
 	all, allowed := locals(x, q), tol*max(1, height)
-	var starts []float64 // of the polynomials that are kept
-	var kept []local
-	var steps []breakpoint
-	worst, noise := 0.0, 0.0
-	good := func(i int) bool { return all[i].miss <= min(allowed, height/100)/share }
-	for i := 0; i < len(all); i++ {
-		start := x[i]
-		if !good(i) {
-			first := i
-			for i < len(all) && !good(i) {
-				i++
-			}
-			if first == 0 || i == len(all) || i-first > longest {
-				return p, false, nil
-			}
-			jump := func(x float64) float64 { return cmplx.Abs(all[i].at(x) - all[first-1].at(x)) }
-			start = (x[first] + x[i]) / 2
-			steps = append(steps, breakpoint{x: start, height: max(jump(x[first]), jump(x[i])), width: x[i] - x[first]})
-		}
-		starts, kept = append(starts, start), append(kept, all[i])
-		worst, noise = max(worst, all[i].miss), noise+all[i].miss*(x[i+1]-x[i])
+	var j *joined
+	limit, loosest := tileRounding*height, min(allowed, height/distinct)/share
+	for ; j == nil && limit <= loosest; limit *= 2 {
+		j = join(x, all, limit)
 	}
-	f := func(at float64) complex128 {
-		if i, _ := slices.BinarySearch(starts, math.Nextafter(at, math.Inf(1))); i > 0 && at <= x[len(x)-1] {
-			return kept[i-1].at(at)
-		}
-		return 0
+	if j == nil {
+		return p, false, nil
 	}
-	m := scan{from: x[0], to: x[len(x)-1], height: height, xs: x, values: q}.mosaic(f, worst)
+	j = join(x, all, min(loosest, distinct*limit)) // a higher limit only shortens the runs
+	m := scan{from: x[0], to: x[len(x)-1], height: height, xs: x, values: q}.mosaic(j.at, j.worst, max(sharp, min(steep, 1/float64(len(x)))))
 	if m == nil {
 		return p, false, nil
 	}
-	m.noise += noise
+	m.noise += j.noise
 	slack := 0.0
-	for _, step := range steps {
+	for _, step := range j.steps {
 		slack += step.height * step.width / 2
 	}
 	if slack > allowed {
 		return p, true, fmt.Errorf("the samples have a step or a kink near x = %.6g, and the spacing %.3g leaves its place in doubt: "+
 			"that makes an error of %.1g, against the tolerance %.2g; loosen the tolerance, or add a sample close to each side of the step",
-			steps[0].x, steps[0].width, slack, allowed)
+			j.steps[0].x, j.steps[0].width, slack, allowed)
 	}
 	if p, err = m.profile(e, tol, windowTurns); err == nil {
-		p.rough.steps, p.rough.slack = steps, slack
+		p.rough.steps, p.rough.slack = j.steps, slack
 	}
 	return p, true, err
 }

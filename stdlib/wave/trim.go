@@ -56,11 +56,9 @@ func (s *side) runs(frequency func(k float64) float64) (runs []run) {
 	return runs
 }
 
-// canTrim reports whether the side's r has several pieces, of which some can be lensed at a place and time.
+// canTrim reports whether the side's r has several pieces or a window, and some of it can be lensed at a place and time.
 func (s *side) canTrim(x, t float64) bool {
-	place, time := s.frame(x, t)
-	frequency := func(k float64) float64 { return real(s.frequency(complex(k, 0), real(place.Hi), time)) }
-	return len(s.pieces) > 1 && slices.ContainsFunc(s.runs(frequency), func(r run) bool { return r.sense != 0 })
+	return (len(s.pieces) > 1 || s.tails != nil) && slices.ContainsFunc(s.runs(s.rates(x, t)), func(r run) bool { return r.sense != 0 })
 }
 
 // addTrimmed adds the jumps of the radiation to a problem, with those lenses open.

@@ -93,13 +93,17 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 	asking := func(tol float64) []rh.Option {
 		return append([]rh.Option{rh.WithTol(max(finestSolve, tol))}, options...)
 	}
-	phase := d.sides[0].greatestPhase(x, t)
+	attempts := d.attempts(x, t)
+	phase := attempts[0].greatestPhase(x, t)
 	tooFar := fmt.Errorf("x or t is too large: the phase of the radiation reaches some %.0e radians, and rounding hides its frequency", phase)
 	if phase > hopelessPhase {
 		return q, estimate, fmt.Errorf("%w at x = %g, t = %g: %w", ErrAccuracy, x, t, tooFar)
 	}
 	var cause error
-	for _, s := range d.attempts(x, t) {
+	for _, s := range attempts {
+		if s.greatestPhase(x, t) > hopelessPhase {
+			continue
+		}
 		value, bound, why := d.solve(s, x, t, asking(d.solverTol(t)))
 		if bound > aim && errors.Is(why, errLoose) { // the solver's tolerance is relative to a residue, which may be large
 			if closer, less, whyNot := d.solve(s, x, t, asking(d.solverTol(t)*aim/bound/4)); less < bound || cancelled(whyNot) {
