@@ -59,8 +59,8 @@ func (s *Solution) missed(stopped error) error {
 		p := s.mesh.panels[worst]
 		cause = s.mesh.blame(p, fmt.Errorf("the jump is too singular near z = %s, and not triangular there; "+
 			"take the singularity out with Conjugate, or ask for a looser tolerance", geom.Show(p.At(0))))
-	case s.mesh.poleDistance(s.mesh.panels[worst]) < 1e-4*s.mesh.scale:
-		p := slices.MinFunc(s.mesh.panels, func(a, b *panel) int { return cmp.Compare(s.mesh.poleDistance(a), s.mesh.poleDistance(b)) })
+	case s.mesh.poleDistance(s.mesh.panels[worst]) < 1e-4*s.mesh.scale || jump < 1e3 && s.peaksAtAPole():
+		p := s.mesh.nearestToAPole()
 		cause = fmt.Errorf("a pole lies within %.2g of the contour near z = %s, which amplifies rounding; "+
 			"pose the contour farther from it", s.mesh.poleDistance(p), geom.Show(p.At(0)))
 	case jump > 1e3:
@@ -102,6 +102,16 @@ func (s *Solution) missed(stopped error) error {
 	_, cols := s.Residue().Dims()
 	cause = fmt.Errorf("it is relative, for entry (%d, %d) of the residue: %w", e/cols, e%cols, cause)
 	return &ToleranceError{s.entries[e].bound() * s.mesh.set.Tol, s.mesh.set.Tol, cause}
+}
+
+func (m *mesh) nearestToAPole() *panel {
+	return slices.MinFunc(m.panels, func(a, b *panel) int { return cmp.Compare(m.poleDistance(a), m.poleDistance(b)) })
+}
+
+// peaksAtAPole reports whether a pole is so near the contour that it accounts for the range of ‖Φ‖ there, to a digit or two.
+func (s *Solution) peaksAtAPole() bool {
+	growth := s.check.largest / s.check.least
+	return growth > uneven && growth*s.mesh.poleDistance(s.mesh.nearestToAPole()) < 100*s.mesh.scale
 }
 
 // uneven is the range of ‖Φ‖ along the contour that marks exponential growth. Near parameters

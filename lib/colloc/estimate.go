@@ -78,6 +78,8 @@ type probe struct {
 	minus, u, h cmat.Matrix // Φ₋, U and G − I
 }
 
+func (q *probe) residual() cmat.Matrix { return q.u.Sub(q.minus.Mul(q.h)) }
+
 // probes evaluates the solution between the nodes of each panel.
 // The jumps are called from this goroutine alone; the rest runs on all free cores.
 func (d *density) probes(pivoted bool) ([][]probe, error) {
@@ -149,15 +151,28 @@ func (d *density) examine(pivoted bool) (check, error) {
 			}
 			c.panels[i].error *= margin
 			c.panels[i].margin *= margin
+			if p.span() > p.origin/100 && !d.tiny(p) { // it is a small part of the contour, which must be right by itself
+				c.relative = max(c.relative, jumpMiss(probes[i]))
+			}
 			continue
 		}
 		for e, peak := range c.panels[i].peaks {
 			peaks[e] = max(peaks[e], peak)
 		}
 	}
-	c.relative = balancedSize(peaks, size)
+	c.relative = max(c.relative, balancedSize(peaks, size))
 	d.addOmissions(&c, probes)
 	return c, nil
+}
+
+// jumpMiss returns the size of Φ₊⁻¹·R on a panel, the relative change in the jump that would make the solution exact.
+func jumpMiss(probes []probe) (worst float64) {
+	for _, q := range probes {
+		size, _ := q.h.Dims()
+		miss := q.minus.Add(q.u).Inv().Mul(q.residual())
+		worst = max(worst, balancedSize(entrywise.Moduli(miss, 1), size))
+	}
+	return worst
 }
 
 // discountEchoes finds the panels whose residual is about as small as the rounding of the jumps on others.
@@ -184,7 +199,7 @@ func (d *density) examinePanel(p *panel, probes []probe, largest float64) panelC
 	var entries []complex128
 	residual, rounding, signed := 0.0, 0.0, probes[0].h.Scale(0)
 	for k, q := range probes {
-		r, inverse := q.u.Sub(q.minus.Mul(q.h)), q.minus.Add(q.u).Inv()
+		r, inverse := q.residual(), q.minus.Add(q.u).Inv()
 		relative, constant := r.Mul(inverse), q.u.Mul(inverse)
 		// The second term is rounding that is the same at all points, as in a constant of the jump.
 		share := q.weight * (d.effect(relative) + (4*wide.Epsilon+d.doubt)*d.effect(constant))

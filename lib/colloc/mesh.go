@@ -140,7 +140,7 @@ func (m *mesh) trim() ([]model.Stretch, error) {
 				broken := func(x sampling.Point) bool { return math.IsInf(x.Strength, 1) }
 				if slices.ContainsFunc(s.Samples, broken) {
 					for _, x := range s.Samples {
-						if broken(x) && (e.Jump.Broken(x.Z) != nil || !e.Jump.At(e.At(x.T+1e-12)).IsFinite()) {
+						if broken(x) && x.Z != e.A && x.Z != e.B && (e.Jump.Broken(x.Z) != nil || !e.Jump.At(e.At(x.T+1e-12)).IsFinite()) {
 							return nil, m.blame(&panel{Edge: e}, e.Jump.Explain(x.Z))
 						}
 					}
@@ -206,7 +206,8 @@ func (m *mesh) resolve(whole panel, least int) error {
 		if p.Exact {
 			allowed = max(m.allowance(p), 5e-16*p.strength())
 		}
-		if last := s.Tail[n-4]; last > allowed && last < 1e-6*s.Tail[0] && (!p.Exact || last < 1e-3*p.strength()) {
+		noisiest := max(1e-6, 10*wide.Epsilon*geom.Abs(p.A)/p.span()) // on a tiny panel, the rounding of z itself tells
+		if last := s.Tail[n-4]; last > allowed && last < min(noisiest, 1e-4)*s.Tail[0] && (!p.Exact || last < 1e-3*p.strength()) {
 			p.noise = sampling.NoiseOn(p.Jump, p, p.span())
 			allowed = max(allowed, p.noise/2) // a coefficient is a mean over the points, and holds less of it
 		}
@@ -261,7 +262,8 @@ func (p *panel) cut(leaning float64) []panel {
 }
 
 func (p *panel) cutAt(t float64) []panel {
-	halves := []panel{{Edge: p.Edge, Traits: p.Traits}, {Edge: p.Edge, Traits: p.Traits}}
+	half := panel{Edge: p.Edge, Traits: p.Traits, origin: max(p.origin, p.span())}
+	halves := []panel{half, half}
 	halves[0].Piece, halves[1].Piece = p.Sub(-1, t), p.Sub(t, 1)
 	k, _ := slices.BinarySearchFunc(p.witnesses, t, func(w sampling.Point, t float64) int {
 		if p.parameter(w.Z) < t {

@@ -51,6 +51,19 @@ func (d *density) amplification(probes [][]probe, most float64) float64 {
 	return min(most, 2*largest) // Φ is sampled on one side, and not at the ends
 }
 
+// largestNear returns the largest norm of Φ₋ and its inverse on the panels around an omission, which has some.
+func (d *density) largestNear(probes [][]probe, o model.Omission) float64 {
+	largest := 1.0
+	for i, p := range d.panels {
+		if geom.Abs(p.A-o.A) < 2*o.Width {
+			for _, q := range probes[i] {
+				largest = max(largest, q.minus.Norm(), q.minus.Inv().Norm())
+			}
+		}
+	}
+	return largest
+}
+
 // addOmissions bounds ∫ Φ·δG·Φ⁻¹ dz/2π over what was left out or replaced.
 func (d *density) addOmissions(c *check, probes [][]probe) {
 	identity, row := cmat.Identity(d.state.Size), make([]complex128, d.nodes)
@@ -74,7 +87,8 @@ func (d *density) addOmissions(c *check, probes [][]probe) {
 	for _, o := range d.omissions() {
 		change, share := o.Change, 0.0
 		if o.Misfit > 0 {
-			share = o.Misfit * amplification() / (2 * math.Pi)
+			// Φ may be far larger elsewhere, as beside a pole. A digit covers its growth towards the place.
+			share = o.Misfit * min(amplification(), math.Pow(10*d.largestNear(probes, o), 2)) / (2 * math.Pi)
 			everywhere(o, share)
 		} else {
 			if change.Norm() > 1e-30 { // below that, no Φ that has digits makes a difference

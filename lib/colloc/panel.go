@@ -23,6 +23,7 @@ type panel struct {
 	witnesses []sampling.Point // other known values of G, which the points must account for
 	needed    int              // the points that resolve G alone
 	noise     float64          // the rounding in G, if it had to be measured
+	origin    float64          // the span of the stretch that it was cut from; 0 if it is all of that
 	leaning   int              // how many cuts in a row, towards one end, made this panel
 	unbounded bool             // G is not finite at an end, and large next to it
 	infinity  []complex128     // for an arc or a ray, the Cauchy integrals at the preimage of ∞

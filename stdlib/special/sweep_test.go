@@ -139,3 +139,27 @@ func TestSweepFarOut(t *testing.T) {
 	}
 	all.report()
 }
+
+// TestNoFalseAlarms calls PainleveII at random. An error must name a pole, and u must be large there.
+func TestNoFalseAlarms(t *testing.T) {
+	r, all := rand.New(rand.NewPCG(*sweepSeed, 4)), &tally{T: t}
+	for _, c := range [][2]complex128{{-2.5, -250.1}, {2.8, -294.1}, {-2.2, -638.7}} {
+		if _, _, err := PainleveII(c[0], 0, -c[0], c[1]); err != nil {
+			t.Error(err)
+		}
+	}
+	for k := range max(*sweepSize, 4) {
+		s, x := randomData(r), randomDirection(r)*complex(math.Pow(1000, r.Float64()), 0)
+		if k%2 == 0 { // these solutions have no pole on the real axis
+			size := complex(8*r.Float64()-4, 0)
+			s, x = [3]complex128{size, 0, -size}, complex(-1000*r.Float64(), 0)
+		}
+		u, du, ok := all.value(s, x)
+		if !ok && k%2 == 0 {
+			t.Errorf("data %v: there is no pole near x = %v", s, x)
+		} else if ok && u != 0 {
+			all.compare(s, stateOf(x, u, du, 60).travel(x+complex(1/math.Sqrt(1+cmplx.Abs(x)), 0)), accuracy)
+		}
+	}
+	all.report()
+}

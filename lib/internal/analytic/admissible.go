@@ -15,7 +15,7 @@ func Admissible(ctx context.Context, f words.Word, loop []geom.Piece) error {
 	if _, f, _ = words.Frame(f); len(f) == 0 || len(loop) == 0 {
 		return nil
 	}
-	function := Function{Name: f.String(), At: f.At, Declared: true}
+	function := Function{Name: f.String(), At: f.At, Wide: f.Wide, Declared: true}
 	for _, a := range f.Atoms() {
 		if fault := forbidden(a, loop); fault != nil {
 			return fault

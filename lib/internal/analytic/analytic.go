@@ -19,6 +19,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/words"
 )
 
@@ -35,8 +36,9 @@ func (f *Fault) Error() string { return fmt.Sprintf("%s near z = %s", f.Reason, 
 type Function struct {
 	Name     string
 	At       func(z complex128) cmat.Matrix
-	Declared bool                    // its singularities are declared, so overflow hides none
-	Regions  []func(complex128) bool // it may be used only where all of these hold
+	Wide     func(z complex128) wide.Matrix // the same with its exponents apart; needed only if it is Declared
+	Declared bool                           // its singularities are declared, so overflow is taken to hide none
+	Regions  []func(complex128) bool        // it may be used only where all of these hold
 }
 
 // maxPatches bounds the work of one check, at about 130 evaluations a patch.
@@ -50,6 +52,7 @@ type checker struct {
 	coarsest float64
 	finest   float64
 	patches  int
+	searched int // patches, in search of what contradicts a hint
 	clear    *disc
 	scratch  boundary
 	side     boundary // scratch for expansions

@@ -38,6 +38,9 @@ type boundary struct {
 
 func (c *checker) appendValue(dst []complex128, w complex128) []complex128 {
 	g := c.At(w)
+	if rows, cols := g.Dims(); rows != cols { // a list of entries, which need not be invertible
+		return append(g.AppendEntries(dst), 1)
+	}
 	det := g.Det()
 	if det != 1 {
 		det = 1 / det
@@ -98,7 +101,7 @@ func (b *boundary) overflows() bool {
 			broken++
 		}
 	}
-	return broken > 1 || slices.ContainsFunc(b.values, func(v complex128) bool { return geom.Finite(v) && geom.Abs(v) > 1e100 })
+	return broken > 1 || slices.ContainsFunc(b.values, func(v complex128) bool { return geom.Finite(v) && geom.Abs(v) > large })
 }
 
 func (b *boundary) passes(c *checker) bool {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
-	"rhp/lib/internal/sampling"
 )
 
 // A disc is a neighbourhood that holds no singularity.
@@ -128,56 +127,4 @@ func (b *boundary) expand(c *checker) (e expansion, ok bool) {
 	}
 	// Entries that are all zero may merely have underflowed.
 	return e, e.rho < 1e12 && !slices.ContainsFunc(b.nudged, func(v complex128) bool { return !geom.Finite(v) })
-}
-
-// evidence returns a fault if there is any sign of a singular point in a patch where a declared function overflows.
-// A hint is only sampled, so it says nothing of a single point. There are two signs. An analytic function that is in
-// range on the whole rim is so inside. And its level curves do not end, as they do at an essential singularity.
-func (c *checker) evidence(p patch) error {
-	within := func(z complex128) bool { return geom.Winding(p[:], z) != 0 }
-	for _, side := range p {
-		for _, start := range c.inRange(side) {
-			if ends := sampling.ReliefAt(c.At, start, p.size()).Follow(start, func(z complex128) bool { return z == start || within(z) }).Ends; ends != nil {
-				return c.fault(ends[0], "has a singular point, which its hints do not rule out,")
-			}
-		}
-	}
-	const samples = 8 * order
-	for _, side := range c.rim {
-		for k := range samples + 1 {
-			if g := c.At(side.At(2*float64(k)/samples - 1)); !(max(g.Norm(), geom.Abs(1/g.Det())) < 1e300) {
-				return nil
-			}
-		}
-	}
-	w, _ := c.scratch.notFinite()
-	return c.fault(w, "overflows inside a loop on which it does not, so it has a singular point,")
-}
-
-// inRange returns a point of each stretch of a side on which the function is well within float64. Between overflow in
-// one entry and overflow in another, or underflow, such a stretch may be too short for any sample.
-func (c *checker) inRange(side geom.Piece) (points []complex128) {
-	const samples, large = 2 * order, 1e100
-	state := func(t float64) (pattern uint64) { // which entries are large
-		for e, v := range c.At(side.At(t)).AppendEntries(nil) {
-			if !(geom.Abs(v) < large) {
-				pattern |= 1 << (e % 64)
-			}
-		}
-		return pattern
-	}
-	for k, before := 1, state(-1); k <= samples && side.A != side.B; k++ {
-		from, to := 2*float64(k-1)/samples-1, 2*float64(k)/samples-1
-		after := state(to)
-		if before != after {
-			if before == 0 {
-				from, to = to, from
-			}
-			high := state(from)
-			_, t := geom.Bisect(from, to, 40, func(t float64) bool { return state(t) == high })
-			points = append(points, side.At(t))
-		}
-		before = after
-	}
-	return points
 }

@@ -33,7 +33,7 @@ func (p *Problem) checkPoles() error {
 	if len(p.Residues) > MaxPoles {
 		return fmt.Errorf("there are %d poles, which is %w of %d", len(p.Residues), ErrLimit, MaxPoles)
 	}
-	seen := map[complex128]int{}
+	seen, multiple := map[complex128]int{}, 0
 	for i, r := range p.Residues {
 		err := r.check(p.Order)
 		if j, twice := seen[r.At]; twice && err == nil {
@@ -49,14 +49,19 @@ func (p *Problem) checkPoles() error {
 		}
 		if err != nil {
 			return fmt.Errorf("pole %d, at z = %s: %w", i+1, geom.Show(r.At), err)
+		} else if !r.Simple() {
+			multiple++
 		}
+	}
+	if most := MaxPieces / 4; multiple > most { // each becomes a circle of four arcs
+		return fmt.Errorf("there are %d poles of higher order or rank, which is %w of %d", multiple, ErrLimit, most)
 	}
 	return nil
 }
 
 func (r Residue) check(size int) error {
 	if len(r.Higher) >= highestOrder {
-		return fmt.Errorf("its order is %d, past the limit of %d", len(r.Higher)+1, highestOrder)
+		return fmt.Errorf("its order is %d, %w of %d", len(r.Higher)+1, ErrLimit, highestOrder)
 	}
 	var terms []cmat.Matrix
 	for _, n := range r.Terms() {

@@ -60,7 +60,9 @@ func (p Problem) Checked() (*Problem, error) {
 	}
 	for i, part := range p.Parts {
 		if part.Forced != nil {
-			p.Forcing = rows
+			if p.Forcing = rows; rows > MaxOrder {
+				return nil, fmt.Errorf("the forcing has %d rows, which is %w of %d", rows, ErrLimit, MaxOrder)
+			}
 			if _, err := words.Call(p.jump(i), part.Legs[0].At(probe)); err != nil {
 				if wrong := new(forcingError); errors.As(err, &wrong) {
 					err = wrong
