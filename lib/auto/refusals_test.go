@@ -72,8 +72,9 @@ func kdvGas(x complex128) *contour.Problem {
 }
 
 func TestErrorsNameNoFalseCause(t *testing.T) {
-	root := weighted(contour.Ray(0, math.Pi).Reverse(), func(z complex128) complex128 { return cmplx.Pow(z*z, -0.497) * cmplx.Exp(-z*z) })
+	root := weighted(contour.Ray(0, math.Pi).Reverse(), func(z complex128) complex128 { return cmplx.Pow(z*z, -0.4) * cmplx.Exp(-z*z) })
 	root.Add(theRay, root.Parts()[0].Jump)
+	root.GrowLike(51, -51)
 	lognormal := family{curve: theRay, logWeight: func(z complex128) complex128 { return -cmplx.Log(z) * cmplx.Log(z) / 2 }}
 	for name, c := range map[string]struct {
 		problem *contour.Problem
@@ -85,7 +86,7 @@ func TestErrorsNameNoFalseCause(t *testing.T) {
 		"a weight with a far tail": {lognormal.problem(20, true), "exist"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if _, err := Solve(c.problem, contour.WithMaxPoints(1500), contour.WithTol(1e-12)); err != nil && strings.Contains(err.Error(), c.never) {
+			if _, err := Solve(c.problem, contour.WithMaxPoints(3000)); err != nil && strings.Contains(err.Error(), c.never) {
 				t.Error(err)
 			} else {
 				t.Log(err)

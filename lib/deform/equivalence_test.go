@@ -27,6 +27,9 @@ func compare(t *testing.T, d dice, want *colloc.Solution, deformed *contour.Prob
 	if got == nil {
 		t.Fatal(err)
 	}
+	if math.IsInf(got.ErrorEstimate(), 1) { // every gap is within such a bound
+		t.Fatal(err)
+	}
 	if gap := got.Residue().Sub(want.Residue()).Norm(); !(gap <= 3*(got.ErrorEstimate()+want.ErrorEstimate())+1e-13) {
 		t.Fatalf("the residues differ by %.3g, with estimates of %.3g and %.3g", gap, got.ErrorEstimate(), want.ErrorEstimate())
 	}

@@ -1,6 +1,6 @@
 // Package known draws Riemann–Hilbert problems whose solutions are known, and checks a solver's
 // residue, moments and values against its own bounds. A problem is made backwards: Φ is picked,
-// and its jumps are formed. To add a kind of problem, add a file that calls register.
+// and its jumps are formed. To add a kind of problem, add a file that calls registerFrom.
 package known
 
 import (
@@ -14,6 +14,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
+	"rhp/lib/internal/entrywise"
 )
 
 // A Case is a problem with its solution.
@@ -22,8 +23,8 @@ type Case struct {
 	Recipe  string // what was drawn, for a reader
 	Problem *contour.Problem
 	Tol     float64
-	Phi     func(z complex128) cmat.Matrix
-	Points  []complex128 // where Φ is to be checked
+	Phi     func(z complex128) cmat.Matrix // nil if only the moments are known
+	Points  []complex128                   // where Φ is to be checked
 
 	// Moments are the first moments, from the residue on. If Ends is set, the next one does not exist.
 	Moments []cmat.Matrix
@@ -31,6 +32,8 @@ type Case struct {
 	// Sizes are those of the terms that each moment was summed from, for its own rounding.
 	Sizes []float64
 
+	// Scales, if it has entries, takes the place of the first of those for each entry of the residue.
+	Scales cmat.Matrix
 	// Noise is the rounding in Phi, relative to max(1, ‖Φ‖), where that is more than a few units.
 	Noise float64
 
@@ -40,14 +43,21 @@ type Case struct {
 type kind struct {
 	name   string
 	weight int
+	from   uint64 // the first seed of its set
 	draw   func(r *random) Case
 }
 
 var kinds []kind
 
-// register adds a kind of problem, which is drawn in proportion to its weight. Weights are about 10.
+// register adds a kind of problem to the first set. It is drawn in proportion to its weight. Weights are about 10.
 func register(name string, weight int, draw func(r *random) Case) {
-	kinds = append(kinds, kind{name, weight, draw})
+	registerFrom(0, name, weight, draw)
+}
+
+// registerFrom adds a kind to the set that a mixed run draws from between one seed and the start of the next set.
+// A new set leaves the seeds of the others their problems.
+func registerFrom(seed uint64, name string, weight int, draw func(r *random) Case) {
+	kinds = append(kinds, kind{name, weight, seed, draw})
 	slices.SortFunc(kinds, func(a, b kind) int { return strings.Compare(a.name, b.name) })
 }
 
@@ -62,10 +72,15 @@ func Kinds() []string {
 
 // KindOf returns the kind that a seed stands for in a mixed run.
 func KindOf(seed uint64) string {
-	var wheel []string
+	var set uint64
+	wheels := map[uint64][]string{}
 	for _, k := range kinds {
-		wheel = append(wheel, slices.Repeat([]string{k.name}, k.weight)...)
+		wheels[k.from] = append(wheels[k.from], slices.Repeat([]string{k.name}, k.weight)...)
+		if k.from <= seed {
+			set = max(set, k.from)
+		}
 	}
+	wheel := wheels[set]
 	return wheel[rand.New(rand.NewPCG(seed, 0)).IntN(len(wheel))]
 }
 
@@ -83,21 +98,10 @@ func Draw(name string, seed uint64) Case {
 // ownRounding is the relative error that a closed form may have.
 const ownRounding = 2e-14
 
-func largest(m cmat.Matrix) float64 {
-	worst := 0.0
-	for _, v := range m.AppendEntries(nil) {
-		if cmplx.IsNaN(v) {
-			return math.Inf(1)
-		}
-		worst = max(worst, cmplx.Abs(v))
-	}
-	return worst
-}
-
 // Check returns each claim of a solution that is false, and the numbers of higher moments that were asked for and refused.
 func (c Case) Check(sol *colloc.Solution) (misses []string, asked, refused int) {
 	claim := func(what string, got, want cmat.Matrix, bound, size float64) {
-		if miss := largest(got.Sub(want)); !(miss <= bound+ownRounding*size) {
+		if miss := entrywise.Largest(got.Sub(want)); !(miss <= bound+ownRounding*size) {
 			misses = append(misses, fmt.Sprintf("%s is off by %.2g, with the bound %.2g", what, miss, bound))
 		}
 	}
@@ -113,7 +117,11 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, asked, refused int) 
 		if k == 0 {
 			claim("the residue", sol.Residue(), want, sol.ErrorEstimate(), size)
 			bounds, got := sol.ResidueErrors().AppendEntries(nil), sol.Residue().AppendEntries(nil)
+			scales := c.Scales.AppendEntries(nil)
 			for e, v := range want.AppendEntries(nil) {
+				if len(scales) > 0 {
+					size = cmplx.Abs(scales[e])
+				}
 				claim(fmt.Sprint("entry ", e, " of the residue"), cmat.Scalar(got[e]), cmat.Scalar(v), real(bounds[e]), size)
 			}
 		} else if got, err := sol.Moment(k); err == nil {
@@ -134,6 +142,9 @@ func (c Case) Check(sol *colloc.Solution) (misses []string, asked, refused int) 
 	// A boundary value is held to Φ a short step away, which shows one from the wrong side.
 	for _, part := range c.Problem.Parts() {
 		for _, t := range [...]float64{0.07, 0.61} {
+			if c.Phi == nil {
+				break
+			}
 			z := part.Curve.At(t)
 			plus, minus, err := sol.Boundary(z)
 			if err != nil {

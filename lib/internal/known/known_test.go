@@ -25,7 +25,11 @@ type tally struct {
 	time                    time.Duration
 }
 
-func TestBoundsHold(t *testing.T) {
+func TestBoundsHold(t *testing.T) { boundsHold(t, *first, *trials) }
+
+func TestCombinedKinds(t *testing.T) { boundsHold(t, combinedSeeds+*first, *trials/5) }
+
+func boundsHold(t *testing.T, first, trials uint64) {
 	if *only != "" && !slices.Contains(Kinds(), *only) {
 		t.Fatalf("the kinds are %q", Kinds())
 	}
@@ -33,7 +37,7 @@ func TestBoundsHold(t *testing.T) {
 	for _, name := range Kinds() {
 		tallies[name] = new(tally)
 	}
-	for seed := *first; seed < *first+*trials; seed++ {
+	for seed := first; seed < first+trials; seed++ {
 		name := *only
 		if name == "" {
 			name = KindOf(seed)
@@ -66,7 +70,7 @@ func TestBoundsHold(t *testing.T) {
 				name, n.solved, n.refused, n.missed, n.momentsRefused, n.moments, n.time.Seconds())
 		}
 	}
-	if all := tallies["all"]; *only == "" && uint64(all.refused) > *trials/20+1 {
-		t.Errorf("%d of %d problems are refused", all.refused, *trials)
+	if all := tallies["all"]; *only == "" && uint64(all.refused) > trials/20+1 {
+		t.Errorf("%d of %d problems are refused", all.refused, trials)
 	}
 }

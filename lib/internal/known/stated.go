@@ -24,7 +24,7 @@ type restatement struct {
 	turned func(cmat.Matrix) cmat.Matrix // transposes if the problem multiplies from the left
 }
 
-// restate returns the case for a product with no pole. Call done after changing Phi and Moments.
+// restate returns the case for a product, whose pole is still to be added. Call done after changing Phi and Moments.
 func (r *random) restate(p product) *restatement {
 	s := &restatement{Case: r.pose(p), turned: func(m cmat.Matrix) cmat.Matrix { return m }}
 	s.Problem, s.Phi = contour.NewProblem(), func(z complex128) cmat.Matrix { return p.value(p.factors(0), z) }

@@ -10,6 +10,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/entrywise"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/internal/sampling"
 	"rhp/lib/internal/wide"
 	"rhp/lib/internal/words"
@@ -33,12 +34,20 @@ func (y *Symmetry) Check() error {
 	if rows, cols := y.S.Dims(); rows != cols || rows == 0 || !y.S.IsFinite() || !y.S.Inv().IsFinite() {
 		return errors.New("the matrix of a symmetry must be square and invertible")
 	}
-	for k, power := 1, y.Omega; k <= mostTurns && geom.Abs(y.Omega-1) > 1e-3; k, power = k+1, power*y.Omega {
-		if geom.Abs(power-1) < 1e-13 {
-			return nil
+	if y.order() < 2 {
+		return fmt.Errorf("ω = %s in a symmetry must be a root of unity other than 1, such as −1", geom.Show(y.Omega))
+	}
+	return nil
+}
+
+// order returns the least power of ω that is 1, or 0 if there is none.
+func (y *Symmetry) order() int {
+	for k := 1; k <= mostTurns; k++ {
+		if geom.Abs(laurent.Power(y.Omega, k)-1) < 1e-13 {
+			return k
 		}
 	}
-	return fmt.Errorf("ω = %s in a symmetry must be a root of unity other than 1, such as −1", geom.Show(y.Omega))
+	return 0
 }
 
 // Asymmetry checks that the data have the symmetry, and returns ∫‖G(ωz) − S⁻¹·G(z)·S‖ |dz|,
@@ -51,11 +60,8 @@ func (p *Problem) Asymmetry() (float64, error) {
 	if n, _ := s.Dims(); n != p.Order {
 		return 0, fmt.Errorf("the matrix of the symmetry is %d×%d, but the jumps are %d×%d", n, n, p.Order, p.Order)
 	}
-	if !p.HasLimit() {
-		return 0, errors.New("a symmetry condition needs a value at infinity, so it does not go with GrowLike or BehaveLike")
-	}
-	if value := p.atInfinity(); value.Mul(s).Sub(value).Norm() > 1e-14*value.Norm()*s.Norm() {
-		return 0, errors.New("the value at infinity does not have the symmetry: give one that does with Normalise, such as the row (1, 1)")
+	if err := p.checkAtInfinity(s); err != nil {
+		return 0, err
 	}
 	sum := 0.0
 	for i, r := range p.Residues {
@@ -75,6 +81,27 @@ func (p *Problem) Asymmetry() (float64, error) {
 		}
 	}
 	return sum, nil
+}
+
+// checkAtInfinity returns an error unless the leading term of Φ, the value at infinity times diag(z^k), has the symmetry.
+func (p *Problem) checkAtInfinity(s cmat.Matrix) error {
+	if p.Far != nil {
+		return errors.New("a symmetry condition needs a value at infinity, so it does not go with BehaveLike")
+	}
+	turns, order := slices.Repeat([]complex128{1}, p.Order), p.Symmetry.order()
+	for i, k := range p.Powers {
+		turns[i] = laurent.Power(p.Symmetry.Omega, (k%order+order)%order)
+		for j, other := range p.Powers {
+			if other != k && s.At(i, j) != 0 {
+				return errors.New("the matrix of the symmetry mixes columns to which GrowLike gives different powers")
+			}
+		}
+	}
+	value := p.atInfinity()
+	if value.Mul(s.Sub(cmat.Diag(turns...))).Norm() > 1e-14*value.Norm()*s.Norm() {
+		return errors.New("the value at infinity does not have the symmetry: give one that does with Normalise, such as the row (1, 1)")
+	}
+	return nil
 }
 
 // poleAsymmetry returns the relative difference between the image of a pole and the pole that is there.

@@ -154,7 +154,7 @@ func (p *Problem) Normalise(value cmat.Matrix) {
 // Symmetric adds the condition Φ(ωz) = Φ(z)·s, for a root of unity ω. For KdV it is
 // Symmetric(-1, σ₁). It singles out the solution of a vector problem at the parameters where
 // the jumps alone do not. The jumps, the poles and the value at infinity must have the
-// symmetry, and that is checked.
+// symmetry, and that is checked. With GrowLike, s may mix only columns that have the same power.
 func (p *Problem) Symmetric(omega complex128, s cmat.Matrix) {
 	p.edit(func(posed *posing.Problem) error {
 		if posed.Symmetry != nil {
