@@ -4,7 +4,8 @@
 //
 //	rhp run evolve -eq kdv -in hump.csv -t 10 -from -40 -to 40 -n 200 -out q.csv -o q.png
 //
-// The input has the columns x and q, or x, q_re and q_im. Without one, the data are samples of 2·exp(−x²).
+// The input has the columns x and q, or x, Re q and Im q; wave.ReadSamples has the rules. Without one,
+// the data are samples of 2·exp(−x²).
 package main
 
 import (

@@ -26,7 +26,8 @@ func (d *Data) Solitons() []Soliton {
 }
 
 // Reflection returns the reflection coefficient r = b/a of waves from the right. Off the real axis it continues
-// the approximation, which strays from the true r with distance. It is 0 where Re k is so large that r is negligible.
+// the approximation, which strays from the true r with distance. It is 0 where r is negligible on the axis.
+// For data with a step or a kink it is computed afresh, and is NaN past about 48000 over their length.
 func (d *Data) Reflection(k complex128) complex128 {
 	if d.unwindowed != nil {
 		return d.unwindowed.reflection(k)

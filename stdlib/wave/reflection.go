@@ -69,6 +69,7 @@ type sampler struct {
 	accuracy float64 // the error allowed in r where nothing amplifies it
 	finest   float64 // the length of the shortest panel
 	widest   float64 // and of the longest
+	first    int     // the least number of panels
 	panels   []panel
 }
 
@@ -81,6 +82,7 @@ func (d *Data) newSampler(ctx context.Context, from source, reach, length float6
 		accuracy: max(finestFit, fitShare*d.tol),
 		finest:   halfBound * reach,
 		widest:   widestPanel / length,
+		first:    firstPanels,
 	}
 }
 
@@ -155,9 +157,9 @@ func (s *sampler) divide(low, high float64, n int) []float64 {
 
 // cover samples an interval. For a real equation that is symmetric, and r(−k) = conj r(k). Then 0 is not sampled.
 func (s *sampler) cover(low, high float64) error {
-	ends := s.divide(low, high, firstPanels)
+	ends := s.divide(low, high, s.first)
 	if s.real() {
-		ends = s.divide(0, high, firstPanels/2)
+		ends = s.divide(0, high, s.first/2)
 	}
 	for i, to := range ends[1:] {
 		if err := s.refine(s.panel(ends[i], to)); err != nil {

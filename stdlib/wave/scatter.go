@@ -14,8 +14,8 @@ import (
 // widening is the factor by which the range of k grows while r has not decayed at its ends.
 const widening = 1.3
 
-// Scatter returns the scattering data of the initial data q(x, 0), which must be smooth and decay at least exponentially.
-// The error for other data names the cause. Scatter calls q from one goroutine, and not after it returns.
+// Scatter returns the scattering data of the initial data q(x, 0), which must decay at least exponentially,
+// and be smooth but for some steps or kinks. The error for other data names the cause. Scatter calls q from one goroutine, and not after it returns.
 func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data, error) {
 	d, err := newData(e, options)
 	if err != nil {
@@ -100,7 +100,9 @@ func (d *Data) scatter(p profile) (*Data, error) {
 	for i, o := range [2]*operator{right, left} {
 		s := d.newSampler(ctx, o, max(-low, high), p.to-p.from)
 		if p.rough != nil {
-			s.source = windowed{o, p.rough.window}
+			// Even where the window makes r faint, the fit needs samples that follow its waves.
+			breaks := p.rough.breaks
+			s.source, s.first = windowed{o, p.rough.window}, s.first+int((high-low)*(breaks[len(breaks)-1].x-breaks[0].x)/resolvingPanel)
 		}
 		if err := s.cover(low, high); err != nil {
 			return nil, err
@@ -190,7 +192,7 @@ func solitons(right, left *operator, p profile, k complex128) (first, second pol
 	first.shift = safety*cmplx.Abs(other-k) + gain*p.noise + rounding*(cmplx.Abs(k)+right.ceiling(p))
 	first.slip = safety*math.Hypot(real(mismatch), math.Remainder(imag(mismatch), math.Pi)) + 1e-14 + 10*first.shift/imag(k)
 	if p.rough != nil { // the norming constant is left to tails.misplaced
-		first.shift += gain * p.rough.slack
+		first.shift += 2 * gain * p.rough.slack
 	}
 	second.at, second.shift, second.slip = k, first.shift, first.slip
 	return first, second

@@ -64,6 +64,29 @@ func TestTheTraceFormulaMissesAnEigenvalue(t *testing.T) {
 	}
 }
 
+// Without its beat, the packet's harmonics past the gap are missed. They hold too little of ∫|q|² for the trace formula.
+func TestTheRoundTripMissesAHarmonic(t *testing.T) {
+	q := realData(func(x float64) float64 { return gauss(x) * math.Cos(22*x) })
+	p, err := scan{from: -7, to: 7, height: 1}.resolve(FocusingNLS, q, defaultTol)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.beat, p.low, p.high = 0, -16, 16
+	_, err = (&Data{equation: FocusingNLS, tol: defaultTol}).scatter(p)
+	expectError(t, "fail their check", err)
+}
+
+func TestAnEigenvalueIsFoundInAWideBand(t *testing.T) {
+	p := profile{q: realData(func(x float64) float64 { return 2 * sech(2*x) }), from: -3, to: 3, height: 2, low: -250, high: 150}
+	o, err := newOperator(t.Context(), FocusingNLS, p, -252, 252)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if found, err := o.eigenvalues(t.Context(), p); err != nil || len(found) != 1 || cmplx.Abs(found[0]-1i) > 1e-4 {
+		t.Errorf("the eigenvalues are %v with the error %v, want i", found, err)
+	}
+}
+
 func expectError(t *testing.T, want string, err error) {
 	t.Helper()
 	if err == nil || !strings.Contains(err.Error(), want) {
@@ -207,6 +230,7 @@ func TestSamples(t *testing.T) {
 	}{
 		{"kdv,gauss,2,1.5,0,0", "%v,%v,%v\n", grid(7, -7, 101), 1e-9, 7, 2, 0.004384704417515},
 		{"kdv,gauss,2,1.5,0,0", "%.6f;%.8f;%.1f\n", grid(-6, 6, 200), 1e-6, -1.5, 0.1, -0.421772204214293},
+		{"kdv,gauss,2,1.5,0,0", "%v,%v,%v\n", grid(-5.5, 5.5, 1021), 1e-9, 7, 2, 0.004384704417515},
 		{"nls+,gauss,1.8,0.6,0.8,0", "%v %v %v\n", uneven, 1e-9, 8.5, 5, -1.519692324539026 + 1.217636440501457i},
 		{"nls+,gauss,1.8,0.6,0.8,0", "%.4f %.6f %.6f\n", grid(-4, 4, 81), 1e-4, 8.5, 5, -1.519692324539026 + 1.217636440501457i},
 	} {

@@ -42,8 +42,9 @@ const (
 var ErrAccuracy = errors.New("the tolerance is missed")
 
 var (
-	errLoose  = errors.New("the solver's tolerance is too loose")
-	errBreaks = errors.New("the initial data have a step or a kink, which sends out waves too short to follow")
+	errLoose   = errors.New("the solver's tolerance is too loose")
+	errBreaks  = errors.New("the initial data have a step or a kink, which sends out waves too short to follow")
+	errSpacing = errors.New("the samples give the place of a step or a kink only to their spacing")
 )
 
 // Data are the scattering data of a wave at t = 0. Their methods may be called from several goroutines at once.
@@ -63,7 +64,7 @@ type Data struct {
 type Option struct{ tol float64 }
 
 // WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9. Past |t| = 100, the tolerance
-// grows in proportion to |t|. Initial data must be smooth and free of noise to the tolerance.
+// grows in proportion to |t|. Initial data must be free of noise to the tolerance.
 func WithTol(tol float64) Option { return Option{tol} }
 
 // newData returns the data of q = 0.
@@ -118,7 +119,7 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 		case cause == nil || bound < estimate:
 			q, estimate, cause = value, bound, why
 		}
-		if errors.Is(why, errBreaks) { // the other side has them too
+		if errors.Is(why, errBreaks) || errors.Is(why, errSpacing) { // the other side has them too
 			break
 		}
 	}
@@ -177,12 +178,14 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	}
 	radiation, solitons := s.inherited(sol, x, t, d.wavenumber)
 	radiation += d.blemish
-	breaks := d.windowError(s, x, t, q)
-	switch estimate = solver + radiation + solitons + breaks; {
+	breaks, spacing := d.breakErrors(s, x, t, q)
+	switch estimate = solver + radiation + solitons + breaks + spacing; {
 	case !finite(q) || !(estimate < math.Inf(1)):
 		if estimate = math.Inf(1); cause == nil {
 			cause = errors.New("the solution is not finite")
 		}
+	case spacing > max(solver, radiation, solitons, breaks):
+		cause = errSpacing
 	case breaks > max(solver, radiation, solitons):
 		cause = errBreaks
 	case solitons > max(solver, radiation):
@@ -195,18 +198,18 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	return q, estimate, cause
 }
 
-// windowError returns the error that the window of a side leaves in a value q, or 0 if it has none.
-func (d *Data) windowError(s *side, x, t float64, q complex128) float64 {
+// breakErrors returns the errors in a value q from the window of a side, and from the places of a table's steps.
+func (d *Data) breakErrors(s *side, x, t float64, q complex128) (window, spacing float64) {
 	if s.tails == nil {
-		return 0
+		return 0, 0
 	}
 	place, time := s.frame(x, t)
 	height := max(d.height, cmplx.Abs(q))
-	gain := 4 * max(height, d.wavenumber)
+	gain := 2 * max(height, d.wavenumber)
 	if d.equation.focusing() { // an eigenvalue near the axis makes q sensitive to the data
 		gain *= max(1, cmplx.Abs(d.opaque.transmission))
 	}
-	return s.tails.bound(real(place.Hi), time, height, d.wavenumber) + s.tails.misplaced(real(place.Hi), time, gain)
+	return s.tails.bound(real(place.Hi), time, height, d.wavenumber), s.tails.misplaced(real(place.Hi), time, gain)
 }
 
 // attempts returns the forms of the inverse problem that At tries in turn.
@@ -244,7 +247,7 @@ func (d *Data) order(x, t float64) []*side {
 	return []*side{d.sides[1], d.sides[0]}
 }
 
-// Problem returns the Riemann–Hilbert problem that At solves first, on the real line, to try other moves on.
+// Problem returns the Riemann–Hilbert problem that At solves, on the real line, to try other moves on.
 // It is posed with the reflection coefficient of waves from the right or with that of waves from the left,
 // whichever is better conditioned. Either way, q is −2i times entry (0, 1) of its Residue. For KdV, with
 // the Residue R and the Moment(1) M, q is 2(M₀ + M₁ − R₀R₁).
