@@ -69,9 +69,11 @@ func FitWithin(ctx context.Context, points, values []complex128, allowed []float
 	for k := range samples {
 		samples[k].unit = allowed[k] / goal
 	}
-	// The allowed errors cover the noise. A search that stalls far above them is still gathering the poles of a weak oscillation.
+	// The allowed errors cover the noise. A search that stalls far above them is still
+	// gathering the poles of a weak oscillation.
 	const stalled = 100
-	s := search{ctx: ctx, samples: samples, goal: goal, enough: stalled * goal, genuine: func(complex128, float64) bool { return false }}
+	s := search{ctx: ctx, samples: samples, goal: goal, enough: stalled * goal}
+	s.genuine = func(complex128, float64) bool { return false }
 	best, err := s.run()
 	if err != nil {
 		return nil, err

@@ -177,7 +177,8 @@ func (s *taylor) transfer(base *taylor, reach float64) []matrix {
 		add := func(first, second *taylor) {
 			for i := max(0, n-second.terms+1); i <= min(n, first.terms-1); i++ {
 				a, b := &first.right[i], &second.left[n-i]
-				t = matrix{t[0] + a[0]*b[0] + a[1]*b[2], t[1] + a[0]*b[1] + a[1]*b[3], t[2] + a[2]*b[0] + a[3]*b[2], t[3] + a[2]*b[1] + a[3]*b[3]}
+				t[0], t[1] = t[0]+a[0]*b[0]+a[1]*b[2], t[1]+a[0]*b[1]+a[1]*b[3]
+				t[2], t[3] = t[2]+a[2]*b[0]+a[3]*b[2], t[3]+a[2]*b[1]+a[3]*b[3]
 			}
 		}
 		if add(s, s); base != nil {

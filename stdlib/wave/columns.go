@@ -76,7 +76,8 @@ type label struct {
 
 func newLabel(name string) label {
 	l := label{name: name}
-	// After a bracket comes a unit or an argument, as in x (m) and q(x, 0), unless it is a part or follows one: q (im), Im(q).
+	// After a bracket comes a unit or an argument, as in x (m) and q(x, 0), unless it
+	// is a part or follows one: q (im), Im(q).
 	main, _, _ := strings.Cut(name, " in ")
 	main = main[:strings.IndexAny(main+"(", "([{/")]
 	outside := len(words(main))
@@ -143,10 +144,15 @@ func choose(labels []label) (choice, error) {
 	}
 	c := choice{xs[0], values[0], imaginary[0]}
 	for i, l := range labels {
+		if c.imaginary >= 0 || i == c.x || i == c.value || l.name == "" {
+			continue
+		}
 		// A column of q alone may be the whole of it, its real part, its modulus, or the Q of I and Q.
-		related := l.role.isPart() || l.name != "" && (labels[c.value].role == realPart && l.role != aside || i > c.x && strings.EqualFold(l.name, "i")) ||
-			l.role == unknown && (strings.HasPrefix(strings.ToLower(l.name), "im") || strings.Contains(strings.ToLower(l.name), "complex"))
-		if c.imaginary < 0 && i != c.x && i != c.value && related {
+		name := strings.ToLower(l.name)
+		besideReal := labels[c.value].role == realPart && l.role != aside
+		inPhase := i > c.x && name == "i"
+		suggestive := l.role == unknown && (strings.HasPrefix(name, "im") || strings.Contains(name, "complex"))
+		if l.role.isPart() || besideReal || inPhase || suggestive {
 			return choice{}, fmt.Errorf("the column %q may be a part of q, beside %q", l.name, labels[c.value].name)
 		}
 	}
@@ -160,14 +166,15 @@ func byPosition(columns int, text string) (choice, error) {
 		roles = append(roles, roleOf(word))
 	}
 	re, im := slices.Index(roles, realPart), slices.Index(roles, imaginaryPart)
+	contrary := slices.Contains(roles, polarPart) || im >= 0 && (im < re || slices.Contains(roles[im:], aside))
+	saysComplex := re >= 0 && im >= 0 || strings.Contains(strings.ToLower(text), "complex")
 	switch {
 	case columns == 2:
 		return choice{0, 1, -1}, nil
 	case columns != 3:
-		return choice{}, fmt.Errorf("no row names the columns x and q, and there are %d of them where 2 or 3 need no names", columns)
-	case slices.Contains(roles, polarPart) || im < re && im >= 0 || re >= 0 && re < im && slices.Contains(roles[im:], aside),
-		slices.Contains(roles, abscissa) && (im < 0 || re < 0) && !strings.Contains(strings.ToLower(text), "complex"):
-		return choice{}, fmt.Errorf("the text %q leaves it in doubt whether the three columns are x, Re q and Im q", text)
+		return choice{}, fmt.Errorf("no row names the columns x and q, and there are %d of them, not 2 or 3", columns)
+	case contrary || slices.Contains(roles, abscissa) && !saysComplex:
+		return choice{}, fmt.Errorf("the text %q leaves it in doubt whether the columns are x, Re q and Im q", text)
 	}
 	return choice{0, 1, 2}, nil
 }

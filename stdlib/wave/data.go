@@ -11,7 +11,8 @@ import (
 )
 
 // A Soliton is an eigenvalue in the upper half-plane, with the logarithm of its norming constant c,
-// which grows exponentially with the place of the soliton. For KdV, both the eigenvalue and c are i times a positive number.
+// which grows exponentially with the place of the soliton. For KdV, both the
+// eigenvalue and c are i times a positive number.
 type Soliton struct{ Eigenvalue, LogNorming complex128 }
 
 // Solitons returns the solitons, from the tallest to the lowest if Scatter found them.

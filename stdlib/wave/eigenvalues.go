@@ -18,7 +18,8 @@ const (
 	// nearAxis is the distance from the real axis, relative to the height of the data, within which an eigenvalue of a
 	// focusing equation counts as lying on it. Beside it |r| is the reciprocal of that, and rounding grows like |r|².
 	nearAxis = 1e-7
-	// halfBound is the least eigenvalue of KdV, relative to the greatest |k|, that rounding can tell from the threshold k = 0.
+	// halfBound is the least eigenvalue of KdV, relative to the greatest |k|, that
+	// rounding can tell from the threshold k = 0.
 	halfBound = 2e-14
 	// coincident is the relative distance within which two eigenvalues cannot be told from a double one.
 	coincident = 1e-7
@@ -93,7 +94,8 @@ func (o *operator) eigenvalues(ctx context.Context, p profile) ([]complex128, er
 	return f.found, err
 }
 
-// ceiling returns a bound on the imaginary parts of the eigenvalues. It is also the |k| up to which the data reflect strongly.
+// ceiling returns a bound on the imaginary parts of the eigenvalues. It is also the
+// |k| up to which the data reflect strongly.
 func (e Equation) ceiling(p profile) float64 {
 	if e == KdV {
 		return math.Sqrt(p.height)
@@ -120,8 +122,8 @@ func (f *finder) count(b box) (int, error) {
 }
 
 // turn returns the change in the argument of a along a segment. The segment is halved until the logarithmic
-// derivatives at its ends agree with each other and with the change. A zero nearby upsets that. But from afar a soliton's
-// factor (k − z)/(k − conj z) looks like 1, so a segment must also be short beside its height.
+// derivatives at its ends agree with each other and with the change. A zero nearby upsets that. But from afar a
+// soliton's factor (k − z)/(k − conj z) looks like 1, so a segment must also be short beside its height.
 func (f *finder) turn(a, b wronskian) (float64, error) {
 	step := b.k - a.k
 	first, second := a.slope/a.value*step, b.slope/b.value*step

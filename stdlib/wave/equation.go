@@ -46,7 +46,8 @@ func (e Equation) sign() complex128 {
 	return -1
 }
 
-// weight returns the factor on r in the Fourier integral that gives a weak wave, q = ∫weight·r·exp(θ) dk/π up to its phase.
+// weight returns the factor on r in the Fourier integral that gives a weak wave, q
+// = ∫weight·r·exp(θ) dk/π up to its phase.
 func (e Equation) weight(k float64) float64 {
 	if e == KdV {
 		return 2 * math.Abs(k)

@@ -12,7 +12,8 @@ import (
 const (
 	// faintTransmission is the |1/a| below which 1 − |r|² would lose two digits, and 1/a gets a fit of its own.
 	faintTransmission = 0.1
-	// mostPanels is the most that one fit spans. Its degree is then about 100, and its cost grows like the cube of that.
+	// mostPanels is the most that one fit spans. Its degree is then about 100, and its
+	// cost grows like the cube of that.
 	mostPanels = 48
 	// fewestPanels is the number below which a poor fit is put down to noise, and is not split.
 	fewestPanels = 8
@@ -82,7 +83,9 @@ func (s *sampler) piece(readings []reading, low, high float64) (p piece, err err
 	p = piece{low: low, high: high}
 	rate, middle := delay(readings), (low+high)/2
 	turn := func(k complex128) complex128 { return cmplx.Exp(complex(0, rate) * (k - complex(middle, 0))) }
-	rest, err := s.fit(readings, func(r reading) (complex128, float64) { return r.reflection / turn(complex(r.k, 0)), r.allowed })
+	rest, err := s.fit(readings, func(r reading) (complex128, float64) {
+		return r.reflection / turn(complex(r.k, 0)), r.allowed
+	})
 	if p.reflection = rest; rate != 0 {
 		p.reflection = func(k complex128) complex128 { return rest(k) * turn(k) }
 	}
@@ -225,7 +228,8 @@ func (s *sampler) doubt(d *side, nodes [checkNodes]node) doubt {
 		}
 		sum.reflection += n.weight * (cmplx.Abs(p.reflection(k)-n.reflection) + rounding + noise)
 		if size := cmplx.Abs(n.transmission); p.transmission != nil {
-			sum.transmission += n.weight * 2 * size * (math.Abs(cmplx.Abs(p.transmission(k))-size) + size*(rounding+noise))
+			miss := math.Abs(cmplx.Abs(p.transmission(k)) - size)
+			sum.transmission += n.weight * 2 * size * (miss + size*(rounding+noise))
 		}
 	}
 	return sum

@@ -106,7 +106,8 @@ func (s *side) matrix(a, b, c, d complex128) rh.Matrix {
 	return rh.M2(d, s.sign()*c, s.sign()*b, a)
 }
 
-// conjugate returns the continuation of conj f off a piece. For KdV it takes the form that keeps the symmetry of Φ exactly.
+// conjugate returns the continuation of conj f off a piece. For KdV it takes the
+// form that keeps the symmetry of Φ exactly.
 func (s *side) conjugate(p piece, f analytic, k complex128) complex128 {
 	if s.Equation == KdV && p.low == -p.high {
 		return f(-k)
@@ -142,7 +143,9 @@ func (s *side) family(x, t float64) func(offset float64) *rh.Problem {
 			offset = -offset
 		}
 		place := centre.Add(twofold.From(complex(offset, 0)))
-		return s.pose(s.rates(x, t), func(k complex128) twofold.Complex { return s.phase(k, place, time).Add(twofold.From(drift(k))) })
+		return s.pose(s.rates(x, t), func(k complex128) twofold.Complex {
+			return s.phase(k, place, time).Add(twofold.From(drift(k)))
+		})
 	}
 }
 
@@ -202,7 +205,8 @@ func (s *side) reread(sol *rh.Solution, x, t float64, q complex128, estimate flo
 	// The differences must resolve the fastest wave, however weak it is. In this unit of x they do from the start.
 	_, high := s.span()
 	unit, family := 1/max(1, min(high, scanFar)), s.family(x, t)
-	slope, _ := sol.Derivative(func(u float64) *rh.Problem { return family(u * unit) }, 0) // a missed tolerance shows in its estimate
+	scaled := func(u float64) *rh.Problem { return family(u * unit) }
+	slope, _ := sol.Derivative(scaled, 0) // a missed tolerance shows in its estimate
 	if slope == nil {
 		return q, estimate
 	}
@@ -232,7 +236,8 @@ func (s *side) columns(sol *rh.Solution, k complex128) (polar, jost float64) {
 	return polar, jost
 }
 
-// floor returns the least error that those of the fits leave in q, which is that where the Jost solutions are of size one.
+// floor returns the least error that those of the fits leave in q, which is that
+// where the Jost solutions are of size one.
 func (s *side) floor() (sum float64) {
 	for _, d := range s.doubts {
 		sum += s.weight(d.k) * d.reflection / math.Pi

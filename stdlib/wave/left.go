@@ -10,10 +10,10 @@ import (
 	"rhp/stdlib/special"
 )
 
-// For KdV, r(0) = −1 as a rule. Where θ decreases at 0, the factors of the jump then have a pole on the contour, and only the
-// problem of the left side can be lensed. For supplied data, that side comes from the transmission coefficient T = 1/a.
-// T is fixed by its poles and by |T|² = 1 − |r|². Its zero at 0 is taken out by T₀ = Γ(½ − iκ)²/(Γ(−iκ)·Γ(1 − iκ)),
-// for which |T₀|² = tanh²πκ, and the logarithm of what is left is a Cauchy transform.
+// For KdV, r(0) = −1 as a rule. Where θ decreases at 0, the factors of the jump then have a pole on the contour,
+// and only the problem of the left side can be lensed. For supplied data, that side comes from the transmission
+// coefficient T = 1/a. T is fixed by its poles and by |T|² = 1 − |r|². Its zero at 0 is taken out by T₀ = Γ(½ −
+// iκ)²/(Γ(−iκ)·Γ(1 − iκ)), for which |T₀|² = tanh²πκ, and the logarithm of what is left is a Cauchy transform.
 
 // A dispersion is the scattering coefficients of the left side, from those of the right.
 type dispersion struct {

@@ -10,10 +10,11 @@ import (
 const (
 	// firstTiles is the number of tiles to begin with, and maxTiles is enough for some 200 steps, at 50 halvings each.
 	firstTiles, maxTiles = 61, 12000
-	// sharp is the length of a tile, relative to the data, below which it holds a break: detail that no grid of mostModes resolves.
-	// Below steep it holds an edge, which is smooth but as good as a break to a window.
+	// sharp is the length of a tile, relative to the data, below which it holds a break: detail that no grid of
+	// mostModes resolves. Below steep it holds an edge, which is smooth but as good as a break to a window.
 	sharp, steep = 0x1p-14, 0x1p-9
-	// tileRounding is the level of the Chebyshev coefficients, relative to the height, that the rounding of values stays below.
+	// tileRounding is the level of the Chebyshev coefficients, relative to the height,
+	// that the rounding of values stays below.
 	tileRounding = 4e-15
 )
 
@@ -85,14 +86,16 @@ func (l *tiler) fit(from, to float64) (t tile, miss float64, resolved bool) {
 			compare(x, value)
 		}
 	}
-	for i, _ := slices.BinarySearch(l.xs, math.Nextafter(from, to)); i < len(l.xs) && l.xs[i] < to && miss <= allowed; i++ {
+	first, _ := slices.BinarySearch(l.xs, math.Nextafter(from, to))
+	for i := first; i < len(l.xs) && l.xs[i] < to && miss <= allowed; i++ {
 		compare(l.xs[i], l.values[i])
 	}
 	return t, miss, miss <= allowed
 }
 
 // mosaic returns the tiles of a function whose values are right to the floor, with a break where a tile has less than
-// a share of the whole length. It returns nil unless there are breaks, and the function is bounded and smooth between them.
+// a share of the whole length. It returns nil unless there are breaks, and the
+// function is bounded and smooth between them.
 func (c scan) mosaic(q func(float64) complex128, floor, share float64) *mosaic {
 	const (
 		unbounded = 1.5 // times the height on wider tiles
@@ -102,8 +105,8 @@ func (c scan) mosaic(q func(float64) complex128, floor, share float64) *mosaic {
 	length := c.to - c.from
 	short := share * length
 	var pending [][2]float64
-	for i := float64(firstTiles); i > 0; i-- {
-		pending = append(pending, [2]float64{c.to - length*(firstTiles-i+1)/firstTiles, c.to - length*(firstTiles-i)/firstTiles})
+	for i := 0.0; i < firstTiles; i++ {
+		pending = append(pending, [2]float64{c.to - length*(i+1)/firstTiles, c.to - length*i/firstTiles})
 	}
 	var leaves []tile
 	var widths []float64 // of the tile that placed each break
@@ -127,8 +130,8 @@ func (c scan) mosaic(q func(float64) complex128, floor, share float64) *mosaic {
 		leaves, m.noise = append(leaves, t), m.noise+miss*width
 		if width < short {
 			covered += width
-		} else if _, _, resolved := l.fit(from-short/4, from+short/4); !resolved && len(leaves) > 1 { // a break lies just at its start
-			middle, width = from, short/2
+		} else if _, _, resolved := l.fit(from-short/4, from+short/4); !resolved && len(leaves) > 1 {
+			middle, width = from, short/2 // a break lies just at its start
 		}
 		// A run of short tiles closes in on one break.
 		switch n := len(m.breaks) - 1; {

@@ -14,7 +14,8 @@ import (
 const (
 	// negligible is the size, relative to the height of the data, at which their tails are cut off.
 	negligible = 5e-17
-	// scanNear and scanFar bound the |x| at which the data are looked for, and scanRatio is the ratio of neighbours there.
+	// scanNear and scanFar bound the |x| at which the data are looked for, and
+	// scanRatio is the ratio of neighbours there.
 	scanNear, scanFar, scanRatio = 1e-6, 1e6, 1.002
 	// fewestModes and mostModes bound the length of the Fourier transform of a function.
 	// One that needs manyModes is searched for breaks.
@@ -61,7 +62,8 @@ func checkValue(e Equation, x float64, q complex128, height float64) error {
 	return nil
 }
 
-// A scan is a first look at a function: the interval outside which it is negligible, its height, and some values inside.
+// A scan is a first look at a function: the interval outside which it is
+// negligible, its height, and some values inside.
 type scan struct {
 	from, to, height float64
 	xs               []float64
@@ -140,7 +142,8 @@ var errRough = errors.New("the initial data are too rough for the tolerance")
 
 // sample returns the spectrum of n equally spaced values of a function that cover its extent.
 func (c scan) sample(e Equation, q func(float64) complex128, n int) (spectrum, error) {
-	// With few bits in the step and the start, every x is exact. They keep off the round numbers, where a formula may be 0/0.
+	// With few bits in the step and the start, every x is exact. They keep off the
+	// round numbers, where a formula may be 0/0.
 	fraction, power := math.Frexp((c.to - c.from) / float64(n))
 	step, unit := math.Ldexp(math.Ceil(1024*fraction), power-10), math.Ldexp(1, power-20)
 	start := (2*math.Floor((c.from+step/math.Pi)/(2*unit)) + 1) * unit
@@ -155,8 +158,8 @@ func (c scan) sample(e Equation, q func(float64) complex128, n int) (spectrum, e
 	return newSpectrum(start, step, values), nil
 }
 
-// miss returns how far a copy strays from a function, and where. It looks at the points of the scan, and at n more that lie
-// on no grid, so that neither a narrow spike nor an aliased ripple of any frequency goes unseen.
+// miss returns how far a copy strays from a function, and where. It looks at the points of the scan, and at n
+// more that lie on no grid, so that neither a narrow spike nor an aliased ripple of any frequency goes unseen.
 func (c scan) miss(q, copy func(float64) complex128, n int) (miss, where float64) {
 	compare := func(x float64, value complex128) {
 		if d := cmplx.Abs(copy(x) - value); d > miss {
@@ -208,13 +211,14 @@ func (c scan) resolve(e Equation, q func(float64) complex128, tol float64) (prof
 			if fine {
 				return c.cheaper(e, s.profile(q, miss), tol)
 			}
-			return profile{}, fmt.Errorf("%w: %d samples on [%.4g, %.4g] leave an error of %.1g near x = %.4g (noise, a pole or a very fast ripple?)",
-				errRough, n, c.from, c.to, miss, x)
+			return profile{}, fmt.Errorf("%w: %d samples on [%.4g, %.4g] leave an error of %.1g near x = %.4g "+
+				"(noise, a pole or a very fast ripple?)", errRough, n, c.from, c.to, miss, x)
 		}
 	}
 }
 
-// cheaper returns a smooth profile as it is, unless its spectrum is too wide to follow and that is due to a few steep edges.
+// cheaper returns a smooth profile as it is, unless its spectrum is too wide to
+// follow and that is due to a few steep edges.
 func (c scan) cheaper(e Equation, p profile, tol float64) (profile, error) {
 	const mostTurns = 1500 // of r between the edges, in radians; that takes some seconds
 	reach := (p.high - p.low) / 2

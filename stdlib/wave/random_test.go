@@ -101,13 +101,15 @@ func drawMixture(random *rand.Rand) mixture {
 	return m
 }
 
-// grid returns one that resolves a mixture and its first harmonics, and the time in which its fastest wave turns by a radian.
+// grid returns one that resolves a mixture and its first harmonics, and the time in
+// which its fastest wave turns by a radian.
 func (m mixture) grid() (g periodic, tick float64) {
 	from, to, fastest, central := math.Inf(1), math.Inf(-1), 0.0, 0.0
 	for _, h := range m.humps {
 		distance, wavenumber := h.reach()
 		from, to = min(from, h.centre-1.5*distance), max(to, h.centre+1.5*distance)
-		fastest, central = max(fastest, wavenumber+1.5*math.Abs(h.carrier)), max(central, math.Abs(h.carrier)+(6+4*math.Abs(h.chirp))/h.width)
+		fastest = max(fastest, wavenumber+1.5*math.Abs(h.carrier))
+		central = max(central, math.Abs(h.carrier)+(6+4*math.Abs(h.chirp))/h.width)
 	}
 	if tick = 1 / (central * central); m.real() {
 		tick /= central

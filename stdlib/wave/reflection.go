@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit is the least that rounding permits.
+	// fitShare is the error allowed in r, as a fraction of the tolerance, and finestFit
+	// is the least that rounding permits.
 	fitShare, finestFit = 1e-4, 3e-14
 	// resolvedWithin is how many times its allowed error a polynomial may miss r by on a panel.
 	// The panels only place the samples, and the rational fit does much better than they do.
@@ -22,8 +23,8 @@ const (
 	noisyWithin = 1e7
 	// firstPanels is the least number of panels. Past maxPanels, the inverse problem would take too many points.
 	firstPanels, maxPanels = 16, 3000
-	// widestPanel is the length of a panel times that of the data, up to which several of its points fall on any peak of r.
-	// Up to resolvingPanel, they resolve a wave that is reflected from either end of the data.
+	// widestPanel is the length of a panel times that of the data, up to which several of its points fall on
+	// any peak of r. Up to resolvingPanel, they resolve a wave that is reflected from either end of the data.
 	widestPanel, resolvingPanel = 200, 16
 	// checkNodes is the number of Gauss points on a panel at which the fit is checked and the trace formula is summed.
 	checkNodes = 8
@@ -73,7 +74,8 @@ type sampler struct {
 	panels   []panel
 }
 
-// newSampler returns a sampler for |k| up to about reach, and for initial data of a length, which is 0 if it is unknown.
+// newSampler returns a sampler for |k| up to about reach, and for initial data of a
+// length, which is 0 if it is unknown.
 func (d *Data) newSampler(ctx context.Context, from source, reach, length float64) *sampler {
 	return &sampler{
 		source:   from,
@@ -134,8 +136,10 @@ func (s *sampler) refine(p panel) error {
 	}
 	middle := (p.from + p.to) / 2
 	halves := [2]panel{s.panel(p.from, middle), s.panel(middle, p.to)}
-	// Noise shows in both halves, and a feature in only one. So does a wave in r, until the panels are short enough to resolve it.
-	steady := min(halves[0].excess, halves[1].excess) > p.excess/3 && max(halves[0].excess, halves[1].excess) < 3*p.excess
+	// Noise shows in both halves, and a feature in only one. So does a wave in r, until
+	// the panels are short enough to resolve it.
+	a, b := halves[0].excess, halves[1].excess
+	steady := min(a, b) > p.excess/3 && max(a, b) < 3*p.excess
 	if steady && p.excess < noisyWithin && p.to-p.from < s.widest*resolvingPanel/widestPanel {
 		for i := range p.readings {
 			p.readings[i].allowed *= 4 * p.excess
@@ -149,7 +153,8 @@ func (s *sampler) refine(p panel) error {
 	return s.refine(halves[1])
 }
 
-// divide returns the ends of at least n equal panels that cover an interval, and between whose points no peak of r can hide.
+// divide returns the ends of at least n equal panels that cover an interval, and
+// between whose points no peak of r can hide.
 func (s *sampler) divide(low, high float64, n int) []float64 {
 	n = max(n, int(math.Ceil((high-low)/s.widest)))
 	return floats.Span(make([]float64, n+1), low, high)

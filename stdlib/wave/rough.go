@@ -11,12 +11,13 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
-// Data with a step or a kink reflect at every k, so that r decays only like a power. Their eigenvalues and r are as exact
-// as any. But the inverse problem takes r times a smooth window, which drops the fastest radiation. That has soon left any
-// given x, and all that remains of it is a phase: see tail.go.
+// Data with a step or a kink reflect at every k, so that r decays only like a power. Their eigenvalues and
+// r are as exact as any. But the inverse problem takes r times a smooth window, which drops the fastest
+// radiation. That has soon left any given x, and all that remains of it is a phase: see tail.go.
 
 const (
-	// windowTurns is the end of the window times the extent of the data. The cost grows with it, as r turns twice that many radians.
+	// windowTurns is the end of the window times the extent of the data. The cost grows
+	// with it, as r turns twice that many radians.
 	windowTurns = 200
 	// windowMiddle and windowSlope are where the window is ½, and the width of its erfc there, relative to its end.
 	// It is then 0 to rounding at the end, and 1 to nine digits up to windowFlat.
@@ -70,7 +71,8 @@ func (s spectrum) envelope(centre int) func(distance float64) float64 {
 	}
 }
 
-// bulk returns the mode that halves ∫|q|², or 0 for a real equation, and the distance in k from it that holds most of that.
+// bulk returns the mode that halves ∫|q|², or 0 for a real equation, and the
+// distance in k from it that holds most of that.
 func (s spectrum) bulk(e Equation) (centre int, spread float64) {
 	const outside = 0.02 // the share that is left out at each end
 	n := len(s.values)

@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 )
 
@@ -58,7 +59,8 @@ func (s staircase) checkData(t *testing.T, d *Data, solitons int, tol float64) {
 		a, b := s.coefficients(k)
 		ahead, _ := s.coefficients(k + h)
 		behind, _ := s.coefficients(k - h)
-		if slope := (ahead - behind) / (2 * h); !(cmplx.Abs(a/slope) < tol && cmplx.Abs(cmplx.Exp(soliton.LogNorming)*slope/b-1) < max(1e-7, 10*tol)) {
+		slope := (ahead - behind) / (2 * h)
+		if !(cmplx.Abs(a/slope) < tol && cmplx.Abs(cmplx.Exp(soliton.LogNorming)*slope/b-1) < max(1e-7, 10*tol)) {
 			t.Errorf("%v: at the soliton %v, a = %v and c = %v", s, soliton, a, b/slope)
 		}
 	}
@@ -67,13 +69,17 @@ func (s staircase) checkData(t *testing.T, d *Data, solitons int, tol float64) {
 	}
 }
 
+var unitPulse = staircase{FocusingNLS, []float64{-1, 1}, []complex128{1}}
+
+var scatteredPulse = sync.OnceValues(func() (*Data, error) { return Scatter(unitPulse.Equation, unitPulse.at) })
+
 func TestRectangularPulses(t *testing.T) {
 	for _, c := range []struct {
 		staircase
 		solitons int
 		always   bool
 	}{
-		{staircase{FocusingNLS, []float64{-1, 1}, []complex128{2i}}, 1, true},
+		{staircase{FocusingNLS, []float64{-1, 1}, []complex128{2i}}, 1, false},
 		{staircase{KdV, []float64{0, 2}, []complex128{3}}, 2, true},
 		{staircase{FocusingNLS, []float64{10, 10.5}, []complex128{12 - 3i}}, 2, false},
 		{staircase{DefocusingNLS, []float64{-2, -0.5, 1}, []complex128{1, -0.5i}}, 0, false},
@@ -90,10 +96,12 @@ func TestRectangularPulses(t *testing.T) {
 		}
 		c.checkData(t, d, c.solitons, 1e-11)
 		x := (2*c.ends[0] + c.ends[1]) / 3
-		if q, estimate, _ := d.At(x, 0); !(cmplx.Abs(q-c.at(x)) <= min(estimate, 1e-4*d.height) && estimate < 0.02*d.height) {
+		q, estimate, _ := d.At(x, 0)
+		if !(cmplx.Abs(q-c.at(x)) <= min(estimate, 1e-4*d.height) && estimate < 0.02*d.height) {
 			t.Errorf("%v: q(%g, 0) = %v with the estimate %g", c.staircase, x, q, estimate)
 		}
-		if q, estimate, err := d.At(c.ends[0]+1e-3, 0); !errors.Is(err, errBreaks) || !(cmplx.Abs(q-c.values[0]) <= estimate) {
+		q, estimate, err = d.At(c.ends[0]+1e-3, 0)
+		if !errors.Is(err, errBreaks) || !(cmplx.Abs(q-c.values[0]) <= estimate) {
 			t.Errorf("%v: beside a step q = %v, with the estimate %g and the error %v", c.staircase, q, estimate, err)
 		}
 	}
@@ -103,14 +111,14 @@ func TestRectangularPulses(t *testing.T) {
 // of w² and w²·log w, which three widths w take out.
 func TestAPulseAgainstAFourierMethod(t *testing.T) {
 	const x, time = 0.3, 0.1
-	pulse := staircase{FocusingNLS, []float64{-1, 1}, []complex128{1}}
-	d, err := Scatter(pulse.Equation, pulse.at)
+	d, err := scatteredPulse()
 	if err != nil {
 		t.Fatal(err)
 	}
+	unitPulse.checkData(t, d, 1, 1e-11)
 	smoothed := func(width float64) complex128 {
 		q := realData(func(x float64) float64 { return (math.Erf((x+1)/width) - math.Erf((x-1)/width)) / 2 })
-		return periodic{pulse.Equation, -20, 40, 2048}.evolve(q, time, 200)(x)
+		return periodic{FocusingNLS, -20, 40, 2048}.evolve(q, time, 200)(x)
 	}
 	want := (16*smoothed(0.03) - 8*smoothed(0.06) + smoothed(0.12)) / 9
 	q, _, err := d.At(x, time)
@@ -133,12 +141,11 @@ func TestTablesWithSteps(t *testing.T) {
 		}
 		return values
 	}
-	pulse := staircase{FocusingNLS, []float64{-1, 1}, []complex128{1}}
-	even := grid(-4, 4, 801)
+	pulse, even := unitPulse, grid(-4, 4, 801)
 	_, err := ScatterSamples(pulse.Equation, even, sampled(even, pulse.at))
 	expectError(t, "leaves its place in doubt", err)
 
-	exact, err := Scatter(pulse.Equation, pulse.at)
+	exact, err := scatteredPulse()
 	if err != nil {
 		t.Fatal(err)
 	}

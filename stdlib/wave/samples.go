@@ -14,15 +14,17 @@ import (
 const (
 	// fewestSamples is too few for any hump that decays, and enough to measure a spectrum.
 	fewestSamples = 16
-	// evenly is the distance from an even grid, in steps, within which the x of a table may be rounded values of that grid.
+	// evenly is the distance from an even grid, in steps, within which the x of a table
+	// may be rounded values of that grid.
 	evenly = 1e-2
 	// smoothEnough is the tolerance over the error of a Fourier series, from which a table is not searched for steps.
 	smoothEnough = 1000
 )
 
-// ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed at both ends, and be close
-// and precise enough to give q between them to the tolerance. Evenly spaced samples are joined by their Fourier
-// series, others by rh.Fit, and those with steps or kinks by local polynomials. The estimates of At cover the error of that.
+// ScatterSamples is Scatter for initial data q[i] at x[i], in any order. They must have decayed
+// at both ends, and be close and precise enough to give q between them to the tolerance. Evenly
+// spaced samples are joined by their Fourier series, others by rh.Fit, and those with steps or
+// kinks by local polynomials. The estimates of At cover the error of that.
 func ScatterSamples(e Equation, x []float64, q []complex128, options ...Option) (*Data, error) {
 	d, err := newData(e, options)
 	if err != nil {
@@ -138,11 +140,11 @@ func fromGrid(from, step float64, q []complex128, allowed, lost float64) (p prof
 		}
 		return s.profile(s.series(), blemish), size, nil
 	case s.flat() && s.level(top, 1) < 1e-2*s.level(0, 1):
-		return p, size, fmt.Errorf("%w %.2g: the samples have noise or too few digits, of about %.1g and most near x = %.4g; loosen the tolerance",
-			errRough, allowed, size, x)
+		return p, size, fmt.Errorf("%w %.2g: the samples have noise or too few digits, "+
+			"of about %.1g and most near x = %.4g; loosen the tolerance", errRough, allowed, size, x)
 	}
-	return p, size, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance %.2g: the spacing %.3g leaves an error of about %.1g near x = %.4g",
-		allowed, step, size, x)
+	return p, size, fmt.Errorf("the data are too coarsely sampled, or too rough, for the tolerance %.2g: "+
+		"the spacing %.3g leaves an error of about %.1g near x = %.4g", allowed, step, size, x)
 }
 
 // fromFit joins samples by a rational function.

@@ -15,7 +15,8 @@ import (
 const widening = 1.3
 
 // Scatter returns the scattering data of the initial data q(x, 0), which must decay at least exponentially,
-// and be smooth but for some steps or kinks. The error for other data names the cause. Scatter calls q from one goroutine, and not after it returns.
+// and be smooth but for some steps or kinks. The error for other data names the
+// cause. Scatter calls q from one goroutine, and not after it returns.
 func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data, error) {
 	d, err := newData(e, options)
 	if err != nil {
@@ -40,8 +41,9 @@ func Scatter(e Equation, q func(x float64) complex128, options ...Option) (*Data
 
 // span returns the interval of k outside which r is faint, and an operator that serves for it.
 //
-// That is wider than the spectrum of q. Peaks at k₁, k₂ and k₃ in the spectrum give r one at k₁ + k₂ − k₃, or for KdV at k₁ + k₂,
-// and so on to every order. There may be gaps between these harmonics, but none longer than the beat of the peaks.
+// That is wider than the spectrum of q. Peaks at k₁, k₂ and k₃ in the spectrum give
+// r one at k₁ + k₂ − k₃, or for KdV at k₁ + k₂, and so on to every order. There may
+// be gaps between these harmonics, but none longer than the beat of the peaks.
 func (d *Data) span(ctx context.Context, p profile) (o *operator, low, high float64, err error) {
 	e, gap := d.equation, p.beat
 	if r := p.rough; r != nil {
@@ -102,7 +104,8 @@ func (d *Data) scatter(p profile) (*Data, error) {
 		if p.rough != nil {
 			// Even where the window makes r faint, the fit needs samples that follow its waves.
 			breaks := p.rough.breaks
-			s.source, s.first = windowed{o, p.rough.window}, s.first+int((high-low)*(breaks[len(breaks)-1].x-breaks[0].x)/resolvingPanel)
+			s.first += int((high - low) * (breaks[len(breaks)-1].x - breaks[0].x) / resolvingPanel)
+			s.source = windowed{o, p.rough.window}
 		}
 		if err := s.cover(low, high); err != nil {
 			return nil, err
@@ -143,17 +146,23 @@ func (d *Data) scatter(p profile) (*Data, error) {
 	return d, ctx.Err()
 }
 
-// checkRoundTrip returns an error unless each side gives back q at t = 0, within its estimate, at a landmark of the profile.
-// That tests the whole chain, and is linear in any part of r that was missed, where the trace formula is quadratic.
+// checkRoundTrip returns an error unless each side gives back q at t = 0, within
+// its estimate, at a landmark of the profile. That tests the whole chain, and is
+// linear in any part of r that was missed, where the trace formula is quadratic.
 func (d *Data) checkRoundTrip(ctx context.Context, p profile) error {
 	const points = 4000 // bounds the cost. A solve that needs more has a larger estimate, and is a weaker test.
-	options := []rh.Option{rh.WithContext(ctx), rh.WithMoves(), rh.WithMaxPoints(points), rh.WithTol(max(finestSolve, d.solverTol(0)))}
+	options := []rh.Option{
+		rh.WithContext(ctx),
+		rh.WithMoves(),
+		rh.WithMaxPoints(points),
+		rh.WithTol(max(finestSolve, d.solverTol(0))),
+	}
 	for i, s := range d.sides {
 		x := p.landmarks[i]
 		q, estimate, _ := d.solve(s, x, 0, options)
 		if want := p.q(x); cmplx.Abs(q-want) > estimate+roundingInR*p.height {
-			return fmt.Errorf("the scattering data fail their check: at x = %.6g they give back q = %.6g, which is off by %.1g with an estimate of %.1g",
-				x, q, cmplx.Abs(q-want), estimate)
+			return fmt.Errorf("the scattering data fail their check: at x = %.6g they give back q = %.6g, "+
+				"which is off by %.1g with an estimate of %.1g", x, q, cmplx.Abs(q-want), estimate)
 		}
 	}
 	return nil

@@ -64,7 +64,8 @@ func TestTheTraceFormulaMissesAnEigenvalue(t *testing.T) {
 	}
 }
 
-// Without its beat, the packet's harmonics past the gap are missed. They hold too little of ∫|q|² for the trace formula.
+// Without its beat, the packet's harmonics past the gap are missed. They hold too
+// little of ∫|q|² for the trace formula.
 func TestTheRoundTripMissesAHarmonic(t *testing.T) {
 	q := realData(func(x float64) float64 { return gauss(x) * math.Cos(22*x) })
 	p, err := scan{from: -7, to: 7, height: 1}.resolve(FocusingNLS, q, defaultTol)
@@ -139,7 +140,8 @@ func TestSuppliedData(t *testing.T) {
 	expect(t, "one soliton", d, 4e6+0.5, 1e6, complex(2*sech(0.5)*sech(0.5), 0), 1e-15)
 }
 
-// With r(0) = −1, the problem that the data pose is of no use far to the left at large t. That of the other side is derived from them.
+// With r(0) = −1, the problem that the data pose is of no use far to the left at
+// large t. That of the other side is derived from them.
 func TestSuppliedDataOfKdVFarToTheLeft(t *testing.T) {
 	const nu = 0.8
 	exact := func(k complex128) complex128 {

@@ -12,7 +12,8 @@ import (
 const (
 	// epsilon is the spacing of float64 at 1.
 	epsilon = 0x1p-52
-	// spectralRounding is the level of a Fourier transform, relative to its peak, that the rounding of the values stays below.
+	// spectralRounding is the level of a Fourier transform, relative to its peak, that
+	// the rounding of the values stays below.
 	spectralRounding = 2e-15
 	// floorOverRounding keeps a rare large rounding error out of the band.
 	floorOverRounding = 5
@@ -26,7 +27,8 @@ type spectrum struct {
 	values       []complex128
 	coefficients []complex128 // in the order of the FFT, divided by their number
 	// A formula rounds its argument, as in exp(10ix), which moves a value by up to ε·|x·q′|.
-	// The most of that is jitter, and rounding is the level that it and the rounding of the values give the coefficients.
+	// The most of that is jitter, and rounding is the level that it and the rounding of
+	// the values give the coefficients.
 	jitter, rounding float64
 }
 

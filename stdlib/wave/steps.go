@@ -61,7 +61,8 @@ func locals(x []float64, q []complex128) []local {
 				first--
 				node = x[first]
 			}
-			// The polynomial ends where its last term and the next are least, as they are before a stencil meets a step.
+			// The polynomial ends where its last term and the next are least, as they are
+			// before a stencil meets a step.
 			term := cmplx.Abs(row[first]) * product
 			if l.miss = max(term, last); order > 2 && l.miss < all[i].miss {
 				all[i] = l
@@ -102,7 +103,8 @@ func join(x []float64, all []local, limit float64) *joined {
 		start := (x[first] + x[i]) / 2
 		if i > first {
 			jump := func(x float64) float64 { return cmplx.Abs(all[i].at(x) - all[first-1].at(x)) }
-			j.steps = append(j.steps, breakpoint{x: start, height: max(jump(x[first]), jump(x[i])), width: x[i] - x[first]})
+			height := max(jump(x[first]), jump(x[i]))
+			j.steps = append(j.steps, breakpoint{x: start, height: height, width: x[i] - x[first]})
 		}
 		j.starts, j.locals = append(j.starts, start), append(j.locals, all[i])
 		j.worst, j.noise = max(j.worst, all[i].miss), j.noise+all[i].miss*(x[i+1]-x[i])
@@ -110,8 +112,8 @@ func join(x []float64, all []local, limit float64) *joined {
 	return j
 }
 
-// fromSteps joins samples that are smooth to the tolerance except at a few steps or kinks. It reports false for any others.
-// It is an error if the places of the steps are in more doubt than the tolerance allows.
+// fromSteps joins samples that are smooth to the tolerance except at a few steps or kinks. It reports false
+// for any others. It is an error if the places of the steps are in more doubt than the tolerance allows.
 func fromSteps(e Equation, x []float64, q []complex128, height, tol float64) (p profile, found bool, err error) {
 	const (
 		share    = 10  // the tolerance over the error of a polynomial
@@ -127,7 +129,8 @@ func fromSteps(e Equation, x []float64, q []complex128, height, tol float64) (p 
 		return p, false, nil
 	}
 	j = join(x, all, min(loosest, distinct*limit)) // a higher limit only shortens the runs
-	m := scan{from: x[0], to: x[len(x)-1], height: height, xs: x, values: q}.mosaic(j.at, j.worst, max(sharp, min(steep, 1/float64(len(x)))))
+	table := scan{from: x[0], to: x[len(x)-1], height: height, xs: x, values: q}
+	m := table.mosaic(j.at, j.worst, max(sharp, min(steep, 1/float64(len(x)))))
 	if m == nil {
 		return p, false, nil
 	}
@@ -137,8 +140,9 @@ func fromSteps(e Equation, x []float64, q []complex128, height, tol float64) (p 
 		slack += step.height * step.width / 2
 	}
 	if slack > allowed {
-		return p, true, fmt.Errorf("the samples have a step or a kink near x = %.6g, and the spacing %.3g leaves its place in doubt: "+
-			"that makes an error of %.1g, against the tolerance %.2g; loosen the tolerance, or add a sample close to each side of the step",
+		return p, true, fmt.Errorf("the samples have a step or a kink near x = %.6g, "+
+			"and the spacing %.3g leaves its place in doubt: that makes an error of %.1g, against the tolerance %.2g; "+
+			"loosen the tolerance, or add a sample close to each side of the step",
 			j.steps[0].x, j.steps[0].width, slack, allowed)
 	}
 	if p, err = m.profile(e, tol, windowTurns); err == nil {

@@ -19,9 +19,9 @@ import (
 
 // ReadSamples reads initial data from a table, with numbers in any form that sweep.ReadCSV takes.
 //
-// The header names the columns x and q, or x and the two parts of q, as in q_re and q_im or Re(u) and Im(u). It may have
-// units, and may be a comment. A table with no header has the columns x and q, or x, Re q and Im q.
-// If it is in doubt which columns are meant, the error says so.
+// The header names the columns x and q, or x and the two parts of q, as in q_re and q_im or Re(u)
+// and Im(u). It may have units, and may be a comment. A table with no header has the columns x and
+// q, or x, Re q and Im q. If it is in doubt which columns are meant, the error says so.
 func ReadSamples(path string) (x []float64, q []complex128, err error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
@@ -36,7 +36,7 @@ func ReadSamples(path string) (x []float64, q []complex128, err error) {
 	}
 	header, names, err := s.relabel()
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w; put the names x and q, or x, q_re and q_im, right above the numbers", path, err)
+		return nil, nil, fmt.Errorf("%s: %w; put the names x and q, or x, q_re and q_im, above the numbers", path, err)
 	}
 	table, err := readCopy(path, header, s.lines, names)
 	if err != nil {
@@ -109,7 +109,7 @@ type sheet struct {
 // isNumber reports whether a field looks like a number, in any notation.
 func isNumber(field string) bool {
 	other := func(r rune) bool {
-		return !unicode.IsDigit(r) && !unicode.IsSpace(r) && r < unicode.MaxASCII && !strings.ContainsRune(`.,+-*^()'"=eEdDijIJm`, r)
+		return r < unicode.MaxASCII && !unicode.IsSpace(r) && !strings.ContainsRune(`0123456789.,+-*^()'"=eEdDijIJm`, r)
 	}
 	start := strings.IndexFunc(field, unicode.IsDigit)
 	return start >= 0 && !strings.ContainsFunc(field, other) && !strings.ContainsFunc(field[:start], unicode.IsLetter)
@@ -154,15 +154,16 @@ func newSheet(lines []string) (*sheet, bool) {
 		for _, separator := range ";\t| ," {
 			row := fields(line, separator)
 			// Spaces may follow commas, or lie within a complex number.
-			if separator == ' ' && strings.Contains(line, ",") && slices.ContainsFunc(row, func(f string) bool { return !isNumber(f) || strings.Trim(f, ",") != f }) {
+			fragment := func(field string) bool { return !isNumber(field) || strings.Trim(field, ",") != field }
+			if separator == ' ' && strings.Contains(line, ",") && slices.ContainsFunc(row, fragment) {
 				continue
 			}
 			s := &sheet{lines: lines, separator: separator}
 			for _, field := range row {
 				s.numeric = append(s.numeric, isNumber(field))
 			}
-			if s.numbersIn(line) >= 2 {
-				s.first = slices.IndexFunc(lines, func(other string) bool { return s.numbersIn(other) == s.numbersIn(line) })
+			if n := s.numbersIn(line); n >= 2 {
+				s.first = slices.IndexFunc(lines, func(other string) bool { return s.numbersIn(other) == n })
 				return s, true
 			}
 		}
@@ -190,7 +191,8 @@ func (s *sheet) isRow(line string) bool {
 // hasRowNames reports whether the first column holds text or counts the rows. R gives that no name.
 func (s *sheet) hasRowNames() bool {
 	for i, line := range s.lines[s.first:min(len(s.lines), s.first+2)] {
-		if row := fields(line, s.separator); s.numeric[0] && (row == nil || row[0] != strconv.Itoa(i+1) && !strings.HasPrefix(line, `"`)) {
+		row := fields(line, s.separator)
+		if counts := row != nil && row[0] == strconv.Itoa(i+1); s.numeric[0] && !counts && !strings.HasPrefix(line, `"`) {
 			return false
 		}
 	}
@@ -203,7 +205,8 @@ func spaced(text string) (names []string) {
 		if n := len(names) - 1; n >= 0 && word != "" {
 			last := names[n]
 			open := strings.Count(last, "(")+strings.Count(last, "[") > strings.Count(last, ")")+strings.Count(last, "]")
-			if open || strings.ContainsAny(word[:1], "([") || roleOf(strings.ToLower(last)).isPart() && roleOf(strings.ToLower(word)) == wholeValue {
+			partOf := roleOf(strings.ToLower(last)).isPart() && roleOf(strings.ToLower(word)) == wholeValue
+			if open || partOf || strings.ContainsAny(word[:1], "([") {
 				names[n] += " " + word
 				continue
 			}
@@ -216,7 +219,8 @@ func spaced(text string) (names []string) {
 // units returns the line of a row of units under a header, or the header's own if there is none.
 func (s *sheet) units(header int) int {
 	for i := header + 1; i < s.first; i++ {
-		if _, comment := uncomment(s.lines[i]); !comment && fields(s.lines[i], s.separator) != nil && !s.isRow(s.lines[i]) {
+		_, comment := uncomment(s.lines[i])
+		if !comment && fields(s.lines[i], s.separator) != nil && !s.isRow(s.lines[i]) {
 			return i
 		}
 	}
@@ -281,10 +285,12 @@ func (s *sheet) relabel() (header string, names []string, err error) {
 	var repeated []string // where files were joined
 	width := max(len(s.numeric), c.x+1, c.value+1, c.imaginary+1)
 	if line >= 0 {
-		repeated, width = []string{s.lines[line], s.lines[s.units(line)]}, max(width, len(fields(s.lines[line], s.separator)))
+		repeated = []string{s.lines[line], s.lines[s.units(line)]}
+		width = max(width, len(fields(s.lines[line], s.separator)))
 	}
 	for i, text := range s.lines {
-		if _, comment := uncomment(text); comment || i < line || i < s.first && !s.isRow(text) || slices.Contains(repeated, text) {
+		_, comment := uncomment(text)
+		if comment || i < line || i < s.first && !s.isRow(text) || slices.Contains(repeated, text) {
 			s.lines[i] = ""
 		}
 	}

@@ -45,14 +45,14 @@ func TestHeaders(t *testing.T) {
 		complex bool
 		above   []string
 	}{
-		{twoByCommas, false, []string{"", "x,q\n", "x,u\n", "x (m),q (V)\n", "x [mm], u(x,0)\n", "x,q\nm,V\n", "x,q\nm,1\n", "t/ps,E\n", "x in m,psi0\n",
-			"Run 7\n\nX,Q\n", "# x q\n", "dx,1\nx,y\n"}},
+		{twoByCommas, false, []string{"", "x,q\n", "x,u\n", "x (m),q (V)\n", "x [mm], u(x,0)\n", "x,q\nm,V\n", "x,q\nm,1\n",
+			"t/ps,E\n", "x in m,psi0\n", "Run 7\n\nX,Q\n", "# x q\n", "dx,1\nx,y\n"}},
 		{twoBySpaces, false, []string{"# x, q\n", "# x (m)  q (m)\n", "% x u\n", "# x and q\n", "x q\n(m) (m)\n", "# initial data\n"}},
-		{threeByCommas, true, []string{"", "x,q,q_im\n", "x,q_real,q_imag\n", "x,Re(q),Im(q)\n", "x,re,im\n", "x,Re u,Im u\n", "x,qr,qi\n",
-			"x,q (real),q (imag)\n", "x,q,q\n,re,im\n", "x,q,imag\n", "x (m),Re[ψ] (V),Im[ψ] (V)\n", "x,q.re,q.im\nm,V,V\n", "x,ReQ,ImQ\n",
-			"x,real part,imaginary part\n"}},
-		{threeBySpaces, true, []string{"# x q (real, imag)\n", "# x and q (re, im)\n", "# x, Re q, Im q\n", "# x Re q Im q\n", "# a pulse\n",
-			"# x, complex q\n", "# x q complex\n"}},
+		{threeByCommas, true, []string{"", "x,q,q_im\n", "x,q_real,q_imag\n", "x,Re(q),Im(q)\n", "x,re,im\n", "x,Re u,Im u\n",
+			"x,qr,qi\n", "x,q (real),q (imag)\n", "x,q,q\n,re,im\n", "x,q,imag\n",
+			"x (m),Re[ψ] (V),Im[ψ] (V)\n", "x,q.re,q.im\nm,V,V\n", "x,ReQ,ImQ\n", "x,real part,imaginary part\n"}},
+		{threeBySpaces, true, []string{"# x q (real, imag)\n", "# x and q (re, im)\n", "# x, Re q, Im q\n", "# x Re q Im q\n",
+			"# a pulse\n", "# x, complex q\n", "# x q complex\n"}},
 		{threeByCommas, false, []string{"x,q,weight\n", "x,q,q_err\n", "# x,q,weight\n", "x,q,u\n"}},
 		{"%[4]v\t%[2]v\t%[3]v", true, []string{"Im(q)\tx\tRe(q)\n", "# q_im x q_re\n"}},
 		{`"%[1]s" %[2]v %[3]v`, false, []string{`"x" "q"` + "\n", "x u\n"}},

@@ -8,13 +8,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A window drops the two tails of r. Where θ has no stationary point, a tail can be lensed away, as in Deift and Zhou's method.
-// Where θ increases, nothing of it remains. Where θ decreases, the diagonal factor does, and conjugating that away
-// multiplies r and the norming constants by exp(iφ), with
+// A window drops the two tails of r. Where θ has no stationary point, a tail can be lensed away, as in
+// Deift and Zhou's method. Where θ increases, nothing of it remains. Where θ decreases, the diagonal
+// factor does, and conjugating that away multiplies r and the norming constants by exp(iφ), with
 //
 //	φ(k) = ∫ρ(s)/(s − k) ds/π,   ρ = log(1 + σ|r|²) − log(1 + σ|r·window|²).
 //
-// So the windowed data with this phase give q itself, once the radiation of the tails has left x. Until then, the error is bounded.
+// So the windowed data with this phase give q itself, once the radiation of the
+// tails has left x. Until then, the error is bounded.
 
 // driftTerms is the number of terms in the Taylor series of φ. It is small, and matters only well inside the window.
 const driftTerms = 12
@@ -72,8 +73,9 @@ func (d *drift) add(u, mass float64) {
 	}
 }
 
-// measure returns a tail. In ρ it adds and takes away window·log(1 + σ|r|²). What it adds vanishes at the end of the window.
-// The rest is log(1 + σ|r|²) times a smooth function, so that only its local mean counts, which is a series in 1/k.
+// measure returns a tail. In ρ it adds and takes away window·log(1 + σ|r|²). What
+// it adds vanishes at the end of the window. The rest is log(1 + σ|r|²) times a
+// smooth function, so that only its local mean counts, which is a series in 1/k.
 func (t *tails) measure(s *side, direction float64) tail {
 	const (
 		orders = 8 // the most terms of that series
@@ -202,7 +204,8 @@ func (t *tails) spread(k, time float64) float64 {
 }
 
 // misplaced returns the error that the doubt in the places of a table's steps leaves in q, where an error in the data
-// may grow by a gain. It is that of the linear equation, and a term for the phase that it gives to the rest of the wave.
+// may grow by a gain. It is that of the linear equation, and a term for the phase
+// that it gives to the rest of the wave.
 func (t *tails) misplaced(x, time, gain float64) (sum float64) {
 	for _, b := range t.steps {
 		green := t.spread(0, time)
@@ -216,7 +219,8 @@ func (t *tails) misplaced(x, time, gain float64) (sum float64) {
 	return sum + gain*t.slack
 }
 
-// bound returns the error that the window leaves in q, where that is of a given height and varies with a given wavenumber.
+// bound returns the error that the window leaves in q, where that is of a given
+// height and varies with a given wavenumber.
 func (t *tails) bound(x, time, height, wavenumber float64) (sum float64) {
 	const (
 		margin = 4 // on the nonlinear terms, which are estimates of the first order
@@ -225,7 +229,8 @@ func (t *tails) bound(x, time, height, wavenumber float64) (sum float64) {
 	for _, b := range t.breaks {
 		sum += t.presence(b.x, b.x, x, time, func(k float64) float64 {
 			distance := math.Abs(k - t.centre)
-			return min(b.height, max(t.envelope(distance), b.height/(2*distance), math.SmallestNonzeroFloat64)*t.spread(k, time))
+			transform := max(t.envelope(distance), b.height/(2*distance), math.SmallestNonzeroFloat64)
+			return min(b.height, transform*t.spread(k, time))
 		})
 	}
 

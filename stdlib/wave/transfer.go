@@ -15,7 +15,8 @@ import (
 // entire in k, and its power series is summed once, so that a value of k then costs no more than a product of matrices.
 
 const (
-	// cellNodes is the number of samples of q in a cell. They resolve to rounding the wave exp(2ikx) of the greatest |k|.
+	// cellNodes is the number of samples of q in a cell. They resolve to rounding the
+	// wave exp(2ikx) of the greatest |k|.
 	cellNodes = 20
 	// maxTerms bounds the Taylor series in x on half a cell, and with it the degree in k.
 	maxTerms = 48

@@ -10,14 +10,16 @@ import (
 	"rhp/stdlib/rh"
 )
 
-// Where r is weak and θ turns fast, a lens is so thin that only its ends and its diagonal factor remain. If r spans a wide
-// range of k, most of the axis is like that, and at phases whose rounding defeats the solver's check for analyticity.
-// But here r is known to be analytic, from the panels that resolve it. So those lenses are opened before the problem is posed.
+// Where r is weak and θ turns fast, a lens is so thin that only its ends and its diagonal factor
+// remain. If r spans a wide range of k, most of the axis is like that, and at phases whose rounding
+// defeats the solver's check for analyticity. But here r is known to be analytic, from the panels
+// that resolve it. So those lenses are opened before the problem is posed.
 
 const (
 	// weak is the |r| below which 1 + σ|r|² has no zero within such a lens.
 	weak = 0.2
-	// fastTurns is the change of θ over a panel from which the lens stays well inside the region where the panel resolves r.
+	// fastTurns is the change of θ over a panel from which the lens stays well inside
+	// the region where the panel resolves r.
 	fastTurns = 500
 	// lensDepth is the −Re θ at which a lens is I to rounding.
 	lensDepth = 40
@@ -56,9 +58,11 @@ func (s *side) runs(frequency func(k float64) float64) (runs []run) {
 	return runs
 }
 
-// canTrim reports whether the side's r has several pieces or a window, and some of it can be lensed at a place and time.
+// canTrim reports whether the side's r has several pieces or a window, and some of
+// it can be lensed at a place and time.
 func (s *side) canTrim(x, t float64) bool {
-	return (len(s.pieces) > 1 || s.tails != nil) && slices.ContainsFunc(s.runs(s.rates(x, t)), func(r run) bool { return r.sense != 0 })
+	lensed := func(r run) bool { return r.sense != 0 }
+	return (len(s.pieces) > 1 || s.tails != nil) && slices.ContainsFunc(s.runs(s.rates(x, t)), lensed)
 }
 
 // addTrimmed adds the jumps of the radiation to a problem, with those lenses open.
@@ -84,8 +88,7 @@ func (s *side) addTrimmed(p *rh.Problem, frequency func(k float64) float64, phas
 		}
 		lower := func(k complex128) rh.Matrix { return s.matrix(1, 0, r.reflection(k)*phase(k).Exp()/diagonal(k), 1) }
 		upper := func(k complex128) rh.Matrix {
-			theta := phase(k)
-			above := s.sign() * s.conjugate(r.piece, r.reflection, k) * twofold.Complex{Hi: -theta.Hi, Lo: -theta.Lo}.Exp()
+			above := s.sign() * s.conjugate(r.piece, r.reflection, k) * twofold.From(0).Sub(phase(k)).Exp()
 			return s.matrix(1, above/diagonal(k), 0, 1)
 		}
 		// A lens comes down to the axis only beside a run that has none. Elsewhere it goes on, or r is negligible.

@@ -28,11 +28,13 @@ const (
 	defaultTol = 1e-9
 	// steadyUntil is the |t| past which the tolerance grows like t, as the error in the place of a soliton does.
 	steadyUntil = 100
-	// finestSolve and coarsestSolve bound the solver's tolerance: below is rounding, and above its estimate is not trusted.
+	// finestSolve and coarsestSolve bound the solver's tolerance: below is rounding,
+	// and above its estimate is not trusted.
 	finestSolve, coarsestSolve = 1e-13, 1e-4
 	// resonant is the |1/a| from which a missed tolerance is put down to a zero of a near the real axis.
 	resonant = 300
-	// hugePhase is the |θ| from which a missed tolerance is put down to its rounding, and past hopelessPhase no solve is tried.
+	// hugePhase is the |θ| from which a missed tolerance is put down to its rounding,
+	// and past hopelessPhase no solve is tried.
 	hugePhase, hopelessPhase = 3e10, 1e15
 	// slowPhase is the change of θ, in radians, that is cheaper to resolve than to take out with a lens.
 	slowPhase = 40
@@ -63,8 +65,8 @@ type Data struct {
 // An Option adjusts the making of scattering data.
 type Option struct{ tol float64 }
 
-// WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9. Past |t| = 100, the tolerance
-// grows in proportion to |t|. Initial data must be free of noise to the tolerance.
+// WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9. Past |t| =
+// 100, the tolerance grows in proportion to |t|. Initial data must be free of noise to the tolerance.
 func WithTol(tol float64) Option { return Option{tol} }
 
 // newData returns the data of q = 0.
@@ -231,7 +233,8 @@ func (d *Data) attempts(x, t float64) (attempts []*side) {
 
 // order returns the sides, the better conditioned first. Where θ increases along the real axis, the jump of the right
 // side has bounded factors. Where θ decreases they are as large as |a|², and those of the left side are bounded.
-// So the direction of θ where |a| is furthest from 1 decides, unless θ turns back so little that no factors are needed there.
+// So the direction of θ where |a| is furthest from 1 decides, unless θ turns back
+// so little that no factors are needed there.
 func (d *Data) order(x, t float64) []*side {
 	if len(d.sides) == 1 {
 		return d.sides

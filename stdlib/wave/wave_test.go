@@ -36,7 +36,8 @@ func number(text string) float64 {
 	return x
 }
 
-// initial returns the equation and the data a·shape(x)·(1 + bx)·exp(i(cx + dx²)) that are named "equation,shape,a,b,c,d".
+// initial returns the equation and the data a·shape(x)·(1 + bx)·exp(i(cx + dx²))
+// that are named "equation,shape,a,b,c,d".
 func initial(name string) (Equation, func(float64) complex128) {
 	f := strings.Split(name, ",")
 	shape, a, b, c, d := shapes[f[1]], number(f[2]), number(f[3]), number(f[4]), number(f[5])
