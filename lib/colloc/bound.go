@@ -3,7 +3,6 @@ package colloc
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
@@ -148,9 +147,6 @@ func (s *Solution) goalAt(z complex128) goal {
 	if !(balancedSize(total(parts), size) < 0.1) {
 		g.fixed = math.Inf(1)
 	}
-	for _, pole := range s.mesh.poles {
-		g.fixed += s.check.poles * (1 + 1/geom.Abs(z-pole.At)) * 2 * slices.Max(weights)
-	}
 	return g
 }
 
@@ -182,6 +178,9 @@ func (s *Solution) roundingAt(z, side complex128, inner, value cmat.Matrix, undo
 				share = min(1, p.span()/distance)
 			}
 			terms = max(terms, s.check.panels[i].heights[e]*share)
+		}
+		for k, pole := range s.mesh.poles {
+			terms = max(terms, geom.Abs(s.density.entries[e][s.mesh.count+k]/(z-pole.At)))
 		}
 		if terms != 0 {
 			sum += sumRounding * terms * entrywise.Largest(undoing.Change(entrywise.Unit(size, e)).Value())

@@ -47,14 +47,14 @@ func (s *Solution) missed(stopped error) error {
 	cause := stopped
 	switch {
 	case stopped != nil:
-	case s.mesh.state.Scaled() && s.bound() <= s.tolerance()/10:
+	case s.mesh.state.Scaled() && s.bound() <= s.tolerance()/10 && s.mesh.count > 0:
 		cause = errors.New("rounding in the g-function, whose values are large, sets a floor; ask for a looser tolerance")
 	case s.check.tails > s.check.total()/3:
 		cause = tails.ErrSlow
 	case s.check.dropped > s.check.total()/3 && s.check.cause != nil:
 		cause = s.check.cause
 	case worst < 0 || s.check.rounding > s.check.total()/2:
-		cause = errors.New("rounding in the residue conditions or the parametrix sets a floor; move close poles apart or ask for a looser tolerance")
+		cause = s.poleTrouble()
 	case s.mesh.panels[worst].Length() < 1e-6*s.mesh.scale && (s.mesh.panels[worst].unbounded || jump < 1e3 && size < 100*(1+jump)):
 		p := s.mesh.panels[worst]
 		cause = s.mesh.blame(p, fmt.Errorf("the jump is too singular near z = %s, and not triangular there; "+

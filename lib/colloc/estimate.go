@@ -29,14 +29,14 @@ type panelCheck struct {
 type check struct {
 	panels         []panelCheck
 	sources        []source
-	dropped        float64   // the share of the sources: what was left out as negligible
-	tails          float64   // the share of the ladders on open tails
-	cause          error     // of the largest omission, if it has one
-	poles          float64   // the share of the residue conditions
-	onPoles        []float64 // the same for each entry; nil if there are no poles
-	rounding       float64   // the share of the residue conditions, the parametrix and those ladders
-	relative       float64   // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
-	largest, least float64   // of ‖Φ₋‖
+	dropped        float64 // the share of the sources: what was left out as negligible
+	tails          float64 // the share of the ladders on open tails
+	cause          error   // of the largest omission, if it has one
+	poles          float64 // the share of the residue conditions
+	sensitivity    float64 // the most that the residue changes with the logarithms of the constants at the poles
+	rounding       float64 // the share of the residue conditions, the parametrix and those ladders
+	relative       float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
+	largest, least float64 // of ‖Φ₋‖
 }
 
 func (c *check) total() float64 {

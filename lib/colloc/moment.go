@@ -146,7 +146,7 @@ func (x *source) farthestFrom0(m *mesh) float64 {
 	switch {
 	case x.Ray:
 		return geom.Abs(x.A + x.B/4)
-	case x.Width == 0 && x.A == 0: // it may be anywhere
+	case x.Reach != nil && x.Width == 0 && x.A == 0: // it may be anywhere
 		return geom.Abs(m.state.Bounds().Centre()) + m.scale/2
 	}
 	return max(geom.Abs(x.A), geom.Abs(x.B), geom.Abs(x.Piece.At(0)), geom.Abs(x.A)+x.Width)
@@ -161,9 +161,6 @@ func (s *Solution) panelMoment(k int) wide.Bounded {
 			func(x *source) float64 { return x.ForResidue() * power(x.farthestFrom0(m)) }))
 		for i, p := range m.panels {
 			addTo(sums, 2*wide.Epsilon*p.span()*power(max(geom.Abs(p.A), geom.Abs(p.B))), s.check.panels[i].heights)
-		}
-		for e := range sums {
-			sums[e] += s.poleRounding(j)
 		}
 		return entrywise.Real(size, sums)
 	}

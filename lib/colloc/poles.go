@@ -1,20 +1,27 @@
 package colloc
 
 import (
+	"errors"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/entrywise"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/posing"
 	"rhp/lib/internal/zla"
 )
 
-// poleRounding estimates the effect on the residue of rounding in the residue conditions, which no
-// residual on the contour shows. Each is disturbed by the rounding of its terms, or by its own residual,
-// which is larger where the terms differ widely in scale. The transposed
-// system tells how much each column of the residue depends on each equation.
+// termRounding is the relative error that is allowed for each term of a residue condition: a few roundings.
+const termRounding = 1e-15
+
+// poleRounding estimates the effect of rounding in the residue conditions, which no residual on the
+// contour shows. Each is disturbed by the rounding of its terms, or by its own residual, which is
+// larger where the terms differ widely in scale. The transposed system tells how much each column of
+// the residue depends on each equation. That change is the residue of E at the pole, so it is a source.
 func (s *system) poleRounding(unknowns [][]complex128, check *check) error {
 	if len(s.poles) == 0 {
 		return nil
@@ -27,38 +34,68 @@ func (s *system) poleRounding(unknowns [][]complex128, check *check) error {
 		}
 		influence[c] = s.factors.SolveTrans(influence[c])
 	}
-	u, row := s.density(unknowns), make([]complex128, s.nodes)
-	check.onPoles = make([]float64, size*size)
-	change := make([]complex128, size*size)
-	for k, pole := range s.poles {
-		i := s.unknowns - len(s.poles) + k
+	u, row, rowSizes := s.density(unknowns), make([]complex128, s.nodes), make([]float64, s.nodes)
+	sizes := make([][]float64, len(u.entries))
+	for e, values := range u.entries {
+		sizes[e] = moduli(make([]float64, s.nodes), values)
+	}
+	for k := 0; k < len(s.poles) && s.set.Context.Err() == nil; k++ {
+		pole, i := s.poles[k], s.unknowns-len(s.poles)+k
 		e := s.equations[i]
 		s.kernel(row, &s.targets[e.node])
-		misses := make([]complex128, size)
+		moduli(rowSizes, row)
+		misses, owns, weight := make([]complex128, size), make([]complex128, size), make([]complex128, size)
 		for r := range unknowns {
-			own := e.diagonal * unknowns[r][i]
-			residual, terms := own-e.column[r], geom.Abs(e.column[r])+geom.Abs(own)*(1+pole.LogSize())
+			owns[r], weight[r] = e.diagonal*unknowns[r][i], influence[r][i]
+			residual, terms := owns[r]-e.column[r], geom.Abs(e.column[r])+geom.Abs(owns[r])*(1+pole.LogSize())
 			for c, v := range e.column {
-				for node, x := range u.entries[r*size+c] {
-					term := v * row[node] * x * overTwoPiI
-					residual, terms = residual-term, terms+geom.Abs(term)
+				if v != 0 {
+					residual -= v * overTwoPiI * zla.Dot(row, u.entries[r*size+c])
+					terms += geom.Abs(v*overTwoPiI) * floats.Dot(rowSizes, sizes[r*size+c])
 				}
 			}
-			misses[r] = complex(max(1e-15*terms, 2*geom.Abs(residual)), 0)
-			for c := range size {
-				change[r*size+c] = misses[r] * influence[c][i]
-			}
+			misses[r] = complex(max(termRounding*terms, 2*geom.Abs(residual)), 0)
 		}
-		clearance, effect := s.clearance(pole.At), cmat.New(size, size, change)
-		direct := cmat.New(size, 1, misses).Mul(u.influence(row, pole, clearance))
+		miss, reach := cmat.New(size, 1, misses), cmat.New(1, size, weight)
+		clearance, effect := s.clearance(pole.At), miss.Mul(reach)
+		direct := miss.Mul(u.influence(row, pole, clearance))
 		if s.oversampled { // the factors know nothing of an equation that pivoting has passed over
 			effect = direct.Scale(2)
 		}
 		check.poles += u.effect(effect)
-		addTo(check.onPoles, 1, entrywise.Moduli(effect, 1))
+		check.sensitivity += u.effect(cmat.New(size, 1, owns).Mul(reach))
+		point := model.Omission{Piece: geom.Segment(pole.At, pole.At)}
+		check.sources = append(check.sources, source{point, entrywise.Moduli(effect, 1)})
 		check.relative = max(check.relative, balancedSize(entrywise.Moduli(direct, 1), size)/clearance)
 	}
 	return s.set.Context.Err()
+}
+
+func moduli(room []float64, values []complex128) []float64 {
+	for k, v := range values {
+		room[k] = geom.Abs(v)
+	}
+	return room
+}
+
+// touchyData is the condition number from which the constants at the poles are to blame for a missed tolerance.
+// That of well-conditioned data is about the number of poles or less.
+const touchyData = 1e4
+
+// poleTrouble explains a floor that the residue conditions set.
+func (s *Solution) poleTrouble() error {
+	size, floor := s.measure()
+	condition := s.check.sensitivity / max(size, floor)
+	if condition < touchyData {
+		return errors.New("rounding in the residue conditions or the parametrix sets a floor; " +
+			"move close poles apart or ask for a looser tolerance")
+	}
+	factor := fmt.Sprintf("%.0e", condition)
+	if !s.check.trusted() {
+		factor += " or more"
+	}
+	return posing.Intrinsic(fmt.Errorf("the data are ill-conditioned: the solution magnifies relative changes in the "+
+		"residue matrices by %s, so their rounding to float64 sets a floor", factor))
 }
 
 // clearance returns the distance from a pole to the nearest other pole or panel.
@@ -96,15 +133,6 @@ func (m *mesh) poleDistance(p *panel) float64 {
 		nearest = min(nearest, distance)
 	}
 	return nearest
-}
-
-// poleRounding returns the effect on moment k of rounding in the residue conditions.
-func (s *Solution) poleRounding(k int) float64 {
-	farthest := 0.0
-	for _, pole := range s.mesh.poles {
-		farthest = max(farthest, geom.Abs(pole.At))
-	}
-	return s.check.poles * math.Pow(farthest, float64(k))
 }
 
 // influence returns about the size of the row by which a miss in a residue condition gives Φ·(the true Φ)⁻¹ a pole.

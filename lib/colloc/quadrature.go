@@ -192,9 +192,6 @@ func (q *quadrature) moment(k int) wide.Bounded {
 		}
 		return x.ForResidue() * math.Pow(x.farthestFrom0(m), float64(k))
 	}))
-	for e := range direct {
-		direct[e] += q.poleRounding(k)
-	}
 	sum.Error = sum.Error.Add(wide.Of(entrywise.Real(size, direct)))
 	return sum
 }

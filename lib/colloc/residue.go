@@ -104,9 +104,6 @@ func (s *Solution) residueErrors() wide.Matrix {
 	bounds := total(s.residueShares())
 	for e, size := range entrywise.Moduli(s.innerResidue(), 1) {
 		bounds[e] += s.check.tails + 2*wide.Epsilon*size
-		if s.check.onPoles != nil {
-			bounds[e] += s.check.onPoles[e]
-		}
 		for i, p := range s.mesh.panels {
 			bounds[e] += 2*wide.Epsilon*s.check.panels[i].heights[e]*p.span()*p.Far.At(p.B) + s.check.panels[i].beyond
 		}

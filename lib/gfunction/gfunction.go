@@ -93,7 +93,10 @@ func (j *job) find() (*model.State, error) {
 	next, err := j.onContour()
 	moved := func(r *model.Record) bool { return r.Valid != nil }
 	if next == nil && slices.ContainsFunc(j.state.Records, moved) && j.state.Posed.Far == nil { // perhaps off its line or circle
-		if j.state, err = passes.Prepare(j.Context, j.state.Posed); err != nil {
+		if j.state, err = passes.Prepare(j.Context, j.state.Posed); err == nil {
+			j.state, err = passes.FlipPoles(j.Context, j.state) // as before, since the growth is what that leaves
+		}
+		if err != nil {
 			return nil, err
 		}
 		next, err = j.onContour()

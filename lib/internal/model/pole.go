@@ -16,6 +16,7 @@ import (
 
 // A Pole is the condition Res Φ = lim Φ·c·U·V at a point, for a column U and a row V
 // with V·U = 0. The constant c is kept as its logarithm, since it may overflow.
+// Several at one point add up to a Residue.
 type Pole struct {
 	At   complex128
 	U, V cmat.Matrix
@@ -34,46 +35,70 @@ func (p Pole) Padded(size int) Pole {
 	return p
 }
 
-// simplePole returns the condition for a residue whose matrix, by rows, is n.
-func simplePole(n cmat.Matrix, r posing.Residue) Pole {
-	u, v, c := posing.Factored(n)
-	if c == 0 { // a constant that has underflowed leaves no pole at all
-		return Pole{At: r.At, U: u, V: v}
+// simplePoles returns the conditions for a simple residue whose matrix, by rows, is n.
+func simplePoles(n cmat.Matrix, r posing.Residue) []Pole {
+	if !posing.OffDiagonal(n) {
+		u, v, c := posing.Factored(n)
+		return []Pole{{At: r.At, U: u, V: v, LogC: r.LogScale + cmplx.Log(c)}}
 	}
-	return Pole{At: r.At, U: u, V: v, LogC: r.LogScale + cmplx.Log(c)}
+	poles := Residue{At: r.At, N: wide.Of(n)}.Poles()
+	for i := range poles {
+		poles[i].LogC += r.LogScale
+	}
+	return poles
 }
 
 // Resolved returns some poles with their gauges applied.
-func (s *State) Resolved(poles []Pole) (_ []Pole, err error) {
+func (s *State) Resolved(poles []Pole) ([]Pole, error) {
 	const share = 64 // of the size of the contour, within which a gauge is first sampled
 	radius := s.Bounds().Size() / share
 	poles = slices.Clone(poles)
-	for i := 0; i < len(poles) && err == nil; i++ {
-		poles[i], err = poles[i].resolved(radius)
+	for _, group := range ByPoint(poles) {
+		if err := resolve(group, radius); err != nil {
+			return nil, err
+		}
 	}
-	return poles, err
+	return poles, nil
 }
 
-// resolved returns the condition that Φ·Q meets, for the product Q of the gauges at the pole:
-// U becomes Q⁻¹U, V becomes VQ, and 1/c grows by V·Q′·Q⁻¹·U. The radius bounds the distance
-// over which Q may be sampled.
-func (p Pole) resolved(radius float64) (Pole, error) {
-	if len(p.Gauge) == 0 || p.U.Norm() == 0 {
-		return p, nil
+// resolve turns the poles at one point into those of Φ·Q, for the product Q of their gauges. With their
+// constants on the diagonal of C, U becomes Q⁻¹U, V becomes VQ, and C⁻¹ grows by V·Q′·Q⁻¹·U. The radius
+// bounds the distance over which Q may be sampled.
+func resolve(poles []Pole, radius float64) error {
+	at, gauge, rank := poles[0].At, poles[0].Gauge, len(poles)
+	if len(gauge) == 0 || poles[0].U.Norm() == 0 {
+		return nil
 	}
-	slope, ok := p.Gauge.Slope(p.At, radius)
+	slope, ok := gauge.Slope(at, radius)
 	if !ok {
-		return p, fmt.Errorf("the deformation is not analytic at the pole z = %s", geom.Show(p.At))
+		return fmt.Errorf("the deformation is not analytic at the pole z = %s", geom.Show(at))
 	}
-	u, v := p.Gauge.Inverse().Wide(p.At).Mul(wide.Of(p.U)), wide.Of(p.V).Mul(p.Gauge.Wide(p.At))
-	if growth := wide.Of(p.V).Mul(slope).Mul(u).At(0, 0); growth.M != 0 {
-		p.LogC = -wide.Number{M: 1, S: -p.LogC}.Add(growth).Log()
+	value, inverse := gauge.Wide(at), gauge.Inverse().Wide(at)
+	us := make([]wide.Matrix, rank)
+	for k, p := range poles {
+		us[k] = inverse.Mul(wide.Of(p.U))
 	}
-	var logU, logV complex128
-	p.U, logU = direction(u)
-	p.V, logV = direction(v)
-	p.LogC, p.Cancelled, p.Gauge = p.LogC+logU+logV, p.Cancelled+geom.Abs(logU+logV), nil
-	return p, nil
+	c := wide.Build(rank, rank, func(i, j int) wide.Number {
+		growth := wide.Of(poles[i].V).Mul(slope).Mul(us[j]).At(0, 0)
+		if i != j {
+			return growth
+		}
+		return wide.Number{M: 1, S: -poles[i].LogC}.Add(growth)
+	}).Inv()
+	for k, p := range poles {
+		u := us[k]
+		for j := range poles {
+			if share := c.At(j, k).Mul(c.At(k, k).Inv()); j != k {
+				u = u.Add(us[j].Mul(wide.Matrix{A: cmat.Scalar(share.M), S: cmat.Scalar(share.S)}))
+			}
+		}
+		var logU, logV complex128
+		p.U, logU = direction(u)
+		p.V, logV = direction(wide.Of(p.V).Mul(value))
+		p.LogC, p.Cancelled, p.Gauge = c.At(k, k).Log()+logU+logV, p.Cancelled+geom.Abs(logU+logV), nil
+		poles[k] = p
+	}
+	return nil
 }
 
 // direction returns a vector divided by its largest entry, and the logarithm of that entry's size.

@@ -47,6 +47,9 @@ func (s *State) Replay(other *posing.Problem) (*State, Neighbour, error) {
 			return nil, Neighbour{}, err
 		}
 	}
+	if len(next.Poles) != len(s.Poles) {
+		return nil, Neighbour{}, errors.New("the residue matrices of the problems do not have the same ranks")
+	}
 	next.Records[0].Left = start.Records[0].Left
 	return next, n, nil
 }

@@ -89,7 +89,9 @@ func Start(p *posing.Problem) *State {
 	}
 	for _, r := range p.Residues {
 		if r.Simple() {
-			s.Poles = append(s.Poles, simplePole(p.Turned(r.N), r).Padded(s.Size))
+			for _, pole := range simplePoles(p.Turned(r.N), r) {
+				s.Poles = append(s.Poles, pole.Padded(s.Size))
+			}
 		}
 	}
 	return s

@@ -16,230 +16,40 @@ import (
 	"rhp/lib/internal/words"
 )
 
-// The residue conditions of many solitons form a Cauchy matrix, whose condition number grows
-// exponentially. Let column b of Φ have a pole at p, whose residue is c times column a, and let
-// a pole at q have the opposite type. Multiplying column b by (z − p)/(z − q), and dividing column
-// a by it, flips both poles to the other column. That is an exact pivot on the entry
-// √(c_p·c_q)/(p − q) of the scaled matrix. Pivots on the largest entry end at a matrix with no
-// large entry, so double precision serves for any number of poles.
+// The residue conditions of many poles form a matrix of Cauchy's type, whose condition number grows exponentially.
+// Let column b of Φ have a pole at p, whose residue takes from column a. Multiplying column b by z − p, and
+// dividing column a by it, flips the pole to column a. That is an exact pivot on the entry (a, b) of its residue
+// matrix, and it moves one power at infinity from a to b. Well chosen flips take the growth out of Φ and leave
+// no large entry, so double precision serves for any number of poles.
 
-const (
-	// flipGain is the least |c_p·c_q/(p − q)²| at which a pair is flipped. Above 1, the search ends.
-	flipGain = 1.5
-	// worthFlipping is the least loss to rounding that is worth the poles which flipping puts into the jumps.
-	worthFlipping = 300
-)
+// worthFlipping is the least loss to rounding that is worth the poles which flipping puts into the jumps.
+const worthFlipping = 300
 
-// A soliton is a pole whose residue matrix has one entry: column to gets c times column from.
-type soliton struct {
-	index    int // among the poles
-	at       complex128
-	from, to int
-	logC     complex128
-}
-
-func solitonOf(p model.Pole, index int) (s soliton, ok bool) {
-	single := func(m cmat.Matrix) int {
-		entries, set := m.AppendEntries(nil), func(e complex128) bool { return e != 0 }
-		k := slices.IndexFunc(entries, set)
-		if k < 0 || slices.ContainsFunc(entries[k+1:], set) {
-			return -1
-		}
-		return k
-	}
-	s = soliton{index: index, at: p.At, from: single(p.U), to: single(p.V)}
-	if s.from < 0 || s.to < 0 {
-		return s, false
-	}
-	s.logC = p.LogC + cmplx.Log(p.U.At(s.from, 0)*p.V.At(0, s.to))
-	return s, true
-}
-
-// power returns the power of z − s.at that flipping s puts on the entry (from, to) of a jump or residue matrix.
-func (s soliton) power(from, to int) int {
-	on := func(column int) int {
-		switch column {
-		case s.to:
-			return 1
-		case s.from:
-			return -1
-		}
-		return 0
-	}
-	return on(to) - on(from)
-}
-
-// A flip is the set of solitons that change columns.
-type flip []soliton
-
-// chooseFlip pivots on the largest entry until none is large.
-func chooseFlip(ctx context.Context, all []soliton) flip {
-	now, flipped := slices.Clone(all), make([]bool, len(all))
-	logGap := make([][]float64, len(all))
-	for i, p := range all {
-		logGap[i] = make([]float64, len(all))
-		for j, q := range all {
-			logGap[i][j] = math.Log(geom.Abs(p.at - q.at))
-		}
-	}
-	for ctx.Err() == nil {
-		best, pair := math.Log(flipGain), [2]int{}
-		for i, p := range now {
-			for j, q := range now[:i] {
-				if gain := real(p.logC+q.logC) - 2*logGap[i][j]; gain > best && p.from == q.to && p.to == q.from {
-					best, pair = gain, [2]int{i, j}
-				}
-			}
-		}
-		if pair[0] == 0 {
-			break
-		}
-		for _, i := range pair {
-			for j, q := range now {
-				if j != i {
-					now[j].logC += complex(float64(now[i].power(q.from, q.to))*logGap[i][j], 0)
-				}
-			}
-			now[i].from, now[i].to, now[i].logC, flipped[i] = now[i].to, now[i].from, -now[i].logC, !flipped[i]
-		}
-	}
-	var f flip
-	for i, s := range all {
-		if flipped[i] {
-			f = append(f, s)
-		}
-	}
-	return f
-}
-
-// factor returns the product of the given powers of z − p over the flipped poles p other than z.
-func (f flip) factor(z complex128, power func(soliton) int) wide.Number {
-	terms := [2]wide.Number{{M: 1}, {M: 1}}
-	for _, s := range f {
-		k, side := power(s), 0
-		if k < 0 {
-			k, side = -k, 1
-		}
-		for ; k > 0 && z != s.at; k-- {
-			terms[side] = wide.New(terms[side].M*(z-s.at), terms[side].S)
-		}
-	}
-	return terms[0].Mul(terms[1].Inv())
-}
-
-// logFactor returns the logarithm of the factor that flipping the others puts on the constant of s.
-func (f flip) logFactor(s soliton) complex128 {
-	return f.factor(s.at, func(t soliton) int { return t.power(s.from, s.to) }).Log()
-}
-
-// gauge returns the diagonal matrix that multiplies Φ.
-func (f flip) gauge(size int) words.Func {
-	return func(z complex128) cmat.Matrix {
-		var buffer [4]complex128
-		diagonal := buffer[:0]
-		for column := range size {
-			diagonal = append(diagonal, f.factor(z, func(s soliton) int { return s.power(-1, column) }).Value())
-		}
-		if slices.ContainsFunc(f, func(s soliton) bool { return s.at == z }) {
-			return cmat.Identity(size).Scale(cmplx.NaN())
-		}
-		return cmat.Diag(diagonal...)
-	}
-}
-
-// series returns that of the inverse of the gauge, whose logarithm has the terms Σ ±pᵏ/k.
-func (f flip) series(size, n int) laurent.Series {
-	logs := make(laurent.Series, n)
-	for k := range logs {
-		sums, errors := make([]complex128, size), make([]complex128, size)
-		for i := 0; i < len(f) && k > 0; i++ {
-			term := geom.Scale(1/float64(k), laurent.Power(f[i].at, k))
-			sums[f[i].to] += term
-			sums[f[i].from] -= term
-			errors[f[i].to] += complex(2*float64(k)*wide.Epsilon*geom.Abs(term), 0)
-			errors[f[i].from] += complex(2*float64(k)*wide.Epsilon*geom.Abs(term), 0)
-		}
-		logs[k] = wide.Bounded{Value: wide.Of(cmat.Diag(sums...)), Error: wide.Of(cmat.Diag(errors...))}
-	}
-	return logs.Exp()
-}
-
-// loss returns the logarithm of the factor by which the other poles screen a pole, at most.
-// So much cancels in the residue conditions if they are not flipped.
-func (f flip) loss(all []soliton) float64 {
-	worst := 0.0
-	for _, s := range all {
-		screening := -real(f.logFactor(s))
-		if f.has(s.index) { // the factor of its partner is no loss
-			gap := math.Inf(1)
-			for _, t := range f {
-				if t.from == s.to && t.to == s.from {
-					gap = min(gap, geom.Abs(t.at-s.at))
-				}
-			}
-			screening -= 2 * math.Log(gap)
-		}
-		worst = max(worst, screening)
-	}
-	return worst
-}
-
-func (f flip) has(index int) bool {
-	return slices.ContainsFunc(f, func(s soliton) bool { return s.index == index })
-}
-
-// poles returns the residue conditions after the flip. The others get the gauge, which is still to be resolved.
-func (f flip) poles(before []model.Pole, gauge words.Word) ([]model.Pole, error) {
-	after := slices.Clone(before)
-	for i, p := range before {
-		s, ok := solitonOf(p, i)
-		if !ok && f.has(i) {
-			return nil, errors.New("the residue matrices do not have their entries in the same places")
-		} else if !ok {
-			after[i].Gauge = gauge
-			continue
-		}
-		shift, size := f.logFactor(s), gauge[0].Atom.Size
-		if s.logC += shift; f.has(i) {
-			s.from, s.to, s.logC = s.to, s.from, -s.logC
-		}
-		u, v := make([]complex128, size), make([]complex128, size)
-		u[s.from], v[s.to] = 1, 1
-		after[i] = model.Pole{At: p.At, U: cmat.New(size, 1, u), V: cmat.New(1, size, v), LogC: s.logC, Cancelled: p.LogSize()}
-	}
-	return after, nil
-}
-
-// FlipPoles is the pass that flips the large poles, if they are so many or so close that
-// rounding would tell. The jumps change too, so it should come before the moves.
+// FlipPoles is the pass that flips poles, if that takes growth out of Φ, or if they are so many or so close
+// that rounding would tell. The jumps change too, so it should come before the moves.
 func FlipPoles(ctx context.Context, s *model.State) (*model.State, error) {
-	if len(s.Poles) <= 2 {
+	if len(s.Poles) == 0 || len(s.Poles) <= 2 && (s.Powers == nil || len(s.Edges) > 0) {
 		return s, nil
 	}
 	poles, err := s.Resolved(s.Poles)
 	if err != nil {
 		return nil, err
 	}
-	var all []soliton
-	for i, p := range poles {
-		if sol, ok := solitonOf(p, i); ok {
-			all = append(all, sol)
-		}
-	}
-	f := chooseFlip(ctx, all)
-	if len(f) == 0 || f.loss(all) < math.Log(worthFlipping) {
-		return s, nil
+	f := chooseFlip(ctx, s, poles)
+	if f == nil {
+		return s, ctx.Err()
 	}
 	var rules words.Rules
-	for _, sol := range f {
-		rules.Poles = append(rules.Poles, sol.at)
+	for _, p := range f.flipped {
+		rules.Poles = append(rules.Poles, p.at)
 	}
-	gauge := words.Leaf("B", s.Size, f.gauge(s.Size), rules)
+	gauge := words.LeafExp("B", s.Size, f.gauge, rules)
 	conjugated := words.Mapped(func(letter words.Word) words.Word { return scaledBy(letter, gauge) })
 	next := s.Derive(model.WithJumps(s.Edges, conjugated), model.Record{
-		Note:   fmt.Sprintf("flipped %d of the %d poles", len(f), len(poles)),
+		Note:   fmt.Sprintf("flipped %d of the %d poles", len(f.flipped), len(model.ByPoint(poles))),
 		Gauge:  func(complex128) words.Word { return gauge },
-		Series: func(n int) laurent.Series { return f.series(s.Size, n) },
+		Scale:  f.scale,
+		Series: f.series,
 		Poles: func(poles []model.Pole, _ model.Neighbour) ([]model.Pole, error) {
 			poles, err := s.Resolved(poles)
 			if err != nil {
@@ -248,26 +58,189 @@ func FlipPoles(ctx context.Context, s *model.State) (*model.State, error) {
 			return f.poles(poles, gauge)
 		},
 	})
-	next.Idle = model.WithJumps(s.Idle, conjugated)
+	next.Idle, next.Powers = model.WithJumps(s.Idle, conjugated), f.growthLeft(s.Powers)
 	if next.Poles, err = f.poles(poles, gauge); err != nil {
 		return nil, err
 	}
 	return model.CutRays(ctx, next)
 }
 
+// A flip is the gauge Π(z − p)^powers·exp(−scale), over the flipped poles p.
+type flip struct {
+	size    int
+	flipped []flipped
+	scale   []complex128 // nil unless it takes out growth
+}
+
+type flipped struct {
+	at     complex128
+	powers []int // 1, 0 or −1 for each column
+}
+
+// chooseFlip returns nil if no flip is worth making.
+func chooseFlip(ctx context.Context, s *model.State, poles []model.Pole) *flip {
+	var residues []model.Residue
+	for _, group := range model.ByPoint(poles) {
+		residues = append(residues, model.ResidueOf(group))
+	}
+	count, growth, degree := len(residues), s.Powers, 0
+	for _, k := range growth {
+		degree += max(0, k)
+	}
+	if len(s.Edges) > 0 && degree > mostShared {
+		growth = nil
+	} else if len(s.Edges) > 0 && degree > 0 {
+		residues = append(residues, standIns(s, degree)...)
+	}
+	g := newGas(residues, growth, s.Size)
+	g.settle(ctx)
+	f := &flip{size: s.Size}
+	for _, site := range g.sites[:count] {
+		if slices.ContainsFunc(site.powers, nonzero) {
+			f.flipped = append(f.flipped, flipped{site.At, site.powers})
+		}
+	}
+	switch {
+	case len(f.flipped) == 0 || ctx.Err() != nil:
+		return nil
+	case !slices.Equal(f.growthLeft(s.Powers), s.Powers):
+		f.scale = g.balance(math.Log(s.Extent()))
+	case g.loss() < math.Log(worthFlipping):
+		return nil
+	}
+	return f
+}
+
+// growthLeft returns the powers at infinity after the flip, or nil if they are all zero.
+func (f *flip) growthLeft(before []int) []int {
+	after := make([]int, f.size)
+	copy(after, before)
+	for _, p := range f.flipped {
+		for column, k := range p.powers {
+			after[column] += k
+		}
+	}
+	if !slices.ContainsFunc(after, nonzero) {
+		return nil
+	}
+	return after[:len(before)]
+}
+
+// factor returns the gauge on one column, without the factor of a pole at z itself. Its exponent is an integer.
+func (f *flip) factor(z complex128, column int) wide.Number {
+	above, below := wide.Number{M: 1}, wide.Number{M: 1}
+	if f.scale != nil {
+		below.S = f.scale[column]
+	}
+	for _, p := range f.flipped {
+		switch k := p.powers[column]; {
+		case k == 0 || z == p.at:
+		case k > 0:
+			above = wide.New(above.M*(z-p.at), above.S)
+		default:
+			below = wide.New(below.M*(z-p.at), below.S)
+		}
+	}
+	return above.Mul(below.Inv())
+}
+
+func (f *flip) gauge(z complex128) (a, s cmat.Matrix) {
+	onPole := slices.ContainsFunc(f.flipped, func(p flipped) bool { return p.at == z })
+	d := wide.Build(f.size, f.size, func(i, j int) wide.Number {
+		switch {
+		case onPole:
+			return wide.Number{M: cmplx.NaN()}
+		case i != j:
+			return wide.Number{}
+		}
+		return f.factor(z, i)
+	})
+	return d.A, d.S
+}
+
+// series returns that of the inverse of the gauge without its powers and its scale. Its logarithm is Σ ±pᵏ/(k·zᵏ).
+func (f *flip) series(n int) laurent.Series {
+	logs := make(laurent.Series, n)
+	for k := range logs {
+		sums, errors := make([]complex128, f.size), make([]complex128, f.size)
+		rounding := (2*float64(k) + f.roundings()/2) * wide.Epsilon
+		for i := 0; i < len(f.flipped) && k > 0; i++ {
+			term := geom.Scale(1/float64(k), laurent.Power(f.flipped[i].at, k))
+			for column, power := range f.flipped[i].powers {
+				sums[column] += geom.Scale(float64(power), term)
+				errors[column] += complex(float64(power*power)*rounding*geom.Abs(term), 0)
+			}
+		}
+		logs[k] = wide.Bounded{Value: wide.Of(cmat.Diag(sums...)), Error: wide.Of(cmat.Diag(errors...))}
+	}
+	return logs.Exp()
+}
+
+// roundings returns the number that those of a sum or product over the flipped poles amount to, as a random walk.
+func (f *flip) roundings() float64 { return math.Sqrt(float64(len(f.flipped))) }
+
+// poles returns the residue conditions after the flip. Those that cannot be flipped get the gauge.
+func (f *flip) poles(before []model.Pole, gauge words.Word) (after []model.Pole, err error) {
+	powers := map[complex128][]int{}
+	for _, p := range f.flipped {
+		powers[p.at] = p.powers
+	}
+	factors := make([]wide.Number, f.size)
+	for _, group := range model.ByPoint(before) {
+		r := model.ResidueOf(group)
+		if !flippable(r) && powers[r.At] == nil {
+			for _, p := range group {
+				p.Gauge = gauge
+				after = append(after, p)
+			}
+			continue
+		}
+		if r, err = withPowers(r, powers[r.At]); err != nil {
+			return nil, err
+		}
+		for column := range factors {
+			factors[column] = f.factor(r.At, column)
+		}
+		r.N = wide.Build(f.size, f.size, func(i, j int) wide.Number {
+			return r.N.At(i, j).Mul(factors[j].Mul(factors[i].Inv()).Normal())
+		})
+		r.LogSize += f.roundings()
+		after = append(after, r.Poles()...)
+	}
+	return after, nil
+}
+
+// withPowers returns the condition at a pole after the flips that put some powers on the columns.
+func withPowers(r model.Residue, powers []int) (model.Residue, error) {
+	for left := slices.Clone(powers); slices.ContainsFunc(left, nonzero); {
+		best, largest := entry{}, math.Inf(-1)
+		for k := range len(left) * len(left) {
+			e := entry{k / len(left), k % len(left)}
+			if size := r.N.At(e.from, e.to).LogAbs(); left[e.from] < 0 && left[e.to] > 0 && size > largest {
+				best, largest = e, size
+			}
+		}
+		if math.IsInf(largest, -1) || !flippable(r) {
+			return r, errors.New("the residue matrices do not have their entries in the same places")
+		}
+		r, left[best.from], left[best.to] = pivoted(r, best), 0, 0
+	}
+	return r, nil
+}
+
 // scaledBy returns D⁻¹·G·D for a diagonal D, as one atom that keeps the diagonal and the zeros of G exactly.
 func scaledBy(jump, diagonal words.Word) words.Word {
 	size := jump[0].Atom.Size
-	return words.Derived(jump.String(), size, func(args []words.Word) words.Func {
-		return func(z complex128) cmat.Matrix {
-			var buffer [9]complex128
-			entries, d := args[0].At(z).AppendEntries(buffer[:0]), args[1].At(z)
-			for k, e := range entries {
-				if i, j := k/size, k%size; i != j && e != 0 {
-					entries[k] = e * d.At(j, j) / d.At(i, i)
+	return words.DerivedExp(jump.String(), size, func(args []words.Word) words.ExpFunc {
+		return func(z complex128) (a, s cmat.Matrix) {
+			g, d := args[0].Wide(z), args[1].Wide(z)
+			scaled := wide.Build(size, size, func(i, j int) wide.Number {
+				if i == j {
+					return g.At(i, j)
 				}
-			}
-			return cmat.New(size, size, entries)
+				return g.At(i, j).Mul(d.At(j, j).Mul(d.At(i, i).Inv()))
+			})
+			return scaled.A, scaled.S
 		}
 	}, jump, diagonal)
 }

@@ -102,10 +102,28 @@ func pivoted(m cmat.Matrix) (unit cmat.Matrix, pivot int) {
 	return cmat.New(rows, cols, entries), pivot
 }
 
-// Simple reports whether the pole has order one and rank at most one.
+// OffDiagonal reports whether the entries of a square matrix lie in one block off the diagonal, in some order
+// of the indices: no index has entries both in its row and in its column.
+func OffDiagonal(m cmat.Matrix) bool {
+	size, _ := m.Dims()
+	for k := range size {
+		inRow, inColumn := false, false
+		for j := range size {
+			inRow, inColumn = inRow || m.At(k, j) != 0, inColumn || m.At(j, k) != 0
+		}
+		if inRow && inColumn {
+			return false
+		}
+	}
+	return true
+}
+
+// Simple reports whether the pole has order one, and a matrix that has rank one or is OffDiagonal.
 func (r Residue) Simple() bool {
 	if rows, cols := r.N.Dims(); len(r.Higher) > 0 || rows != cols || rows == 0 {
 		return false
+	} else if OffDiagonal(r.N) {
+		return true
 	}
 	u, v, _ := Factored(r.N)
 	n, _ := pivoted(r.N)

@@ -18,9 +18,20 @@ type Number struct{ M, S complex128 }
 // New returns m·exp(s), with M so far inside float64 that a product of a few cannot leave it.
 func New(m, s complex128) Number {
 	if size := math.Abs(real(m)) + math.Abs(imag(m)); size > 1e100 && size < math.Inf(1) || size < 1e-100 && size > 0 {
-		return Number{geom.Unit(m), s + complex(math.Log(geom.Abs(m)), 0)}
+		return Number{m, s}.Normal()
 	}
 	return Number{m, s}
+}
+
+// Normal returns a finite number with M of size about one. S changes by an integer, so a long product loses no
+// digits to the size of its exponent.
+func (x Number) Normal() Number {
+	if x.M == 0 {
+		return x
+	}
+	half := math.Round(math.Log(max(math.Abs(real(x.M)), math.Abs(imag(x.M)))) / 2)
+	shrink := math.Exp(-half) // its square may overflow
+	return Number{geom.Scale(shrink, geom.Scale(shrink, x.M)), x.S + complex(2*half, 0)}
 }
 
 // Value returns the number as a complex128, which may overflow or underflow.
