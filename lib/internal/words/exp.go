@@ -90,6 +90,7 @@ func (w Word) Slope(z complex128, radius float64) (slope wide.Matrix, ok bool) {
 	const (
 		points, halvings = 16, 40
 		agreement        = 1e-14 // of the value: a few dozen roundings
+		noisy            = 1e3   // the rounding of one value may exceed that by so much, as in a large phase
 	)
 	centre := w.Wide(z)
 	relative := func(z complex128) cmat.Matrix { // each entry over the exponential that it has at the centre
@@ -105,8 +106,10 @@ func (w Word) Slope(z complex128, radius float64) (slope wide.Matrix, ok bool) {
 	outer := laurent.OnCircle(relative, z, radius, points).Coefficient(1)
 	for k := 0; k < halvings && centre.A.IsFinite(); k++ {
 		radius /= 2
-		inner := laurent.OnCircle(relative, z, radius, points).Coefficient(1)
-		if outer.Sub(inner).Norm()*radius <= agreement*centre.A.Norm() {
+		circle := laurent.OnCircle(relative, z, radius, points)
+		inner, rounding := circle.Coefficient(1), agreement*centre.A.Norm()
+		// Two circles around a pole agree too, but their mean is not the value at the centre.
+		if outer.Sub(inner).Norm()*radius <= rounding && circle.Mode(0).Sub(centre.A).Norm() <= noisy*rounding {
 			return wide.Matrix{A: outer, S: centre.S}, true
 		}
 		outer = inner
