@@ -136,9 +136,9 @@ func (f *flip) factor(z complex128, column int) wide.Number {
 		switch k := p.powers[column]; {
 		case k == 0 || z == p.at:
 		case k > 0:
-			above = wide.New(above.M*(z-p.at), above.S)
+			above = above.Times(z - p.at)
 		default:
-			below = wide.New(below.M*(z-p.at), below.S)
+			below = below.Times(z - p.at)
 		}
 	}
 	return above.Mul(below.Inv())

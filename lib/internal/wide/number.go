@@ -18,13 +18,22 @@ type Number struct{ M, S complex128 }
 // New returns m·exp(s), with M so far inside float64 that a product of a few cannot leave it.
 func New(m, s complex128) Number {
 	if size := math.Abs(real(m)) + math.Abs(imag(m)); size > 1e100 && size < math.Inf(1) || size < 1e-100 && size > 0 {
-		return Number{m, s}.Normal()
+		return Number{geom.Unit(m), s + complex(math.Log(geom.Abs(m)), 0)}
 	}
 	return Number{m, s}
 }
 
-// Normal returns a finite number with M of size about one. S changes by an integer, so a long product loses no
-// digits to the size of its exponent.
+// Times is Scale for a long product. S changes only by integers, so no digit is lost to its size.
+func (x Number) Times(c complex128) Number {
+	x.M *= c
+	const limit = 1e20 // New leaves a product of four such numbers as it is
+	if size := math.Abs(real(x.M)) + math.Abs(imag(x.M)); size > limit || size < 1/limit {
+		return x.Normal()
+	}
+	return x
+}
+
+// Normal returns a finite number with M of size about one. S changes by an integer.
 func (x Number) Normal() Number {
 	if x.M == 0 {
 		return x
