@@ -65,8 +65,8 @@ type Data struct {
 // An Option adjusts the making of scattering data.
 type Option struct{ tol float64 }
 
-// WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9. Past |t| =
-// 100, the tolerance grows in proportion to |t|. Initial data must be free of noise to the tolerance.
+// WithTol sets the tolerance for q, relative to max(1, max|q(x, 0)|). The default is 1e-9.
+// Past |t| = 100, the tolerance grows in proportion to |t|. Initial data must be free of noise to the tolerance.
 func WithTol(tol float64) Option { return Option{tol} }
 
 // newData returns the data of q = 0.
@@ -172,7 +172,8 @@ func (d *Data) solve(s *side, x, t float64, options []rh.Option) (q complex128, 
 	if err != nil {
 		return cmplx.NaN(), math.Inf(1), err
 	}
-	if d.equation == KdV && solver > d.tolerance(t)/2 {
+	// The second formula is no better than the residue, and may take eight more solves.
+	if tol := d.tolerance(t); d.equation == KdV && solver > tol/2 && sol.ErrorEstimate() < tol/2 {
 		q, solver = s.reread(sol, x, t, q, solver)
 	}
 	if d.equation.real() {
@@ -233,8 +234,8 @@ func (d *Data) attempts(x, t float64) (attempts []*side) {
 
 // order returns the sides, the better conditioned first. Where θ increases along the real axis, the jump of the right
 // side has bounded factors. Where θ decreases they are as large as |a|², and those of the left side are bounded.
-// So the direction of θ where |a| is furthest from 1 decides, unless θ turns back
-// so little that no factors are needed there.
+// So the direction of θ where |a| is furthest from 1 decides, unless θ turns back so little that no factors are
+// needed there.
 func (d *Data) order(x, t float64) []*side {
 	if len(d.sides) == 1 {
 		return d.sides
