@@ -22,6 +22,7 @@ const (
 type tile struct {
 	from, to float64
 	series   [cellNodes]complex128
+	doubt    float64 // a bound on its error
 }
 
 func (t *tile) at(x float64) complex128 {
@@ -46,6 +47,19 @@ func (m *mosaic) at(x float64) complex128 {
 		return 0
 	}
 	return m.tiles[i].at(x)
+}
+
+// distance returns a bound on how far a value is from the function at x. At a seam it takes the worse of the two tiles.
+func (m *mosaic) distance(x float64, value complex128) (most float64) {
+	if x <= m.tiles[0].from || x >= m.tiles[len(m.tiles)-1].to {
+		most = cmplx.Abs(value) + m.tiles[0].doubt
+	}
+	for _, t := range m.tiles {
+		if x >= t.from && x <= t.to {
+			most = max(most, cmplx.Abs(value-t.at(x))+t.doubt)
+		}
+	}
+	return most
 }
 
 // seams returns the ends of the tiles.
@@ -90,6 +104,7 @@ func (l *tiler) fit(from, to float64) (t tile, miss float64, resolved bool) {
 	for i := first; i < len(l.xs) && l.xs[i] < to && miss <= allowed; i++ {
 		compare(l.xs[i], l.values[i])
 	}
+	t.doubt = pointwise * (miss + allowed)
 	return t, miss, miss <= allowed
 }
 

@@ -49,7 +49,8 @@ type breakpoint struct {
 // A roughness describes data with breaks.
 type roughness struct {
 	window
-	breaks []breakpoint
+	initial *mosaic
+	breaks  []breakpoint
 	// envelope returns a bound on the Fourier transform of q, at and beyond a distance from the centre.
 	envelope       func(distance float64) float64
 	dropped, doubt float64      // the part of ∫|q|² that the window drops, and the error of that
@@ -120,7 +121,7 @@ func (m *mosaic) profile(e Equation, tol, turns float64) (profile, error) {
 	}
 	turns = max(turns, min(2*turns, blur/windowSlope*extent/closest)) // the window should tell the breaks apart
 	centre, spread := s.bulk(e)
-	r := &roughness{envelope: s.envelope(centre)}
+	r := &roughness{initial: m, envelope: s.envelope(centre)}
 	r.window = window{s.k(centre), max(min(turns/extent, mostWindowCells/length), (spread+e.ceiling(p))/windowFlat)}
 	distance := func(x float64) float64 { // to the nearest break
 		i, _ := slices.BinarySearch(m.breaks, x)

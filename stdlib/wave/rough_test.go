@@ -96,7 +96,7 @@ func TestRectangularPulses(t *testing.T) {
 		}
 		c.checkData(t, d, c.solitons, 1e-11)
 		x := (2*c.ends[0] + c.ends[1]) / 3
-		q, estimate, _ := d.At(x, 0)
+		q, estimate, _ := d.solve(d.sides[0], x, 0, nil)
 		if !(cmplx.Abs(q-c.at(x)) <= min(estimate, 1e-4*d.height) && estimate < 0.02*d.height) {
 			t.Errorf("%v: q(%g, 0) = %v with the estimate %g", c.staircase, x, q, estimate)
 		}
@@ -116,6 +116,7 @@ func TestAPulseAgainstAFourierMethod(t *testing.T) {
 		t.Fatal(err)
 	}
 	unitPulse.checkData(t, d, 1, 1e-11)
+	expect(t, "the pulse", d, 0, 0, 1, 0)
 	smoothed := func(width float64) complex128 {
 		q := realData(func(x float64) float64 { return (math.Erf((x+1)/width) - math.Erf((x-1)/width)) / 2 })
 		return periodic{FocusingNLS, -20, 40, 2048}.evolve(q, time, 200)(x)
@@ -229,6 +230,9 @@ func TestRandomRoughData(t *testing.T) {
 					want, uncertainty, _ = wider.At(x, time)
 				}
 				got, estimate, _ := d.At(x, time)
+				if time == 0 && cmplx.Abs(got-want) <= estimate { // At measures its error there, which leaves the bound untested
+					got, estimate, _ = d.solve(d.order(x, 0)[0], x, 0, nil)
+				}
 				miss := cmplx.Abs(got - want)
 				t.Logf("t = %.2g: off by %.1e, estimate %.1e, truth to %.1e", time, miss, estimate, uncertainty)
 				if !(miss <= estimate+min(uncertainty, estimate)) {

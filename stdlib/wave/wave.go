@@ -113,6 +113,9 @@ func (d *Data) At(x, t float64, options ...rh.Option) (q complex128, estimate fl
 				value, bound, why = closer, less, whyNot
 			}
 		}
+		if t == 0 && s.tails != nil && s.tails.steps == nil && finite(value) { // here the window's error can be measured
+			bound = s.tails.initial.distance(x, value)
+		}
 		switch {
 		case bound <= tol:
 			return value, bound, nil
