@@ -112,7 +112,7 @@ func (m *mosaic) profile(e Equation, tol, turns float64) (profile, error) {
 		}
 	}
 	p.centre = p.from + first/p.mass
-	deviation := math.Sqrt(max(0, second/p.mass-math.Pow(first/p.mass, 2)))
+	deviation := math.Sqrt(max(0, second-first*first/p.mass) / p.mass)
 	extent := max(m.breaks[len(m.breaks)-1], p.centre+1.5*deviation) - min(m.breaks[0], p.centre-1.5*deviation)
 
 	closest := math.Inf(1)

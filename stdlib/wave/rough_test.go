@@ -194,7 +194,7 @@ func drawRough(random *rand.Rand) (e Equation, name string, q func(float64) comp
 		func(y float64) float64 { return 1 + 0.3*math.Sin(3*y) },
 		func(y float64) float64 { return 1 - math.Abs(y) },
 		func(y float64) float64 { return math.Sqrt(max(0, 1-y*y)) },
-		func(y float64) float64 { return math.Pow(1-y*y, 2) },
+		func(y float64) float64 { return (1 - y*y) * (1 - y*y) },
 		func(y float64) float64 { return (1 + y) / 2 },
 		func(y float64) float64 { return (math.Tanh((y+0.9)/edge) - math.Tanh((y-0.9)/edge)) / 2 },
 	}[kind]

@@ -45,7 +45,7 @@ func locals(x []float64, q []complex128) []local {
 	for i := range all {
 		l := local{nodes: []float64{x[i], x[i+1]}, differences: []complex128{q[i], differences[1][i]}}
 		middle, first, last := (x[i]+x[i+1])/2, i, 0.0
-		product := math.Pow(middle-x[i], 2)
+		product := (middle - x[i]) * (x[i+1] - middle)
 		all[i].miss = math.Inf(1)
 		for order := 2; order <= mostStencil; order++ {
 			row, leftwards := differences[order], first > 0
