@@ -187,7 +187,7 @@ func (s *Solution) roundingAt(z, side complex128, inner, value cmat.Matrix, undo
 		}
 	}
 	sum += 4 * wide.Epsilon * entrywise.Largest(value)
-	if s.density.lean() != s.density { // At leaves out the last coefficients on long panels
+	if s.density.coarsened() != s.density { // At leaves out the last coefficients on long panels
 		x := target{end: z, towards: side - z, direction: geom.Unit(side - z)}
 		whole := cmat.Identity(size).Add(s.density.transform(make([]complex128, s.density.nodes), &x))
 		sum += entrywise.Largest(undoing.Change(whole.Sub(inner)).Value())

@@ -138,7 +138,7 @@ func (r *refinement) finished(sol *Solution) bool {
 	if sol.converged() {
 		r.polished++
 	}
-	return sol.mesh.set.Points > 0 || sol.converged() && (r.polished > maxPolish || sol.sharp())
+	return sol.mesh.set.Points > 0 || sol.converged() && (r.polished > maxPolish || sol.pointwiseConverged())
 }
 
 // next returns the mesh for the next round: one with more points while they help, and then one that
@@ -148,8 +148,8 @@ func (r *refinement) next(sol *Solution) (m *mesh, err error) {
 		r.best, r.stalls = sol, 0
 	}
 	// Once Φ has no digits left to rounding, more points cannot bring them back.
-	swamped := !sol.check.trusted() && (sol.check.largest > 1e7 && r.round > 1 || sol.mesh.strongest() > 1e14)
-	if r.stalls < sol.check.patience() && r.round < maxRounds && !swamped {
+	lostToRounding := !sol.check.trusted() && (sol.check.largest > 1e7 && r.round > 1 || sol.mesh.strongest() > 1e14)
+	if r.stalls < sol.check.patience() && r.round < maxRounds && !lostToRounding {
 		if m, err = sol.refined(); m != nil || err != nil && !errors.Is(err, ErrLimit) {
 			return m, err
 		}
@@ -169,12 +169,14 @@ func (r *refinement) result() *Solution {
 	return r.best
 }
 
-// improves reports whether more points have earned their place: at the level of rounding, they only shuffle the estimate.
+// improves reports whether more points have earned their place: down at rounding, they only shuffle the estimate.
 func (s *Solution) improves(best *Solution) bool {
 	if !best.check.trusted() && s.check.total() < progress*best.check.total() {
 		return true
 	}
-	return s.bound() < progress*best.bound() && (s.shortfall() <= 1 || best.shortfall() > 1) || s.shortfall() < max(progress*best.shortfall(), 1)
+	now, before := s.shortfall(), best.shortfall()
+	tighter := s.bound() < progress*best.bound() && (now <= 1 || before > 1)
+	return tighter || now < max(progress*before, 1)
 }
 
 // solve collocates on a mesh. unstable says whether the square system is much worse conditioned than the problem.
@@ -219,7 +221,8 @@ func assess(sys *system, unknowns [][]complex128, pivoted bool) (sol *Solution, 
 	if sol.check.rounding = sol.check.poles + sol.check.tails; !m.state.Scaled() && m.far.Limit != tails.Diverges {
 		sol.check.rounding += entrywise.Largest(sol.wideResidue().Error.Value())
 	}
-	if size, _ := sol.measure(); math.IsInf(size, 1) || slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) }) {
+	broken := slices.ContainsFunc(sol.check.panels, func(c panelCheck) bool { return math.IsNaN(c.error) })
+	if size, _ := sol.measure(); math.IsInf(size, 1) || broken {
 		return nil, fmt.Errorf("%w: the solution overflows (the largest jump is %.3g)", ErrNotUnique, m.strongest())
 	}
 	for _, z := range m.set.At {

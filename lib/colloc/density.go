@@ -40,7 +40,7 @@ func newLayout(m *mesh) layout {
 	}
 	l.starts = append(l.starts, l.nodes)
 	l.nodes += len(m.poles)
-	l.plant()
+	l.buildTree()
 	return l
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/entrywise"
 	"rhp/lib/internal/model"
 )
 
@@ -72,16 +73,12 @@ func (m *mesh) singularAt(p *panel, t float64) error {
 // detRounding bounds the rounding in det g, which comes from products of entries across the diagonal.
 func detRounding(g cmat.Matrix) float64 {
 	n, _ := g.Dims()
-	upper, lower := 0.0, 0.0
-	for i := range n {
-		for j := range i {
-			upper, lower = max(upper, geom.Abs(g.At(j, i))), max(lower, geom.Abs(g.At(i, j)))
-		}
-	}
+	var buffer [9]complex128
+	upper, lower := entrywise.OffDiagonal(g.AppendEntries(buffer[:0]))
 	return 1e-15 * upper * lower * math.Pow(max(1, min(upper, lower)), float64(max(0, n-2)))
 }
 
-// zeroOfDeterminant follows each dip of |det G| between the points, by golden section.
+// zeroOfDeterminant follows each dip of |det G| between the points.
 func (p *panel) zeroOfDeterminant(sizes []float64) (t float64, found bool) {
 	largest, last := slices.Max(sizes), len(sizes)-1
 	size := func(t float64) float64 { return geom.Abs(p.Jump.At(p.At(t)).Det()) }
@@ -92,18 +89,12 @@ func (p *panel) zeroOfDeterminant(sizes []float64) (t float64, found bool) {
 		}
 		low, high := p.grid.T[before], p.grid.T[after]
 		around := max(sizes[before], sizes[after])
-		for range 75 {
-			if a, b := low+0.382*(high-low), high-0.382*(high-low); size(a) < size(b) {
-				high = b
-			} else {
-				low = a
-			}
-			if high-low < 1e-3*(p.grid.T[after]-p.grid.T[before]) && size(low) > 0.1*around {
-				break
-			}
+		// After 15 steps the bracket has shrunk a thousandfold, and after 75 it is at rounding.
+		if size(geom.Minimise(size, low, high, 15)) > 0.1*around {
+			continue
 		}
-		if size(low) < 1e-11*around {
-			return low, true
+		if t := geom.Minimise(size, low, high, 75); size(t) < 1e-11*around {
+			return t, true
 		}
 	}
 	return 0, false

@@ -141,7 +141,7 @@ func (d *density) examine(pivoted bool) (check, error) {
 		}
 	}
 	zla.Parallel(len(probes), func(i int) { c.panels[i] = d.examinePanel(d.panels[i], probes[i], c.largest) })
-	d.discountEchoes(c.panels)
+	d.discountSawtooth(c.panels)
 	peaks := make([]float64, size*size)
 	for i := range c.panels {
 		if p := d.panels[i]; d.atSingularity(p, 1e-6) {
@@ -175,10 +175,10 @@ func jumpMiss(probes []probe) (worst float64) {
 	return worst
 }
 
-// discountEchoes finds the panels whose residual is about as small as the rounding of the jumps on others.
+// discountSawtooth finds the panels whose residual is about as small as the rounding of the jumps on others.
 // That rounding sets off a sawtooth, which runs far along the contour and which no refinement removes.
 // It nearly cancels in the integral, so the signed integral, with a margin, is a fairer bound.
-func (d *density) discountEchoes(checks []panelCheck) {
+func (d *density) discountSawtooth(checks []panelCheck) {
 	rounding := 0.0
 	for i, c := range checks {
 		if p := d.panels[i]; c.excess <= 2 && p.noise > 0 && p.span() > 1e-4*d.scale {

@@ -24,8 +24,8 @@ const (
 	laurentNodes = 56
 	// fieldNodes is the number of nodes in all from which the series repay their making.
 	fieldNodes = 300
-	// leanNoise is the most rounding that the coefficients of a density on a long panel have, relative to the largest.
-	leanNoise = 1e3 * wide.Epsilon
+	// longPanelNoise is the most rounding that the coefficients of a density on a long panel have, relative to the largest.
+	longPanelNoise = 1e3 * wide.Epsilon
 )
 
 // A branch is a carrier, or two branches.
@@ -38,8 +38,8 @@ type branch struct {
 	children []*branch
 }
 
-// plant sets the tree, by halving the box around the middles of the carriers again and again.
-func (l *layout) plant() {
+// buildTree sets the tree, by halving the box around the middles of the carriers again and again.
+func (l *layout) buildTree() {
 	type disc struct {
 		carrier int
 		centre  complex128
@@ -111,15 +111,15 @@ type field struct {
 	nonzero []entrySet  // by carrier
 	series  []multipole // by branch
 
-	leanOnce sync.Once
-	lean     *density
+	coarsenOnce sync.Once
+	coarsened   *density
 }
 
-// lean returns the density on as few points as give it to rounding, for the many transforms of a
+// coarsened returns the density on as few points as give it to rounding, for the many transforms of a
 // picture. Only a panel with more points than refinement would give it may have some to spare.
-func (d *density) lean() *density {
-	d.field.leanOnce.Do(func() {
-		if d.field.lean = d; !slices.ContainsFunc(d.panels, func(p *panel) bool { return p.points() > 2*mostPoints }) {
+func (d *density) coarsened() *density {
+	d.field.coarsenOnce.Do(func() {
+		if d.field.coarsened = d; !slices.ContainsFunc(d.panels, func(p *panel) bool { return p.points() > 2*mostPoints }) {
 			return
 		}
 		m, entries := d.emptied(), make([][]complex128, len(d.entries))
@@ -131,7 +131,7 @@ func (d *density) lean() *density {
 			}
 			if i < len(d.panels) {
 				p := &panel{Edge: d.panels[i].Edge}
-				p.grid, values = d.panels[i].grid.Coarsen(values, leanNoise)
+				p.grid, values = d.panels[i].grid.Coarsen(values, longPanelNoise)
 				p.setInfinity()
 				m.panels, m.count = append(m.panels, p), m.count+p.points()
 			}
@@ -139,9 +139,9 @@ func (d *density) lean() *density {
 				entries[e] = append(entries[e], values[e]...)
 			}
 		}
-		d.field.lean = newDensity(newLayout(m), entries)
+		d.field.coarsened = newDensity(newLayout(m), entries)
 	})
-	return d.field.lean
+	return d.field.coarsened
 }
 
 // sum sets sums to the transform at the target; the entries that are not wanted are arbitrary.

@@ -34,7 +34,7 @@ const (
 func (s *system) firstTolerance() float64 {
 	if s.unknowns <= looseUnknowns {
 		return 0
-	} else if s.delicate || s.strongest() > strongJump {
+	} else if s.illConditioned || s.strongest() > strongJump {
 		tol, _ := s.tighter(looseTol)
 		return tol
 	}
@@ -124,7 +124,8 @@ func (s *system) describe() *skeleton.System {
 // factor sets the factors, compressed to a tolerance. If products is set or the system is oversampled, they can multiply too.
 func (s *system) factor(tol float64, products bool) (err error) {
 	s.factors, s.tol, s.probed = nil, tol, nil
-	s.factors, err = skeleton.Factor(s.set.Context, s.describe(), skeleton.Options{Tol: tol, Entries: settings.MaxMemory / 16, Products: products || s.oversampled})
+	options := skeleton.Options{Tol: tol, Entries: settings.MaxMemory / 16, Products: products || s.oversampled}
+	s.factors, err = skeleton.Factor(s.set.Context, s.describe(), options)
 	switch {
 	case errors.Is(err, zla.ErrSingular):
 		return fmt.Errorf("%w: the collocation matrix is singular (the largest jump is %.3g)", ErrNotUnique, s.strongest())
@@ -143,7 +144,7 @@ func factoredSystem(m *mesh) (*system, error) {
 		return s, err
 	}
 	if err := s.factor(looseTol, false); isNotUnique(err) {
-		m.delicate = true
+		m.illConditioned = true
 		return s, nil
 	} else if err != nil || m.set.Points > 0 || s.faithful() || !s.unstable() {
 		return s, err
@@ -175,7 +176,7 @@ func (s *system) solve(rhs [][]complex128) (err error) {
 				return s.set.Context.Err()
 			}
 		}
-		s.delicate = true
+		s.illConditioned = true
 		err = s.factor(tighter, false)
 	}
 }
@@ -222,23 +223,13 @@ func (s *system) iterate(rhs [][]complex128) (x [][]complex128, converged bool) 
 			if change*change <= last*goal {
 				return x, true
 			} else if !(change*slowestGain < last) {
-				return x, change < 1e3*wide.Epsilon || s.tol == tightTol && s.backwardStable(residuals, x)
+				return x, change < 1e3*wide.Epsilon
 			}
 			last = change
 		}
 		residuals = s.residuals(rhs, x)
 	}
 	return x, true
-}
-
-// backwardStable reports whether the residuals are no larger than those of plain elimination.
-func (s *system) backwardStable(residuals, x [][]complex128) bool {
-	for r := range x {
-		if !(length(residuals[r]) <= 20*wide.Epsilon*length(x[r])) {
-			return false
-		}
-	}
-	return true
 }
 
 // residuals returns the right-hand sides less the products of the system's matrix with x.

@@ -33,7 +33,7 @@ var quarterTurn = cmat.M2(0, -0.25i, 0.25i, 0)
 func TestManyBands(t *testing.T) {
 	p, phi := bands(11, quarterTurn)
 	sol := mustSolve(t, p)
-	if sol.mesh.delicate {
+	if sol.mesh.illConditioned {
 		t.Error("loose factors did not serve")
 	}
 	near(t, "the residue", sol.Residue(), quarterTurn.Scale(22), min(1e-9, sol.ErrorEstimate()))
@@ -62,8 +62,8 @@ func TestLargeSolveDoesNotDependOnCores(t *testing.T) {
 func TestLongPanels(t *testing.T) {
 	few := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(60))
 	many := mustSolve(t, fixture.Painleve(1, 2, -1), contour.WithPoints(260))
-	if many.mesh.delicate || many.density.lean().count > many.Points()/2 {
-		t.Errorf("loose factors did not serve, or At takes %d points", many.density.lean().count)
+	if many.mesh.illConditioned || many.density.coarsened().count > many.Points()/2 {
+		t.Errorf("loose factors did not serve, or At takes %d points", many.density.coarsened().count)
 	}
 	near(t, "the residue", many.Residue(), few.Residue(), 1e-12)
 	near(t, "Φ", many.At(0.3+0.2i), few.At(0.3+0.2i), 1e-12)

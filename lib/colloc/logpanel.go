@@ -9,24 +9,24 @@ import (
 	"rhp/lib/internal/zla"
 )
 
-// Far out on a slow tail, U is a smooth function of log z, so one wide panel spans many decades. Its points
+// Far out on a slow tail, U is a smooth function of log z, so one logarithmic panel spans many decades. Its points
 // are z = centre + (A − centre)·e^u for u = L·(t + 1)/2. The Cauchy kernel is then du/(1 − e^(v − u)) for the
 // target v, with poles at u = v + 2πik. Those near the panel are integrated exactly, and the rest by quadrature.
 
 const (
-	widePoints  = 24  // at least, so that the quadrature reaches rounding
-	clearHeight = 1.5 // in t, from which a pole is left to the quadrature
-	clearReach  = 2.5 // the same along the panel
+	logPanelPoints = 24  // at least, so that the quadrature reaches rounding
+	clearHeight    = 1.5 // in t, from which a pole is left to the quadrature
+	clearReach     = 2.5 // the same along the panel
 )
 
-// width returns L for a wide panel.
+// width returns L for a logarithmic panel.
 func (p *panel) width() float64 {
 	return math.Log(geom.Abs(p.B-p.Far.Centre) / geom.Abs(p.A-p.Far.Centre))
 }
 
 // Local is that of the piece, in the panel's own parameter. So are At, Velocity, Param and Sub.
 func (p *panel) Local(t float64) (end, offset complex128) {
-	if !p.Wide {
+	if !p.Logarithmic {
 		return p.Piece.Local(t)
 	}
 	if u := p.width() * (t - 1) / 2; u > -1 && t > 0 {
@@ -36,7 +36,7 @@ func (p *panel) Local(t float64) (end, offset complex128) {
 }
 
 func (p *panel) At(t float64) complex128 {
-	if !p.Wide {
+	if !p.Logarithmic {
 		return p.Piece.At(t)
 	}
 	end, offset := p.Local(t)
@@ -44,14 +44,14 @@ func (p *panel) At(t float64) complex128 {
 }
 
 func (p *panel) Velocity(t float64) complex128 {
-	if !p.Wide {
+	if !p.Logarithmic {
 		return p.Piece.Velocity(t)
 	}
 	return geom.Scale(p.width()/2, p.At(t)-p.Far.Centre)
 }
 
 func (p *panel) Param(end, offset complex128) (fromStart, fromEnd complex128) {
-	if !p.Wide {
+	if !p.Logarithmic {
 		return p.Piece.Param(end, offset)
 	}
 	from := func(base complex128) complex128 {
@@ -67,14 +67,14 @@ func (p *panel) Param(end, offset complex128) (fromStart, fromEnd complex128) {
 }
 
 func (p *panel) Sub(t0, t1 float64) geom.Piece {
-	if !p.Wide {
+	if !p.Logarithmic {
 		return p.Piece.Sub(t0, t1)
 	}
 	return geom.Segment(p.At(t0), p.At(t1))
 }
 
-// wideCauchy is cauchy for a wide panel.
-func (p *panel) wideCauchy(row []complex128, x *target) {
+// logCauchy is cauchy for a logarithmic panel.
+func (p *panel) logCauchy(row []complex128, x *target) {
 	n, half := p.points(), p.width()/2
 	fromStart, fromEnd := p.place(x)
 	w := fromStart - 1

@@ -42,8 +42,8 @@ type mesh struct {
 	breaks  []complex128
 	found   int // the singular points that earlier hunts have made corners
 
-	oversampled bool // the equations are taken between the points too
-	delicate    bool // loose compression has failed once, so it is not tried again
+	oversampled    bool // the equations are taken between the points too
+	illConditioned bool // loose compression has failed once, so it is not tried again
 }
 
 // remeshed returns the first mesh for a state, with the settings of this one.
@@ -156,8 +156,8 @@ func (m *mesh) trim() ([]model.Stretch, error) {
 
 // add appends a panel with n points.
 func (m *mesh) add(p panel, n int) error {
-	if p.Wide {
-		n = max(n, widePoints)
+	if p.Logarithmic {
+		n = max(n, logPanelPoints)
 	}
 	limit := m.set.MaxPoints
 	if m.set.Points > 0 {
@@ -235,7 +235,7 @@ func (m *mesh) resolve(whole panel, least int) error {
 		}
 		return nil
 	}
-	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray && p.towers() {
+	if p.strength()*p.span() > 1e-3*m.scale && !p.Ray && p.blowsUp() {
 		return m.blame(p, fmt.Errorf("the jump is not finite near z = %s: %w", geom.Show(p.At(0)), local.ErrNotIntegrable))
 	}
 	p.needed = 8
@@ -301,9 +301,9 @@ func (m *mesh) strongest() float64 {
 // huntBelow is the part of the contour's size below which an unresolved panel is searched for a singular point.
 const huntBelow = 2e-2
 
-// towers reports whether the jump on a tiny panel is far above its values a thousand lengths away. One that is merely
+// blowsUp reports whether the jump on a tiny panel is far above its values a thousand lengths away. One that is merely
 // huge is not: it fails to be resolved because of its rounding.
-func (p *panel) towers() bool {
+func (p *panel) blowsUp() bool {
 	beside := math.Inf(1)
 	for _, lengths := range [2]complex128{-1e3, 1e3} {
 		beside = min(beside, sampling.Strength(p.Jump.At(p.A+lengths*(p.B-p.A))))

@@ -30,9 +30,6 @@ const maxMoment = 100
 // For that it may call the jumps, and solve again more closely. A moment that does not exist, since
 // a jump decays too slowly, is an error. With WithPoints there is no tolerance.
 func (s *Solution) Moment(k int) (cmat.Matrix, error) {
-	if k < 0 || k > maxMoment {
-		return cmat.Matrix{}, fmt.Errorf("there is no moment %d: the order must be from 0 to %d", k, maxMoment)
-	}
 	if k == 0 && s.mesh.far.Limit != tails.Diverges && (s.mesh.set.Points > 0 || s.bound() <= s.tolerance() && s.shortfall() <= 1) {
 		return s.Residue(), nil
 	}
@@ -61,9 +58,6 @@ func (s *Solution) Moment(k int) (cmat.Matrix, error) {
 // Unlike Moment it holds the value to no tolerance and never solves again, so it suits a caller that
 // combines moments and judges the result itself.
 func (s *Solution) BoundedMoment(k int) (value cmat.Matrix, bound float64, err error) {
-	if k < 0 || k > maxMoment {
-		return cmat.Matrix{}, math.Inf(1), fmt.Errorf("there is no moment %d: the order must be from 0 to %d", k, maxMoment)
-	}
 	m, err := s.moment(k)
 	return m.value, m.bound, err
 }
@@ -93,6 +87,9 @@ type moment struct {
 }
 
 func (s *Solution) moment(k int) (moment, error) {
+	if k < 0 || k > maxMoment {
+		return moment{bound: math.Inf(1)}, fmt.Errorf("there is no moment %d: the order must be from 0 to %d", k, maxMoment)
+	}
 	m, stale := s.mesh, s.mesh.state.Fresh()
 	live := m.far.Open != nil || slices.ContainsFunc(m.panels, func(p *panel) bool { return p.Ray })
 	switch {
@@ -120,7 +117,8 @@ func (s *Solution) moment(k int) (moment, error) {
 // undoneMoment forms the user's moment k from those of the problem that was collocated.
 func (s *Solution) undoneMoment(k int, inner func(j int) wide.Bounded) moment {
 	// The lower moments matter only if a pass mixes them in.
-	mixed := s.ownScales() || slices.ContainsFunc(s.mesh.state.Records, func(r *model.Record) bool { return r.Series != nil || r.Logarithmic })
+	mixes := func(r *model.Record) bool { return r.Series != nil || r.Logarithmic }
+	mixed := s.ownScales() || slices.ContainsFunc(s.mesh.state.Records, mixes)
 	moments := slices.Repeat([]wide.Bounded{s.one()}, k+1)
 	for j := range moments {
 		if j == k || mixed {

@@ -131,8 +131,8 @@ func (p *panel) cauchy(row []complex128, x *target) { p.cauchyPart(row, 0, p.poi
 
 // cauchyPart is cauchy for the entries from lo up to hi. It may change the others.
 func (p *panel) cauchyPart(row []complex128, lo, hi int, x *target) {
-	if p.Wide {
-		p.wideCauchy(row, x)
+	if p.Logarithmic {
+		p.logCauchy(row, x)
 		return
 	}
 	fromStart, fromEnd := p.place(x)

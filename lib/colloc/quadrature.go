@@ -1,7 +1,6 @@
 package colloc
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -28,9 +27,6 @@ type quadrature struct {
 	bisections int
 	known      map[[2]complex128]cmat.Matrix // Φ₋ by point and direction, and errorOfPhi by point alone
 }
-
-// errNoMoment is wrapped by the error for a moment that does not exist.
-var errNoMoment = errors.New("a jump decays too slowly along a ray")
 
 // newQuadrature returns an error if moment k does not exist.
 func (s *Solution) newQuadrature(k int) (*quadrature, error) {
@@ -67,7 +63,8 @@ func (s *Solution) newQuadrature(k int) (*quadrature, error) {
 	}
 	for j := max(0, k-1); j <= k && len(q.tails) > 0; j++ {
 		if v := tails.Judge(q.tails, q.rungs, j); v == tails.Diverges || v == tails.TwoLimits && j < k {
-			return nil, fmt.Errorf("there is no moment %d: %w, so that the expansion of Φ in 1/z ends before it", k, errNoMoment)
+			return nil, fmt.Errorf("there is no moment %d: a jump decays too slowly along a ray, "+
+				"so that the expansion of Φ in 1/z ends before it", k)
 		}
 	}
 	return q, nil
@@ -144,7 +141,8 @@ func (s *Solution) addOpenTails() {
 	}
 	// The last panel leaves a residual, which counts with Φ⁻¹ − I there.
 	left := entrywise.Real(s.mesh.state.Size, open.Left)
-	s.check.tails = entrywise.Largest(s.onTails.Error.Value().Add(left.Mul(entrywise.Abs(s.innerResidue()).Add(left.Scale(complex(open.To, 0)))).Scale(2)))
+	inverse := entrywise.Abs(s.innerResidue()).Add(left.Scale(complex(open.To, 0)))
+	s.check.tails = entrywise.Largest(s.onTails.Error.Value().Add(left.Mul(inverse).Scale(2)))
 }
 
 // moment returns moment k of the problem that was collocated.

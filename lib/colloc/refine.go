@@ -115,20 +115,21 @@ const (
 	pointwise  = 10
 )
 
-// bluntness returns the factor by which the residual of panel i is too large for At beside it.
+// pointwiseShortfall returns the factor by which the residual of panel i is too large for At beside it.
 // A panel that closes in on a singularity is exempt, since its residual never falls.
-func (s *Solution) bluntness(i int) float64 {
+func (s *Solution) pointwiseShortfall(i int) float64 {
 	m, c := s.mesh, &s.check.panels[i]
 	p := m.panels[i]
-	if p.span() > smallPanel*m.scale || p.leaning > 0 || c.excess <= 20 || m.tiny(p) || slices.Contains(m.rough, p.A) || slices.Contains(m.rough, p.B) {
+	singular := p.leaning > 0 || slices.Contains(m.rough, p.A) || slices.Contains(m.rough, p.B)
+	if p.span() > smallPanel*m.scale || singular || c.excess <= 20 || m.tiny(p) {
 		return 0
 	}
 	return c.error / c.margin * 2 * math.Pi / p.span() / (pointwise * m.set.Tol * s.check.largest)
 }
 
-func (s *Solution) sharp() bool {
+func (s *Solution) pointwiseConverged() bool {
 	for i := range s.mesh.panels {
-		if s.bluntness(i) > 1 {
+		if s.pointwiseShortfall(i) > 1 {
 			return false
 		}
 	}
@@ -168,8 +169,8 @@ func (s *Solution) refined() (*mesh, error) {
 	residue := goal{fixed: s.check.dropped + s.check.rounding, target: s.target()}
 	for i, c := range s.check.panels {
 		residue.shares = append(residue.shares, c.error)
-		if blunt := s.bluntness(i); blunt > 1 && s.check.trusted() {
-			factors[i] = max(10, 3*blunt)
+		if shortfall := s.pointwiseShortfall(i); shortfall > 1 && s.check.trusted() {
+			factors[i] = max(10, 3*shortfall)
 		}
 	}
 	if !s.check.trusted() || s.check.total() > s.target() {

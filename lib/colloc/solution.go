@@ -186,7 +186,7 @@ func (s *Solution) narrowed(m wide.Matrix) cmat.Matrix {
 // inner is from for the problem that was collocated.
 func (s *Solution) inner(z, direction complex128) cmat.Matrix {
 	x := target{end: z, towards: geom.Scale(s.step(z), direction), direction: geom.Unit(direction)}
-	d := s.density.lean()
+	d := s.density.coarsened()
 	row, release := d.scratch()
 	defer release()
 	return cmat.Identity(s.mesh.state.Size).Add(d.transform(row, &x))

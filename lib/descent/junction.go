@@ -130,7 +130,8 @@ func (s *search) sites(j move.Junction) []complex128 {
 					best, level = k, h
 				}
 			}
-			if z := at(geom.Minimise(func(k float64) float64 { return height(j, at(k)) }, best-1, min(best+1, samples-0.5), 20)); height(j, z) < height(j, lowest) {
+			best = geom.Minimise(func(k float64) float64 { return height(j, at(k)) }, best-1, min(best+1, samples-0.5), 20)
+			if z := at(best); height(j, z) < height(j, lowest) {
 				lowest = z
 			}
 		}

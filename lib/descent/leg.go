@@ -83,15 +83,9 @@ func (t terrain) march(from, direction complex128, first, reach, goal float64) (
 	for r := min(first, reach); ; r = min(stride*r, reach) {
 		level := t.level(at(r))
 		if level <= goal {
-			for range 50 {
-				if level > overshoot*goal {
-					break
-				}
-				if middle := (best + r) / 2; t.level(at(middle)) <= goal {
-					r, level = middle, t.level(at(middle))
-				} else {
-					best = middle
-				}
+			for k := 0; k < 50 && level <= overshoot*goal; k++ {
+				best, r = geom.Bisect(best, r, 1, func(r float64) bool { return t.level(at(r)) > goal })
+				level = t.level(at(r))
 			}
 			return at(r), level
 		}

@@ -90,7 +90,8 @@ func joinArcs(stretches []move.Stretch) []move.Stretch {
 		next := (k + 1) % len(stretches)
 		a, b := stretches[k], stretches[next]
 		bulge := (a.Bulge + b.Bulge) / (1 - a.Bulge*b.Bulge)
-		if a.Bulge*b.Bulge <= 0 || a.Bulge*b.Bulge >= 1 || math.Abs(bulge) > longest || a.B != b.A || !a.Factors[0].Equal(b.Factors[0]) || !a.Factors[2].Equal(b.Factors[2]) {
+		oneArc := a.B == b.A && a.Bulge*b.Bulge > 0 && a.Bulge*b.Bulge < 1 && math.Abs(bulge) <= longest
+		if !oneArc || !a.Factors[0].Equal(b.Factors[0]) || !a.Factors[2].Equal(b.Factors[2]) {
 			continue
 		}
 		whole := geom.Piece{A: a.A, B: b.B, Bulge: bulge}

@@ -149,7 +149,8 @@ func (t terrain) lowRoute(part move.Part, saddles, singular []complex128, ceilin
 		}
 	}
 	length := func(i, j int) float64 {
-		if p := geom.Segment(points[i], points[j]); p.A == p.B || slices.ContainsFunc(fences, func(fence geom.Piece) bool { return geom.Touch(p, fence) }) {
+		p := geom.Segment(points[i], points[j])
+		if p.A == p.B || slices.ContainsFunc(fences, func(fence geom.Piece) bool { return geom.Touch(p, fence) }) {
 			return math.Inf(1)
 		}
 		return geom.Abs(points[i]-points[j])/size + corner
@@ -169,7 +170,8 @@ func (t terrain) lowRoute(part move.Part, saddles, singular []complex128, ceilin
 		// Only the climb counts, so that a high pass is paid for once, with or without a corner on it.
 		cost := length(i, j) + climb*max(0, v.Peak-max(ceiling+1, v.Start))
 		// Of the ways down into a valley, the steepest is the one to take.
-		if (v.Start <= valley) != (v.End <= valley) && !slices.Contains(tips[points[i]], points[j]) && !slices.Contains(tips[points[j]], points[i]) {
+		steepest := slices.Contains(tips[p.A], p.B) || slices.Contains(tips[p.B], p.A)
+		if (v.Start <= valley) != (v.End <= valley) && !steepest {
 			cost += shallow
 		}
 		return cost

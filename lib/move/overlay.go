@@ -48,7 +48,8 @@ func newOverlay(before, after []model.Edge) *overlay {
 			continue
 		}
 		o.assign(c, len(o.faces))
-		o.faces, owners = append(o.faces, face{rim: c.corners, area: c.area, box: geom.Bounds(geom.Polyline(c.corners...)...)}), append(owners, c.component)
+		o.faces = append(o.faces, face{rim: c.corners, area: c.area, box: geom.Bounds(geom.Polyline(c.corners...)...)})
+		owners = append(owners, c.component)
 	}
 	for k, c := range cycles {
 		if outside[c.component] == k {

@@ -33,13 +33,8 @@ func (c *Contour) Saddles(part Part) []complex128 {
 			} else if above = !above; !above {
 				low, high = high, low
 			}
-			for range 50 {
-				middle := (low + high) / 2
-				if height := j.Level(p.At(middle)); height <= level {
-					low = middle
-				} else if high = middle; height < level+0.5 {
-					break
-				}
+			for n, first := 0, high; n < 50 && (high == first || j.Level(p.At(high)) >= level+0.5); n++ {
+				low, high = geom.Bisect(low, high, 1, func(t float64) bool { return j.Level(p.At(t)) <= level })
 			}
 			// The part comes down from a hill across the same level curve by which it went up.
 			start := p.At(high)

@@ -7,6 +7,9 @@ import (
 	"sync"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/entrywise"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/wide"
 )
 
 // tolerance is the relative size of a contour integral that counts as zero.
@@ -119,16 +122,7 @@ func (b *boundary) rounding(i, j int) float64 {
 	if j < b.width-1 {
 		return 0
 	}
-	// The determinant of a full matrix is a difference of large products.
-	n := int(math.Sqrt(float64(b.width - 1)))
-	upper, lower := 0.0, 0.0
-	for k, v := range value[:j] {
-		if k%n > k/n {
-			upper = max(upper, geom.Abs(v))
-		} else if k%n < k/n {
-			lower = max(lower, geom.Abs(v))
-		}
-	}
+	upper, lower := entrywise.OffDiagonal(value[:j]) // the determinant of a full matrix is a difference of their products
 	return 1e-15 * upper * lower * math.Pow(geom.Abs(value[j]), 2)
 }
 
@@ -158,7 +152,9 @@ func (b *boundary) directlyPasses(j int) bool {
 	for i := range b.weights {
 		noise = max(noise, b.rounding(i, j))
 	}
-	return sum <= tolerance*max(b.thinness, leastShare)*max(1, typical)+noise && (largest*max(1, b.length/longest) <= tolerance+noise || b.resolves(j, largest))
+	vanishes := sum <= tolerance*max(b.thinness, leastShare)*max(1, typical)+noise
+	negligible := largest*max(1, b.length/longest) <= tolerance+noise
+	return vanishes && (negligible || b.resolves(j, largest))
 }
 
 // resolves reports whether the Gauss points follow component j along each side, against the given size. If they
@@ -218,15 +214,10 @@ func (b *boundary) logs(c *checker, j int) []complex128 {
 			for l, slope := range slopes {
 				predicted += rule.steps[k][l] * slope
 			}
-			side[k] += turnsTo(predicted, imag(side[k]))
+			side[k] = wide.Unwrap(side[k], predicted)
 		}
 	}
 	return logs
-}
-
-// turnsTo returns the multiple of 2πi that brings a phase nearest to a target.
-func turnsTo(target, phase float64) complex128 {
-	return complex(0, 2*math.Pi*math.Round((target-phase)/(2*math.Pi)))
 }
 
 // logPasses applies Cauchy's theorem to the logarithm of component j.
@@ -246,7 +237,7 @@ func (b *boundary) logPasses(c *checker, j int) bool {
 		if s == 0 {
 			start, end = first, first
 		}
-		shift := turnsTo(imag(end), imag(first))
+		shift := complex(0, wide.Turns(imag(end), imag(first)))
 		for k, v := range side {
 			sum += b.weights[s*order+k] * (v + shift - start)
 			spread, top = max(spread, geom.Abs(v+shift)), max(top, real(v))
@@ -282,7 +273,7 @@ func (b *boundary) isNoise(c *checker, j int) bool {
 	return sum <= 2*noise && (largest <= 1e3*max(1, typical) || noise > 1e-3*largest)
 }
 
-// noise measures the rounding in component j, from third differences over steps too short to see its shape.
+// noise measures the rounding in component j, over steps too short to see its shape.
 func (b *boundary) noise(c *checker, j int, relative bool) float64 {
 	sum := 0.0
 	var run []complex128
@@ -293,12 +284,13 @@ func (b *boundary) noise(c *checker, j int, relative bool) float64 {
 			for k := range 4 {
 				run = c.appendValue(run, side.At(t+step*float64(k)))
 			}
-			difference := geom.Abs(run[j] - 3*run[b.width+j] + 3*run[2*b.width+j] - run[3*b.width+j])
+			noise := sampling.Noise(run[j], run[b.width+j], run[2*b.width+j], run[3*b.width+j])
 			if relative {
-				difference /= geom.Abs(run[j])
+				noise /= geom.Abs(run[j])
 			}
-			sum += difference / 4
+			sum += noise
 		}
 	}
-	return sum / float64(3*len(b.sides))
+	const spread = 1.118 // a mean of moduli is about so much less than their root mean square
+	return spread * sum / float64(3*len(b.sides))
 }

@@ -39,7 +39,7 @@ func (c *checker) certified(p patch) bool {
 // expandRim expands the logarithm in Legendre polynomials on each stretch of the rim where the
 // function is in range. A singularity of strength 10⁻³ on the Bernstein ellipse ρ would add about
 // 10⁻³ρ⁻ᵏ to coefficient k, so small coefficients put it far away. If any expansion fails to
-// reach the level of rounding, a weaker one may be showing, and the disc is empty.
+// come down to rounding, a weaker one may be showing, and the disc is empty.
 func (c *checker) expandRim() *disc {
 	best, all := new(disc), expansion{size: 1}
 	reach := geom.Bounds(c.rim...).Size()

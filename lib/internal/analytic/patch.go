@@ -105,10 +105,7 @@ func trapezoids(rim []geom.Piece) []patch {
 		case w.Bulge == 0:
 			return 2*(x-along(w.A))/(along(w.B)-along(w.A)) - 1
 		}
-		t := 0.0
-		for step := 0.5; step > 1e-16; step /= 2 {
-			t += math.Copysign(step, x-along(w.At(t)))
-		}
+		t, _ := geom.Bisect(-1, 1, 54, func(t float64) bool { return along(w.At(t)) <= x })
 		return t
 	}
 	at := func(w wall, x float64) complex128 { return w.At(parameter(w, x)) }
@@ -121,13 +118,14 @@ func trapezoids(rim []geom.Piece) []patch {
 		middle := (from + to) / 2
 		slab := slices.DeleteFunc(slices.Clone(walls), func(w wall) bool { return along(w.A) > middle || along(w.B) < middle })
 		slices.SortFunc(slab, func(a, b wall) int { return cmp.Compare(imag((at(a, middle)-at(b, middle))*turn), 0) })
+		inSlab := func(w wall) geom.Piece { return w.Sub(parameter(w, from), parameter(w, to)) }
 		winding, floor := 0, wall{}
 		for _, w := range slab {
 			if winding == 0 {
 				floor = w
 			}
 			if winding += w.turns; winding == 0 {
-				patches = append(patches, between(floor.Sub(parameter(floor, from), parameter(floor, to)), w.Sub(parameter(w, from), parameter(w, to))))
+				patches = append(patches, between(inSlab(floor), inSlab(w)))
 			}
 		}
 	}

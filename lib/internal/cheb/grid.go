@@ -122,6 +122,16 @@ func Evaluate(coefficients []complex128, w complex128) complex128 {
 	return coefficients[0] + w*b1 - b2
 }
 
+// Derivative returns the Chebyshev coefficients of the derivative of a series.
+func Derivative(coefficients []complex128) []complex128 {
+	d := make([]complex128, len(coefficients)+1)
+	for k := len(coefficients) - 1; k > 0; k-- {
+		d[k-1] = d[k+1] + geom.Scale(float64(2*k), coefficients[k])
+	}
+	d[0] /= 2
+	return d
+}
+
 // Basis sets row[j] to the value at t of the polynomial that is 1 at node j and 0 at the others.
 func (g *Grid) Basis(row []complex128, t float64) {
 	row = row[:len(g.T)]
@@ -139,7 +149,7 @@ func (g *Grid) Basis(row []complex128, t float64) {
 }
 
 // Coarsen returns a grid with at most half the points, and the values on it of the given polynomials
-// without their last coefficients. Those must be a level floor of noise, below the given part of the
+// without their last coefficients. Those must be a flat floor of noise, below the given part of the
 // largest. If that cannot be done, it returns what it was given.
 func (g *Grid) Coarsen(values [][]complex128, noise float64) (*Grid, [][]complex128) {
 	n, needed := len(g.T), 2

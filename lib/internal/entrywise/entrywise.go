@@ -32,6 +32,19 @@ func Largest(m cmat.Matrix) float64 {
 	return largest
 }
 
+// OffDiagonal returns the largest moduli above and below the diagonal, among the entries of a square matrix.
+func OffDiagonal(entries []complex128) (upper, lower float64) {
+	n := int(math.Sqrt(float64(len(entries))))
+	for e, v := range entries {
+		if e%n > e/n {
+			upper = max(upper, geom.Abs(v))
+		} else if e%n < e/n {
+			lower = max(lower, geom.Abs(v))
+		}
+	}
+	return upper, lower
+}
+
 // Unit returns the matrix whose only entry is a 1 at position e.
 func Unit(size, e int) cmat.Matrix {
 	entries := make([]complex128, size*size)

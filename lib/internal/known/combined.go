@@ -12,6 +12,7 @@ import (
 )
 
 // These kinds combine GrowLike, AddExp, poles and symmetry.
+
 func init() {
 	registerFrom(combinedSeeds, "growth", 10, growth)
 	registerFrom(combinedSeeds, "mass points", 5, massPoints)

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
 
@@ -94,7 +95,7 @@ func (l *Ladder) sum(first, second [][]complex128) Limit {
 	for k, r := range l.Rungs {
 		integrals[k], masses[k] = l.integral(r.Values)
 		if k >= l.Skip {
-			heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+0x1p-52*masses[k]
+			heads[k+1], spent[k+1] = heads[k]+integrals[k], spent[k]+r.Error+wide.Epsilon*masses[k]
 		}
 	}
 	fitted := make([][][]complex128, count+1)
@@ -157,7 +158,7 @@ func (l *Ladder) sum(first, second [][]complex128) Limit {
 			}
 			c.ratio = min(slowest, masses[kept-1]/masses[kept-2])
 			gap *= max(1, 0.1/(1-c.ratio)) // where the terms hardly fall, neighbouring laws err alike
-			c.leap = caution * (gap + 0x1p-52*geom.Abs(c.Sum-heads[kept])/(1-c.ratio))
+			c.leap = caution * (gap + wide.Epsilon*geom.Abs(c.Sum-heads[kept])/(1-c.ratio))
 			if len(rivals) >= 2 && spent[kept]+c.leap < best.Doubt && stable(c.law) {
 				c.rivals = slices.DeleteFunc(slices.Clone(rivals), func(rival Limit) bool { return !stable(rival.law) })
 				consider(c)
@@ -242,7 +243,7 @@ func (l *Ladder) fit(kept int) [][]complex128 {
 			return nil
 		}
 		if l.Noisy {
-			scales[e] = l.Rungs[kept-1-e].Error + 0x1p-52*scales[e]
+			scales[e] = l.Rungs[kept-1-e].Error + wide.Epsilon*scales[e]
 		}
 	}
 	column := func(lag int) []complex128 {

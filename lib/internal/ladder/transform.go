@@ -6,6 +6,7 @@ import (
 
 	"rhp/lib/geom"
 	"rhp/lib/internal/cheb"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/zla"
 )
 
@@ -43,11 +44,7 @@ var lastRows, slopes = func() (last [3][]complex128, slopes [][]complex128) {
 		for i := range last {
 			last[i] = append(last[i], c[n-1-i])
 		}
-		d := make([]complex128, n+1)
-		for k := n - 1; k > 0; k-- {
-			d[k-1] = d[k+1] + complex(2*float64(k), 0)*c[k]
-		}
-		d[0] /= 2
+		d := cheb.Derivative(c)
 		for i, t := range Grid.T {
 			slopes[i] = append(slopes[i], cheb.Evaluate(d, complex(t, 0)))
 		}
@@ -122,7 +119,7 @@ func NewTransform(top float64, values [][]complex128, grain, floor float64) *Tra
 			}
 			if k >= t.kept {
 				steps := float64(k - t.kept + 1)
-				t.Errors[k] = max(t.Errors[k], caution*geom.Abs(theirs[k]-integrals[k])+steps*steps*0x1p-52*geom.Abs(integrals[k]))
+				t.Errors[k] = max(t.Errors[k], caution*geom.Abs(theirs[k]-integrals[k])+steps*steps*wide.Epsilon*geom.Abs(integrals[k]))
 			}
 		}
 	}
@@ -161,8 +158,8 @@ func (t *Transform) At(w complex128) complex128 {
 	} else if geom.Abs(w) < Closest*t.Top {
 		w = geom.Scale(Closest*t.Top, geom.Unit(w))
 	}
-	level := -math.Ilogb(geom.Abs(w)/t.Top) - 1 // the rung that is as far out as w
-	from, to := max(0, level-near), max(0, level+near+1)
+	rung := -math.Ilogb(geom.Abs(w)/t.Top) - 1 // the rung that is as far out as w
+	from, to := max(0, rung-near), max(0, rung+near+1)
 	var sum, inner, outer complex128
 	row := make([]complex128, len(Grid.T))
 	for k := from; k < to; k++ {

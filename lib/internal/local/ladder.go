@@ -58,8 +58,8 @@ func onLadders(j *site) (*disc, error) {
 	for _, l := range spokes {
 		first := -1
 		// A power with a large imaginary part is equally rough on every rung. That roughness enters the bounds.
-		for level := max(1e-15, min(1e-13, 1e-3*j.tol)); first < 0 && level < roughestRung; level *= 30 {
-			first = l.firstSmooth(level)
+		for threshold := max(1e-15, min(1e-13, 1e-3*j.tol)); first < 0 && threshold < roughestRung; threshold *= 30 {
+			first = l.firstSmooth(threshold)
 		}
 		if first < 0 {
 			return nil, errNotTriangular

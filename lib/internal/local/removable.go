@@ -2,7 +2,6 @@ package local
 
 import (
 	"math"
-	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
@@ -30,21 +29,13 @@ func MendRemovable(s *model.State, edges []model.Edge) []model.Edge {
 					continue
 				}
 				if mended := mendAt(broken, z, edges[i].Length()); mended != nil {
-					edges = withAtom(edges, broken[0].Atom, mended[0].Atom)
+					edges = model.WithJumps(edges, words.Mapped(func(letter words.Word) words.Word {
+						if letter[0] == broken[0] {
+							return mended
+						}
+						return letter
+					}))
 				}
-			}
-		}
-	}
-	return edges
-}
-
-func withAtom(edges []model.Edge, old, atom *words.Atom) []model.Edge {
-	edges = slices.Clone(edges)
-	for i := range edges {
-		edges[i].Jump = slices.Clone(edges[i].Jump)
-		for k, l := range edges[i].Jump {
-			if l.Atom == old {
-				edges[i].Jump[k].Atom = atom
 			}
 		}
 	}

@@ -147,7 +147,7 @@ func entry(i, j int) func(cmat.Matrix) complex128 {
 }
 
 // firstSmooth returns the first rung from which several in a row are resolved, or −1.
-func (l *spokeLadder) firstSmooth(level float64) int {
+func (l *spokeLadder) firstSmooth(threshold float64) int {
 	const run, leastLeft = 5, 14 // rungs
 	if len(l.jumps) < leastLeft {
 		return -1
@@ -158,7 +158,7 @@ func (l *spokeLadder) firstSmooth(level float64) int {
 			return -1
 		}
 		// Rounding that doubles or quadruples from rung to rung is no feature.
-		if l.noise(k) > level*math.Pow(4, float64(k-first)) {
+		if l.noise(k) > threshold*math.Pow(4, float64(k-first)) {
 			first = k + 1
 		}
 	}

@@ -70,8 +70,8 @@ func Junctions(edges []Edge) []Junction {
 	return junctions
 }
 
-// Defect returns ‖G₁G₂… − I‖ for the limits of the jumps at the junction, and the level
-// of rounding in it. It is +Inf if a jump has no finite limit.
+// Defect returns ‖G₁G₂… − I‖ for the limits of the jumps at the junction, and the
+// rounding in it. It is +Inf if a jump has no finite limit.
 func (j Junction) Defect() (defect, rounding float64) {
 	product := sampling.Limit(j.Spokes[0].Jump, j.Spokes[0].Piece)
 	size := product.Norm()

@@ -74,8 +74,8 @@ func (s *State) Rejoined(edges []Edge) []Edge {
 			rest[0].Piece, whole.A = back.Sub(t, 1), back.At(t)
 		}
 		if cut, err := CutRay(whole); err == nil && len(cut) == 2 && geom.Abs(cut[1].A-whole.A) < geom.Abs(j.At-whole.A)/4 {
-			edges = slices.DeleteFunc(slices.Clone(edges), func(e Edge) bool { return e.Piece == ray.Piece || e.Piece == edges[back.Index].Piece })
-			return s.Rejoined(slices.Concat(edges, rest, cut))
+			replaced := func(e Edge) bool { return e.Piece == ray.Piece || e.Piece == edges[back.Index].Piece }
+			return s.Rejoined(slices.Concat(slices.DeleteFunc(slices.Clone(edges), replaced), rest, cut))
 		}
 	}
 	return edges

@@ -176,16 +176,16 @@ func Watching(w words.Word, p geom.Piece) (watched []Watch) {
 	return watched
 }
 
-// ErrStale reports that a jump no longer returns what it did.
-var ErrStale = errors.New("a jump has changed since the problem was deformed " +
+// errStale reports that a jump no longer returns what it did.
+var errStale = errors.New("a jump has changed since the problem was deformed " +
 	"(it reads a variable that has a new value): deform or solve the problem again")
 
-// Fresh returns ErrStale if the user's functions have changed since the state was made.
+// Fresh returns errStale if the user's functions have changed since the state was made.
 func (s *State) Fresh() error {
 	for _, r := range s.Records {
 		for _, w := range r.Watched {
 			if w.word.At(w.z).Sub(w.value).Norm() > 1e-14*sampling.Strength(w.value)+math.SmallestNonzeroFloat64 {
-				return ErrStale
+				return errStale
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package model
 
 import (
+	"cmp"
+	"slices"
+
 	"rhp/lib/geom"
 	"rhp/lib/internal/sampling"
 )
@@ -22,13 +25,7 @@ func Edges(stretches []Stretch) []Edge {
 
 // Heaviest returns the sample with the strongest jump.
 func (s Stretch) Heaviest() sampling.Point {
-	heaviest := s.Samples[0]
-	for _, x := range s.Samples {
-		if x.Strength > heaviest.Strength {
-			heaviest = x
-		}
-	}
-	return heaviest
+	return slices.MaxFunc(s.Samples, func(a, b sampling.Point) int { return cmp.Compare(a.Strength, b.Strength) })
 }
 
 // Weight returns ∫‖G − I‖ |dz| by the trapezoidal rule, which errs upward on tails.

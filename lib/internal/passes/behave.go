@@ -147,7 +147,8 @@ func (x *exterior) takeOut(s *model.State) *model.State {
 	for _, cell := range geom.Arrange(append(model.Pieces(old), x.circle(old)...)) {
 		first := cell.Covers[0].Index
 		if first >= len(old) {
-			edges = append(edges, model.Edge{Piece: cell.Piece, Jump: x.along(cell.Piece), Part: -1, Moved: true, Pinned: x.touchesCut(cell.Piece)})
+			arc := cell.Piece
+			edges = append(edges, model.Edge{Piece: arc, Jump: x.along(arc), Part: -1, Moved: true, Pinned: x.touchesCut(arc)})
 			continue
 		}
 		e := old[first]
@@ -186,31 +187,30 @@ func (x *exterior) along(piece geom.Piece) words.Word {
 	if !x.touchesCut(piece) {
 		return x.p
 	}
+	return x.sided(func(cut geom.Piece, z complex128) (geom.Piece, float64) {
+		t, _ := piece.Nearest(z)
+		return cut, words.SideOf(cut, piece.At(math.Copysign(0.99, t)))
+	})
+}
+
+// sided returns P with a limit in its place at points that are too near a cut for its formula to know their side.
+func (x *exterior) sided(choose func(near geom.Piece, z complex128) (cut geom.Piece, side float64)) words.Word {
 	return words.Derived(behaviourName, x.p[0].Atom.Size, func(args []words.Word) words.Func {
 		return func(z complex128) cmat.Matrix {
-			cut, near := x.cutNear(z)
-			if !near {
-				return args[0].At(z)
+			for _, near := range x.cuts {
+				if _, distance := near.Nearest(z); distance < 100*geom.Abs(sideStep(near, z)) {
+					cut, side := choose(near, z)
+					limit, _ := limitOn(args[0], cut, z, side)
+					return limit
+				}
 			}
-			t, _ := piece.Nearest(z)
-			limit, _ := limitOn(args[0], cut, z, words.SideOf(cut, piece.At(math.Copysign(0.99, t))))
-			return limit
+			return args[0].At(z)
 		}
 	}, x.p)
 }
 
 func (x *exterior) touchesCut(piece geom.Piece) bool {
 	return slices.ContainsFunc(x.cuts, func(cut geom.Piece) bool { return geom.Touch(cut, piece) })
-}
-
-// cutNear returns the cut that z is too near to for the formula of P to know its side.
-func (x *exterior) cutNear(z complex128) (cut geom.Piece, near bool) {
-	for _, cut := range x.cuts {
-		if _, distance := cut.Nearest(z); distance < 100*geom.Abs(sideStep(cut, z)) {
-			return cut, true
-		}
-	}
-	return cut, false
 }
 
 func (x *exterior) gauge(z complex128) words.Word {
@@ -221,15 +221,7 @@ func (x *exterior) gauge(z complex128) words.Word {
 	if side == 0 {
 		return x.p.Inverse()
 	}
-	return words.Derived(behaviourName, x.p[0].Atom.Size, func(args []words.Word) words.Func {
-		return func(z complex128) cmat.Matrix {
-			if _, near := x.cutNear(z); !near {
-				return args[0].At(z)
-			}
-			limit, _ := limitOn(args[0], cut, z, side)
-			return limit
-		}
-	}, x.p).Inverse()
+	return x.sided(func(geom.Piece, complex128) (geom.Piece, float64) { return cut, side }).Inverse()
 }
 
 // conjugatedBy returns P·G·P⁻¹ as I + P·(G − I)·P⁻¹, so that it decays to I without a floor of rounding.

@@ -185,7 +185,8 @@ func (c *carrier) carry(from, to float64, mayBeAnalytic bool, coarser float64) e
 		// A misfit that halving leaves as it is, and that is small, is the rounding of the jump.
 		if misfit <= 1e-14*size || misfit < 1e-11*size && misfit > coarser/4 {
 			c.record.Misfit += misfit * leg.Length() / 4
-			return accept(words.Derived(leaf.String(), c.state.Size, func(args []words.Word) words.Func { return interpolant(leg, args[0]) }, leaf), true)
+			fit := func(args []words.Word) words.Func { return interpolant(leg, args[0]) }
+			return accept(words.Derived(leaf.String(), c.state.Size, fit, leaf), true)
 		}
 	}
 	if len(c.edges) > posing.MaxPieces && crowded {

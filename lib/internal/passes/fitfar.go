@@ -68,8 +68,8 @@ func (x *exterior) jumpsAcross(ray geom.Piece) bool {
 }
 
 const (
-	// blind is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
-	blind = 1e-4
+	// noDigits is the relative noise at which P₋·G·P₊⁻¹ says nothing any more.
+	noDigits = 1e-4
 	// plainNoise is the bound on the noise up to which it is like the rounding of any jump.
 	plainNoise = 1e-13
 	// lateNoise is the most that counts as the noise of the user's formulas, after a long stretch where the jump is I.
@@ -90,13 +90,13 @@ func acrossAt(p, jump words.Word, cut geom.Piece, z complex128, flush bool) (g c
 	var buffer [9]complex128
 	entries := minus.Mul(g).Mul(plus).AppendEntries(buffer[:0])
 	for k, e := range entries {
-		level, unit := real(terms.At(k/size, k%size))*(plusNoise+minusNoise), complex128(0)
+		rounding, unit := real(terms.At(k/size, k%size))*(plusNoise+minusNoise), complex128(0)
 		if k/size == k%size {
 			unit = 1
 		}
-		if noise = max(noise, level); !(level < blind*max(1, geom.Abs(e))) {
+		if noise = max(noise, rounding); !(rounding < noDigits*max(1, geom.Abs(e))) {
 			entries[k] = cmplx.NaN()
-		} else if (flush || level > plainNoise) && geom.Abs(e-unit) <= level {
+		} else if (flush || rounding > plainNoise) && geom.Abs(e-unit) <= rounding {
 			entries[k] = unit
 		}
 	}
@@ -111,7 +111,9 @@ func (x *exterior) across(cut geom.Piece, jump words.Word) words.Word {
 		identity := cmat.Identity(jump[0].Atom.Size)
 		return func(z complex128) cmat.Matrix {
 			g, _ := acrossAt(args[1], args[0], cut, z, flush)
-			if d := g.DistanceToIdentity(); geom.Abs(z-x.centre) > t.quiet && d < lateNoise && (flush || t.rate > steepTail || d > plainNoise/10) {
+			d := g.DistanceToIdentity()
+			onlyNoise := geom.Abs(z-x.centre) > t.quiet && d < lateNoise
+			if onlyNoise && (flush || t.rate > steepTail || d > plainNoise/10) {
 				return identity
 			}
 			return g
@@ -165,7 +167,7 @@ func (x *exterior) trend(e model.Edge) trend {
 	if t.quiet = math.Inf(1); last+2*window < len(strengths) {
 		t.quiet = start + distance(last+2*window)
 	}
-	if k := last + 1; k < finite && noises[k] < blind {
+	if k := last + 1; k < finite && noises[k] < noDigits {
 		t.hidden = noises[k] * (start + distance(k)) / steepest
 	}
 	if last < 0 {
@@ -298,7 +300,7 @@ func (l *farLens) open(s *model.State, ray model.Edge) *model.State {
 	return s.With(model.Record{Note: "opened a lens from z = " + geom.Show(tail.A) + " to infinity", Valid: l.valid})
 }
 
-// Turned returns the lens for three factors, or nil if they do not all fit.
+// turned returns the lens for three factors, or nil if they do not all fit.
 func (x *exterior) turned(ctx context.Context, s *model.State, tail model.Edge, factors [3]words.Word) (*farLens, error) {
 	lens := &farLens{rays: [3]model.Edge{tail, tail, tail}}
 	rays := &lens.rays

@@ -8,6 +8,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/entrywise"
@@ -154,14 +156,7 @@ func localFactor(p *posing.Problem, i int, c poleCircle, unitary bool) (inverse 
 // A vector is the coefficients of a column of Laurent polynomials, from the lowest power upward.
 type vector []complex128
 
-func (v vector) dot(u vector) (sum complex128) {
-	for k, e := range v {
-		sum += cmplx.Conj(e) * u[k]
-	}
-	return sum
-}
-
-func (v vector) norm() float64 { return math.Sqrt(real(v.dot(v))) }
+func (v vector) norm() float64 { return math.Sqrt(real(cmplxs.Dot(v, v))) }
 
 // plus returns a·v + b·u.
 func (v vector) plus(a, b complex128, u vector) vector {
@@ -191,7 +186,7 @@ func singularPairs(terms []cmat.Matrix, ratio float64) (pairs [][2]vector) {
 		rotated = false
 		for i := range pairs {
 			for j := range i {
-				a, b, overlap := pairs[i][1].norm(), pairs[j][1].norm(), pairs[i][1].dot(pairs[j][1])
+				a, b, overlap := pairs[i][1].norm(), pairs[j][1].norm(), cmplxs.Dot(pairs[i][1], pairs[j][1])
 				if geom.Abs(overlap) <= 2*wide.Epsilon*a*b || a*b < 1e-200 {
 					continue
 				}
@@ -269,7 +264,7 @@ func unitaryInverse(terms []cmat.Matrix, logC complex128) (series []cmat.Matrix,
 	project := func(off []vector) {
 		for k := range basis {
 			for _, u := range slices.Concat(off, off) { // twice is enough
-				basis[k] = basis[k].plus(1, -u.dot(basis[k]), u)
+				cmplxs.AddScaled(basis[k], -cmplxs.Dot(u, basis[k]), u)
 			}
 		}
 	}

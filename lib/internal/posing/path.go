@@ -14,7 +14,7 @@ import (
 )
 
 // A parametrised curve is kept as arcs, each with the height of the curve above it. In the
-// Coordinate w in which the arc is [−1, 1], the curve is w = u + i·h(u) for a polynomial h.
+// coordinate w in which the arc is [−1, 1], the curve is w = u + i·h(u) for a polynomial h.
 
 // A trace is the height of a curve above an arc.
 type trace struct {
@@ -53,6 +53,7 @@ func (l Leg) point(w complex128) complex128 {
 	return l.A + half*(w+1)*(1+beta)/(1+beta*w)
 }
 
+// Coordinate returns that of a point, in which the arc is [−1, 1].
 func (l Leg) Coordinate(z complex128) complex128 {
 	fromStart, _ := l.Param(z, 0)
 	return fromStart - 1
@@ -121,11 +122,7 @@ func (l Leg) reversed() Leg {
 }
 
 func newTrace(height []complex128) *trace {
-	t := &trace{height: height, slope: make([]complex128, len(height)+1)}
-	for k := len(height) - 1; k > 0; k-- {
-		t.slope[k-1] = t.slope[k+1] + geom.Scale(float64(2*k), height[k])
-	}
-	t.slope[0] /= 2
+	t := &trace{height: height, slope: cheb.Derivative(height)}
 	for _, u := range cheb.Of(TracePoints).Mid {
 		t.cone = max(t.cone, geom.Abs(cheb.Evaluate(height, complex(u, 0)))/(1-math.Abs(u)))
 	}

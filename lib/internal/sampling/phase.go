@@ -57,10 +57,10 @@ func FollowPhase(jump words.Word, e geom.Piece) *Phase {
 	var advance func(a, b point) bool
 	advance = func(a, b point) bool {
 		turn := math.Remainder(b.phase-a.phase, 2*math.Pi)
-		switch wide := b.t-a.t > 2*grain; {
+		switch divisible := b.t-a.t > 2*grain; {
 		case math.IsNaN(turn) || len(table.ts) > maxPhaseSamples:
 			return false
-		case wide && (math.Abs(turn) > 0.7 || min(a.slope, b.slope)*(b.t-a.t) > 0.7 || max(a.slope, b.slope)*(b.t-a.t) > 3):
+		case divisible && (math.Abs(turn) > 0.7 || min(a.slope, b.slope)*(b.t-a.t) > 0.7 || max(a.slope, b.slope)*(b.t-a.t) > 3):
 			middle := read((a.t + b.t) / 2)
 			return advance(a, middle) && advance(middle, b)
 		}
@@ -73,7 +73,8 @@ func FollowPhase(jump words.Word, e geom.Piece) *Phase {
 		at := func(gap float64) complex128 { return LogAt(jump, e.At(end*(1-gap))) }
 		for margins[k] = 1e-3; margins[k] > grain; margins[k] = max(grain, margins[k]/10) {
 			gap := margins[k] / 10
-			if bend := at(gap*1.01) + at(gap*0.99) - 2*at(gap); gap > 1e3*grain && !(math.Abs(real(bend))+math.Abs(math.Remainder(imag(bend), 2*math.Pi)) < 0.01) {
+			bend := wide.Unwrap(at(gap*1.01)+at(gap*0.99)-2*at(gap), 0)
+			if gap > 1e3*grain && !(math.Abs(real(bend))+math.Abs(imag(bend)) < 0.01) {
 				break
 			}
 		}
@@ -94,7 +95,8 @@ func FollowPhase(jump words.Word, e geom.Piece) *Phase {
 	}
 	// A phase that keeps turning towards an end, as that of (z − a)^i does, leaves the exponent there undefined.
 	for k, end := range [2]float64{-1, 1} {
-		if outer, inner := read(end*(1-1e3*grain)), read(end*(1-1e6*grain)); margins[k] < 1e-9 && math.Abs(math.Remainder(outer.phase-inner.phase, 2*math.Pi)) > 0.3 {
+		outer, inner := read(end*(1-1e3*grain)), read(end*(1-1e6*grain))
+		if margins[k] < 1e-9 && math.Abs(math.Remainder(outer.phase-inner.phase, 2*math.Pi)) > 0.3 {
 			return nil
 		}
 	}

@@ -155,7 +155,8 @@ func (v *rayView) lastRidge(end int, threshold float64) float64 {
 				x.T = t
 				return x
 			}
-			if top := climb(relative(rayRadii[k-1]/r), relative(1), relative(rayRadii[k+1]/r), 1e3*threshold, relative)[1]; top.Strength > 1e3*threshold && top.G.IsFinite() {
+			top := climb(relative(rayRadii[k-1]/r), relative(1), relative(rayRadii[k+1]/r), 1e3*threshold, relative)[1]
+			if top.Strength > 1e3*threshold && top.G.IsFinite() {
 				return top.T * r
 			}
 		}

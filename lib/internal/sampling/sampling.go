@@ -1,8 +1,8 @@
 // Package sampling says what a jump is like at a place, from its values alone.
 //
-//	size          Strength, Scan, Overflows
-//	rate          LogSlope, Relief, Phase
-//	decay         Decay, for a ray; Tail, for one that stays live
+//	size          Strength, Scan, Failure
+//	rate          LogSlope, ReliefAt, FollowPhase
+//	decay         DecayOn, Remainder
 //	noise         Noise, NoiseOn
 //	singularity   At, IsRough, HasPole, Hunt
 //	resolution    Spectrum.Resolves, which is the rule for "resolved"

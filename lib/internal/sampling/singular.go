@@ -49,7 +49,8 @@ func IsRough(jump words.Word, p geom.Piece) bool {
 			return k > 0
 		}
 		near := p.Sub(-1, -1+share)
-		if _, misfit := Polynomial(jump, near, 0); misfit < 1e-13 || misfit < max(1e-7, 2e-5*shortest/share) && misfit < 3*NoiseOn(jump, near, near.Length()) {
+		_, misfit := Polynomial(jump, near, 0)
+		if misfit < 1e-13 || misfit < max(1e-7, 2e-5*shortest/share) && misfit < 3*NoiseOn(jump, near, near.Length()) {
 			return false
 		}
 	}

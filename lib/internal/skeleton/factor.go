@@ -101,24 +101,24 @@ func Factor(ctx context.Context, s *System, o Options) (*Factors, error) {
 		leaf = math.MaxInt
 	}
 	root := partition(runs, make([]int, runs[len(runs)-1].index+1), leaf)
-	levels := make([][]*cluster, root.height+1)
+	tiers := make([][]*cluster, root.height+1)
 	for c := range root.all {
-		levels[c.height] = append(levels[c.height], c)
+		tiers[c.height] = append(tiers[c.height], c)
 	}
-	slices.SortStableFunc(levels[0], func(a, b *cluster) int { return len(b.sources) - len(a.sources) }) // the largest first, to share the cores evenly
-	frontier := slices.Clone(levels[0])
+	slices.SortStableFunc(tiers[0], func(a, b *cluster) int { return len(b.sources) - len(a.sources) }) // the largest first, to share the cores evenly
+	frontier := slices.Clone(tiers[0])
 	zla.Parallel(len(frontier), func(i int) { f.sense(frontier[i]) })
-	for _, level := range levels {
+	for _, tier := range tiers {
 		// Each works on a copy, since its neighbours read the cluster as it was.
-		done, failures := make([]cluster, len(level)), make([]error, len(level))
-		zla.Parallel(len(level), func(i int) {
-			done[i] = *level[i]
-			failures[i] = f.eliminate(&done[i], level[i], frontier)
+		done, failures := make([]cluster, len(tier)), make([]error, len(tier))
+		zla.Parallel(len(tier), func(i int) {
+			done[i] = *tier[i]
+			failures[i] = f.eliminate(&done[i], tier[i], frontier)
 		})
 		if err := cmp.Or(ctx.Err(), cmp.Or(failures...)); err != nil {
 			return nil, err
 		}
-		for i, c := range level {
+		for i, c := range tier {
 			if *c = done[i]; c.height > 0 {
 				frontier = append(slices.DeleteFunc(frontier, func(other *cluster) bool { return slices.Contains(c.children, other) }), c)
 			}

@@ -48,15 +48,15 @@ func (t *Tail) frequencyOver(r, share float64) float64 {
 }
 
 // standsStill reports whether the oscillation has a stationary point beyond the radius r, where the jump is not below
-// a level. That point adds to the residue, and a local mean would miss it.
-func (t *Tail) standsStill(r, level float64) bool {
+// a threshold. That point adds to the residue, and a local mean would miss it.
+func (t *Tail) standsStill(r, threshold float64) bool {
 	const (
 		stride  = 1.05
 		falling = 0.6  // the share of its highest value to which the phase r·frequency falls near such a point
 		stopped = 0.05 // and to which it falls on a closer look, where several frequencies would only make it waver
 	)
 	for highest := 0.0; highest < lostPhase; r *= stride {
-		if height := max(t.Excess(r).Norm(), t.Excess(1.0177*r).Norm()); height*r < level || height < 1e3*slices.Max(t.Floors) {
+		if height := max(t.Excess(r).Norm(), t.Excess(1.0177*r).Norm()); height*r < threshold || height < 1e3*slices.Max(t.Floors) {
 			break
 		}
 		phase := r * t.frequency(r)
@@ -141,11 +141,11 @@ func productMass(rungs []Rung, size int) []float64 {
 }
 
 // windowEnd returns the rung at which the window is to end, or −1 if there is none within reach.
-func (m *Plan) windowEnd(t *Tail, f filter, rungs []Rung, level float64) int {
+func (m *Plan) windowEnd(t *Tail, f filter, rungs []Rung, threshold float64) int {
 	const margin = 3 // rungs between a feature and the end of the window
 	least, height := 1, func(k int) float64 { return zla.Largest(slices.Concat(rungs[k].Entries...)) }
 	for k := 2; k < len(rungs); k++ {
-		if h := height(k); h > 1.5*max(height(k-1), height(k-2)) && h > 100*slices.Max(t.Floors) && h*rungs[k].Near > level {
+		if h := height(k); h > 1.5*max(height(k-1), height(k-2)) && h > 100*slices.Max(t.Floors) && h*rungs[k].Near > threshold {
 			least = k + margin
 		}
 	}
@@ -153,9 +153,12 @@ func (m *Plan) windowEnd(t *Tail, f filter, rungs []Rung, level float64) int {
 	for k := least; k < len(rungs)/2+10 && t.radians(rungs[:k], mostRadians) < mostRadians; k++ {
 		r := rungs[k].Near
 		frequency := t.frequency(r / 2)
-		covered := slices.ContainsFunc(m.set.At, func(z complex128) bool { return t.beyond(r/2).distance(z)*frequency < 100*f.widening })
+		covered := slices.ContainsFunc(m.set.At, func(z complex128) bool {
+			_, distance := t.beyond(r / 2).Nearest(z)
+			return distance*frequency < 100*f.widening
+		})
 		if frequency*r >= f.leastPhase() {
-			if end = k; !covered && slices.Max(productMass(rungs[k-1:], m.State.Size)) < 10*level {
+			if end = k; !covered && slices.Max(productMass(rungs[k-1:], m.State.Size)) < 10*threshold {
 				break
 			}
 		}
@@ -204,15 +207,15 @@ func (t *Tail) unexplained(f filter, c continuation, from float64) (mass float64
 
 // bestFading widens the filter until it stops every frequency, so that the mean is a series or nothing.
 // If there is no fading, the doubt is +Inf.
-func (m *Plan) bestFading(t *Tail, rungs []Rung, level float64) fading {
+func (m *Plan) bestFading(t *Tail, rungs []Rung, threshold float64) fading {
 	best := fading{doubt: math.Inf(1)}
-	for widening := 1.0; widening <= widestFilter && best.doubt > level && m.set.Context.Err() == nil; widening *= 2 {
+	for widening := 1.0; widening <= widestFilter && best.doubt > threshold && m.set.Context.Err() == nil; widening *= 2 {
 		f := fading{filter: newFilter(widening)}
-		if f.rung = m.windowEnd(t, f.filter, rungs, level); f.rung < 0 {
+		if f.rung = m.windowEnd(t, f.filter, rungs, threshold); f.rung < 0 {
 			break
 		}
 		end := rungs[f.rung].Near
-		if f.doubt = t.unexplained(f.filter, f.series, end/2); f.doubt > level {
+		if f.doubt = t.unexplained(f.filter, f.series, end/2); f.doubt > threshold {
 			fit, gap := bestContinuation(t.meanOf(f.filter, t.Jump), 2*end, []float64{4}, 9)
 			if blur := 4 * gap * end; blur < f.doubt/100 { // what a filter lets through fits no series
 				f.series, f.blur, f.doubt = fit, blur, blur
@@ -229,14 +232,14 @@ func (m *Plan) bestFading(t *Tail, rungs []Rung, level float64) fading {
 }
 
 // fadeOut replaces the jump on a tail by one that passes smoothly into its mean. It reports false if that cannot be done.
-func (m *Plan) fadeOut(t *Tail, rungs []Rung, level float64) bool {
-	f, size := m.bestFading(t, rungs, level), m.State.Size
+func (m *Plan) fadeOut(t *Tail, rungs []Rung, threshold float64) bool {
+	f, size := m.bestFading(t, rungs, threshold), m.State.Size
 	if !(f.doubt < math.Inf(1)) {
 		return false
 	}
 	k, end, given := f.rung, rungs[f.rung].Near, *t
 	frequency, products := t.frequency(end/2)/f.widening, productMass(rungs[k-1:], size)
-	if !(slices.Max(products) < math.Inf(1)) || t.standsStill(end/2, level) {
+	if !(slices.Max(products) < math.Inf(1)) || t.standsStill(end/2, threshold) {
 		return false
 	}
 	t.blur = max(t.blur, f.blur)
@@ -267,21 +270,15 @@ func (m *Plan) fadeOut(t *Tail, rungs []Rung, level float64) bool {
 	}
 	faded := t.omission(end/2, heights, rungs[k-1])
 	faded.ValuesOnly, faded.Reach = true, func(z complex128) float64 {
-		return 30 / end * math.Exp(-frequency*given.beyond(end/2).distance(z)/3)
+		_, distance := given.beyond(end / 2).Nearest(z)
+		return 30 / end * math.Exp(-frequency*distance/3)
 	}
 	m.omit(lost, faded)
 	m.State = m.State.Noted("faded the endless oscillation into its mean from z = %s on", geom.Show(t.Point(end/2)))
 	return true
 }
 
-// An outward is the part of a tail beyond some radius.
-type outward struct{ geom.Piece }
-
-func (t *Tail) beyond(r float64) outward {
-	return outward{geom.Piece{A: t.Point(r), B: geom.Scale(r, t.Direction), Ray: true}}
-}
-
-func (o outward) distance(z complex128) float64 {
-	_, distance := o.Nearest(z)
-	return distance
+// beyond returns the part of the tail from the radius r on.
+func (t *Tail) beyond(r float64) geom.Piece {
+	return geom.Piece{A: t.Point(r), B: geom.Scale(r, t.Direction), Ray: true}
 }

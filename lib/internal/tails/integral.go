@@ -19,7 +19,7 @@ type Verdict int
 
 // The verdicts.
 const (
-	Converges Verdict = iota
+	converges Verdict = iota
 	TwoLimits         // it does as a mean, since terms in 1/z cancel between the rays
 	Diverges
 )
@@ -36,7 +36,8 @@ func summed(tails []*Tail, rungs [][]Rung, e, power int) *ladder.Ladder {
 				terms[n] = v * geom.Scale(r*r/g.Near/4, t.Direction) * laurent.Power(t.Point(r), power)
 			}
 			zla.Axpy(1, terms, sum.Values)
-			sum.Error += t.floor(e, g.Near)*g.Near*math.Pow(geom.Abs(t.Point(1.5*g.Near)), float64(power))/2 + float64(2+power)*wide.Epsilon*zla.Largest(terms)
+			floor := t.floor(e, g.Near) * g.Near * math.Pow(geom.Abs(t.Point(1.5*g.Near)), float64(power)) / 2
+			sum.Error += floor + float64(2+power)*wide.Epsilon*zla.Largest(terms)
 		}
 		if !(zla.Largest(sum.Values) < 1e280 && sum.Error < 1e280) {
 			break
@@ -70,17 +71,17 @@ func growth(l *ladder.Ladder) float64 {
 
 // Judge says whether Σ ∫ z^power·(G − I) dz exists, in the sense that the expansion of Φ at infinity needs.
 func Judge(tails []*Tail, rungs [][]Rung, power int) Verdict {
-	const level = 7e-4 // of a change in the mass from rung to rung that is no change
-	worst := Converges
+	const steady = 7e-4 // of a change in the mass from rung to rung that is no change
+	worst := converges
 	for e := range tails[0].Floors {
 		for i := range tails {
-			if factor := growth(summed(tails[i:i+1], rungs[i:i+1], e, power)); factor > 1+level {
+			if factor := growth(summed(tails[i:i+1], rungs[i:i+1], e, power)); factor > 1+steady {
 				return Diverges
-			} else if factor > 1-level {
+			} else if factor > 1-steady {
 				worst = TwoLimits
 			}
 		}
-		if growth(summed(tails, rungs, e, power)) > 1-level {
+		if growth(summed(tails, rungs, e, power)) > 1-steady {
 			return Diverges
 		}
 	}
@@ -90,7 +91,7 @@ func Judge(tails []*Tail, rungs [][]Rung, power int) Verdict {
 // LeadRungs is the number of rungs before a tail that help to find its law, before rounding grows.
 const LeadRungs = 5
 
-// WithLead samples f from leadRungs before a radius on. A rung among those on which f is not finite is left zero.
+// WithLead samples f from LeadRungs before a radius on. A rung among those on which f is not finite is left zero.
 func (t *Tail) WithLead(from float64, f func(r float64) cmat.Matrix) []Rung {
 	return SampleRungs(math.Ldexp(from, -LeadRungs), Rungs+LeadRungs, func(r float64) cmat.Matrix {
 		if h := f(r); h.IsFinite() || r >= from {
@@ -100,7 +101,7 @@ func (t *Tail) WithLead(from float64, f func(r float64) cmat.Matrix) []Rung {
 	})
 }
 
-// Decayed is excess for a tail on which a formula may be 0·∞ once the jump has reached I.
+// Decayed is Excess for a tail on which a formula may be 0·∞ once the jump has reached I.
 func (t *Tail) Decayed(r float64) cmat.Matrix {
 	if h := t.Excess(r); h.IsFinite() || !t.Void {
 		return h

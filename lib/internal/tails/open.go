@@ -18,8 +18,8 @@ import (
 
 const (
 	lastRadius     = 1e140 // of a panel, so that its square is finite
-	mostTailPanels = 10    // of the ordinary kind on one open tail; a longer one takes wide ones
-	firstWide      = 4     // the number of ordinary panels before wide ones
+	mostTailPanels = 10    // of the ordinary kind on one open tail; a longer one takes logarithmic ones
+	firstLogPanel  = 4     // the number of ordinary panels before logarithmic ones
 	widestPanel    = 32    // in log r; the poles of the kernel that count grow with it
 	hopeless       = 1e-6  // an error from the far end of a tail that makes a solve not worth its time
 	farthest       = 1e300 // that a formula is followed to, unless it overflows before
@@ -85,7 +85,7 @@ func (m *Plan) openUp(tails []*Tail, reach float64) ([]Panel, error) {
 		rungs := SampleRungs(t.Start, min(Rungs, 1+math.Ilogb(open.From/t.Start)+8), t.Excess)
 		near, far := t.Panels(rungs, t.Start, open.From), t.Panels(rungs, open.From, open.To)
 		if len(far) > mostTailPanels && m.Limit == Diverges {
-			far = append(far[:firstWide], t.widePanels(open.From*math.Pow(panelRatio, firstWide), open.To)...)
+			far = append(far[:firstLogPanel], t.logPanels(open.From*math.Pow(panelRatio, firstLogPanel), open.To)...)
 		}
 		tip := t.panel(nil, open.To, panelRatio*open.To)
 		tip.Jump = constantJump(cmat.Identity(size).Add(cmat.New(size, size, beyond).Scale(complex(1/math.Log(panelRatio), 0))))
@@ -94,7 +94,7 @@ func (m *Plan) openUp(tails []*Tail, reach float64) ([]Panel, error) {
 			near, far = nil, append(near, far...)
 		}
 		for k := range far {
-			far[k].Far = &Lever{t.Centre, unit}
+			far[k].Far = &Damping{t.Centre, unit}
 		}
 		panels = slices.Concat(panels, near, far)
 		m.omitBeyond(t, open, beyond, doubts)
@@ -104,8 +104,8 @@ func (m *Plan) openUp(tails []*Tail, reach float64) ([]Panel, error) {
 	return panels, nil
 }
 
-// widePanels covers a range of radii with panels that double in width, as the terms in 1/z die out.
-func (t *Tail) widePanels(from, to float64) []Panel {
+// logPanels covers a range of radii with panels that double in width, as the terms in 1/z die out.
+func (t *Tail) logPanels(from, to float64) []Panel {
 	var panels []Panel
 	for r, width := from, widestPanel/8.0; r < to; width = min(2*width, widestPanel) {
 		next := r * math.Exp(width)
@@ -113,7 +113,7 @@ func (t *Tail) widePanels(from, to float64) []Panel {
 			next = to
 		}
 		p := t.panel(nil, r, next)
-		p.Wide = true
+		p.Logarithmic = true
 		panels, r = append(panels, p), next
 	}
 	return panels
@@ -142,19 +142,19 @@ func (m *Plan) omitBeyond(t *Tail, open *Open, beyond []complex128, doubts []flo
 		return 100 / r // beside the last panel, its steps leave logarithms
 	}
 	doubt.Distant, place.Distant = r/open.Reach, r*r/open.Reach/open.Reach
-	doubt.ValuesOnly, place.ValuesOnly = m.Limit != Diverges, m.Limit != Diverges // addOpenTails has their part in the residue
+	doubt.ValuesOnly, place.ValuesOnly = m.Limit != Diverges, m.Limit != Diverges // the ladder in collocation has their part in the residue
 	m.omit(doubt, place)
 }
 
-// A Lever turns the residual on a far panel into its effect on Φ near the main part of the contour,
+// A Damping turns the residual on a far panel into its effect on Φ near the main part of the contour,
 // in the units of the residue.
-type Lever struct {
+type Damping struct {
 	Centre complex128
 	unit   float64
 }
 
-// At returns the factor for the residual at z. A nil Lever changes nothing.
-func (l *Lever) At(z complex128) float64 {
+// At returns the factor for the residual at z. A nil Damping changes nothing.
+func (l *Damping) At(z complex128) float64 {
 	if l == nil {
 		return 1
 	}
@@ -192,8 +192,8 @@ func newTailSum(t *Tail, from float64) *tailSum {
 	}
 	ladders := make([]ladder.Ladder, len(t.Floors))
 	for u := math.Log(s.from); u+s.step < math.Log(s.top); u += s.step {
-		for e, Rung := range s.rung(u, u+s.step) {
-			ladders[e].Weights, ladders[e].Rungs = ladder.Grid.Weights, append(ladders[e].Rungs, Rung)
+		for e, rung := range s.rung(u, u+s.step) {
+			ladders[e].Weights, ladders[e].Rungs = ladder.Grid.Weights, append(ladders[e].Rungs, rung)
 		}
 	}
 	for _, l := range ladders {
@@ -222,8 +222,8 @@ func (s *tailSum) rung(from, to float64) []ladder.Rung {
 func (s *tailSum) beyond(r float64) (sum []complex128, doubts []float64) {
 	for s.from != r {
 		next := min(max(r, s.from/panelRatio), s.from*panelRatio)
-		for e, Rung := range s.rung(math.Log(s.from), math.Log(next)) {
-			for n, v := range Rung.Values {
+		for e, rung := range s.rung(math.Log(s.from), math.Log(next)) {
+			for n, v := range rung.Values {
 				s.rest[e] -= geom.Scale(ladder.Grid.Weights[n], v)
 			}
 			s.doubts[e] += wide.Epsilon * geom.Abs(s.rest[e])

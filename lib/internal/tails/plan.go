@@ -39,10 +39,10 @@ type Panel struct {
 
 // Traits are what a panel on a tail hands down to its pieces.
 type Traits struct {
-	OnTail bool
-	Exact  bool   // G − I keeps its relative accuracy however small it is
-	Wide   bool   // its parameter is the logarithm of the distance from the centre of the tail
-	Far    *Lever // it lies on an open tail, and is left out of the residue
+	OnTail      bool
+	Exact       bool     // G − I keeps its relative accuracy however small it is
+	Logarithmic bool     // its parameter is the logarithm of the distance from the centre of the tail
+	Far         *Damping // it lies on an open tail, and is left out of the residue
 }
 
 // ErrSlow is the cause where a tail cannot be followed far enough.
@@ -87,8 +87,9 @@ func (m *Plan) divide(rays []model.Edge) ([]Panel, error) {
 			return nil, m.State.Posed.Blame(e.Part, t.explain(math.Ldexp(t.Start, len(own))))
 		}
 		t.MeasureFloors(own, m.State.Logarithmic())
-		level := m.tailLevel(t, own)
-		if end := t.lastFeature(own, func(float64) float64 { return 1 }, level); t.radians(own[:end], 2*leastRadians) > 2*leastRadians && m.fadeOut(t, own, level) {
+		threshold := m.tailThreshold(t, own)
+		end := t.lastFeature(own, func(float64) float64 { return 1 }, threshold)
+		if t.radians(own[:end], 2*leastRadians) > 2*leastRadians && m.fadeOut(t, own, threshold) {
 			own = SampleRungs(t.Start, Rungs, t.Excess)
 		}
 		tails, rungs, common = append(tails, t), append(rungs, own), max(common, t.Start)
@@ -108,7 +109,7 @@ func (m *Plan) divide(rays []model.Edge) ([]Panel, error) {
 	ends, rational := make([]int, len(tails)), m.Limit != Diverges
 	var misses []model.Omission
 	for i, t := range tails {
-		own := m.tailLevel(t, rungs[i])
+		own := m.tailThreshold(t, rungs[i])
 		if ends[i] = t.lastFeature(rungs[i], weight, own); ends[i] > Rungs-10 || t.radians(rungs[i][:ends[i]], mostRadians) > mostRadians {
 			return nil, m.State.Posed.Blame(t.Part, m.Endless())
 		}
@@ -134,8 +135,8 @@ func (m *Plan) divide(rays []model.Edge) ([]Panel, error) {
 	return panels, nil
 }
 
-// tailLevel returns the error in the residue that a tail may cause unseen.
-func (m *Plan) tailLevel(t *Tail, rungs []Rung) float64 {
+// tailThreshold returns the error in the residue that a tail may cause unseen.
+func (m *Plan) tailThreshold(t *Tail, rungs []Rung) float64 {
 	return 0.03 * m.set.Tol * max(min(1, m.scale), min(1e3, zla.Largest(slices.Concat(rungs[0].Entries...))*t.Start/10))
 }
 
@@ -156,13 +157,13 @@ func (t *Tail) omission(r float64, masses []float64, live Rung) model.Omission {
 			entries[e] = complex(mass, 0)
 		}
 	}
-	return model.Omission{Piece: t.beyond(r).Piece, Width: r, At: t.Point(2 * r), Change: cmat.New(size, size, entries), Sampled: true, Cause: ErrSlow}
+	return model.Omission{Piece: t.beyond(r), Width: r, At: t.Point(2 * r), Change: cmat.New(size, size, entries), Sampled: true, Cause: ErrSlow}
 }
 
 // panel returns the part of the tail between two radii, with the samples on it as witnesses.
 func (t *Tail) panel(rungs []Rung, from, to float64) Panel {
 	p := Panel{Edge: t.Edge, Traits: Traits{OnTail: true, Exact: slices.Max(t.Floors) == 0}}
-	if p.Piece = t.beyond(from).Piece; to < math.Inf(1) {
+	if p.Piece = t.beyond(from); to < math.Inf(1) {
 		p.Piece = geom.Segment(p.A, t.Point(to))
 	}
 	size := t.Jump[0].Atom.Size

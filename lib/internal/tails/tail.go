@@ -26,7 +26,7 @@ const Rungs = 60
 // rationalTries is the number of rungs from which a panel to infinity is tried. It must start beyond the poles beside the ray.
 const rationalTries = 9
 
-// A Tail is a ray, seen as the points centre + r·direction for r from start on.
+// A Tail is a ray, seen as the points Centre + r·Direction for r from Start on.
 type Tail struct {
 	model.Edge
 	Centre, Direction complex128
@@ -53,7 +53,7 @@ func (t *Tail) Excess(r float64) cmat.Matrix {
 	return t.Jump.At(t.Point(r)).Sub(cmat.Identity(t.Jump[0].Atom.Size))
 }
 
-// A Rung holds each entry of a matrix function at the nodes 1/r of ladder.Grid, from r = 2·near to near.
+// A Rung holds each entry of a matrix function at the nodes 1/r of ladder.Grid, from r = 2·Near to Near.
 type Rung struct {
 	Near    float64
 	Entries [][]complex128
@@ -101,7 +101,9 @@ func (t *Tail) MeasureFloors(rungs []Rung, logarithmic bool) {
 			if seen && (e/size == e%size || logarithmic) {
 				t.Floors[e] = max(t.Floors[e], wide.Epsilon)
 			}
-			if height < 1e-3 && noise > max(100*wide.Epsilon*height, wide.Epsilon/200) && noise < min(1e3*wide.Epsilon, height/300) && 4*noise > t.Floors[e] && t.isNoisy(e, g.Near) {
+			overOwnRounding := noise > max(100*wide.Epsilon*height, wide.Epsilon/200)
+			roundingOfOne := noise < min(1e3*wide.Epsilon, height/300)
+			if height < 1e-3 && overOwnRounding && roundingOfOne && 4*noise > t.Floors[e] && t.isNoisy(e, g.Near) {
 				t.Floors[e] = max(wide.Epsilon, 4*noise)
 			}
 		}
@@ -127,7 +129,7 @@ func (t *Tail) isNoisy(e int, r float64) bool {
 }
 
 // lastFeature returns the number of rungs up to the last that is not resolved, and matters with the given weight for dz.
-func (t *Tail) lastFeature(rungs []Rung, weight func(r float64) float64, level float64) int {
+func (t *Tail) lastFeature(rungs []Rung, weight func(r float64) float64, threshold float64) int {
 	spent := 0.0
 	for k, g := range slices.Backward(rungs) {
 		for e, values := range g.Entries {
@@ -135,7 +137,7 @@ func (t *Tail) lastFeature(rungs []Rung, weight func(r float64) float64, level f
 				spent += rough * g.Near * weight(g.Near)
 			}
 		}
-		if spent > level {
+		if spent > threshold {
 			return k + 1
 		}
 	}

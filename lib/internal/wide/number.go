@@ -79,9 +79,6 @@ func (x Number) LogAbs() float64 {
 // InRange reports whether Value keeps all the digits.
 func (x Number) InRange() bool { return x.M == 0 || math.Abs(x.LogAbs()) < 708 }
 
-// Abs returns |x|.
-func (x Number) Abs() Number { return Number{complex(geom.Abs(x.M), 0), complex(real(x.S), 0)} }
-
 // Inv returns 1/x.
 func (x Number) Inv() Number { return Number{1 / x.M, -x.S} }
 

@@ -14,16 +14,16 @@ type Role int
 
 // The roles. Left and right are those of the cut as it was given.
 const (
-	Ordinary Role = iota
+	ordinary Role = iota
 	Parametrix
-	LeftLimit
-	RightLimit
+	leftLimit
+	rightLimit
 )
 
 // parametrix returns the parametrix that the atom is, or is a boundary value of. It is nil for any other atom.
 func (a *Atom) parametrix() *Atom {
 	switch a.Role {
-	case Ordinary:
+	case ordinary:
 		return nil
 	case Parametrix:
 		return a
@@ -114,9 +114,9 @@ func Near(w Word, z complex128) Word {
 
 // boundary returns the limit of p on the left (side 1) or the right (−1) of a cut.
 func boundary(p *Atom, cut geom.Piece, side float64) *Atom {
-	name, role := p.Name+"₊", LeftLimit
+	name, role := p.Name+"₊", leftLimit
 	if side < 0 {
-		name, role = p.Name+"₋", RightLimit
+		name, role = p.Name+"₋", rightLimit
 	}
 	var corners []complex128 // where another cut meets this one
 	for _, z := range cut.Ends() {
@@ -137,7 +137,8 @@ func beside(cut geom.Piece, corners []complex128, z complex128, side float64) co
 	t, _ := cut.Nearest(z)
 	normal := complex(0, side) * geom.Unit(cut.Velocity(t))
 	step := 1e-15 * (geom.Abs(z) + cut.Length())
-	if depth := -real((z - cut.At(t)) / normal); depth > step/2 && depth < justBeside*cut.Slack(z) && math.Abs(t) < 1 { // it lies a little way across
+	depth := -real((z - cut.At(t)) / normal)
+	if depth > step/2 && depth < justBeside*cut.Slack(z) && math.Abs(t) < 1 { // it lies a little way across
 		z = cut.At(t)
 	}
 	for _, corner := range corners {

@@ -27,15 +27,9 @@ type LU struct {
 	zero       [][]bool     // for each panel, the tiles of rows below it in which L is zero
 }
 
-// Factor overwrites the n×n matrix a with its LU factors, by Gaussian
-// elimination with partial pivoting on the cores that are free. After an
-// error the contents of a are of no use.
-func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
-	return Eliminate(ctx, a, n, n, stride, n)
-}
-
-// Eliminate is Factor for the first columns of a rows×cols matrix, with pivots from all rows.
-// It leaves the Schur complement in the rows and columns from steps on.
+// Eliminate overwrites the first columns of a rows×cols matrix with their LU factors, by Gaussian elimination
+// with pivots from all rows, on the cores that are free. It leaves the Schur complement in the rows and
+// columns from steps on. After an error the contents of a are of no use.
 func Eliminate(ctx context.Context, a []complex128, rows, cols, stride, steps int) (*LU, error) {
 	checkShape(len(a), rows, cols, stride)
 	if steps > min(rows, cols) {
@@ -221,18 +215,6 @@ func (f *LU) divide(v complex128, i int) complex128 {
 		return v * r
 	}
 	return v / f.from(i, i)[0]
-}
-
-// Solve overwrites b with the solution of Ax = b, for a whole factorisation.
-func (f *LU) Solve(b []complex128) {
-	f.Forward(b)
-	f.Backward(b)
-}
-
-// SolveTrans overwrites b with the solution of Aᵀx = b, with no conjugation.
-func (f *LU) SolveTrans(b []complex128) {
-	f.BackwardTrans(b)
-	f.ForwardTrans(b)
 }
 
 // solveRows is the number of rows that substitution takes at once, as Gemv does.

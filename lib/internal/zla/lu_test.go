@@ -196,3 +196,17 @@ func TestFactorWithBlocksOfZeros(t *testing.T) {
 		}
 	})
 }
+
+func Factor(ctx context.Context, a []complex128, n, stride int) (*LU, error) {
+	return Eliminate(ctx, a, n, n, stride, n)
+}
+
+func (f *LU) Solve(b []complex128) {
+	f.Forward(b)
+	f.Backward(b)
+}
+
+func (f *LU) SolveTrans(b []complex128) {
+	f.BackwardTrans(b)
+	f.ForwardTrans(b)
+}
