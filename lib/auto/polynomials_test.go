@@ -208,10 +208,10 @@ func TestMomentsOfClassicalWeights(t *testing.T) {
 		for _, n := range firstOf(2, 40, 400, 5, 12, 100, 200) {
 			t.Run(fmt.Sprint(f.name, " at ", n), func(t *testing.T) {
 				f := f
-				if n > 100 { // so that the moments lie within float64
+				if n >= 100 { // so that the moments lie within float64
 					f = f.inUnits(math.Exp(-f.logNorm(n) / float64(2*n+1)))
 				}
-				sol, err := f.solve(t, n, n > 100)
+				sol, err := f.solve(t, n, n >= 100)
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -13,7 +13,8 @@ import (
 const (
 	// large is the size from which an entry is on its way to overflow.
 	large = 1e100
-	// maxSearched bounds the patches that one check spends on a hint. They follow some fifty thousand e-foldings along the edge of overflow.
+	// maxSearched bounds the patches that one check spends on a hint.
+	// They follow the edge of overflow while log f changes by some 50000 along it.
 	maxSearched = 2000
 )
 
