@@ -186,7 +186,10 @@ func (s *side) pose(frequency func(k float64) float64, phase func(k complex128) 
 func (s *side) read(sol *rh.Solution) (q complex128, estimate float64, err error) {
 	first := sol.Residue()
 	if s.Equation != KdV {
-		return -2i * first.At(0, 1), 2 * real(sol.ResidueErrors().At(0, 1)), nil
+		// The bound on one entry samples a residual, and has no room for a weak oscillation that its points alias.
+		const aliasing = 2
+		entry := real(sol.ResidueErrors().At(0, 1))
+		return -2i * first.At(0, 1), 2 * max(entry, min(aliasing*entry, sol.ErrorEstimate())), nil
 	}
 	// The product of the two entries of Φ is 1 − q/(2k²) + ….
 	second, bound, err := sol.BoundedMoment(1)
