@@ -157,7 +157,9 @@ func (q *quadrature) moment(k int) wide.Bounded {
 			entries[e] = q.density.entries[e][m.count+i] * laurent.Power(pole.At, k)
 		}
 		x := cmat.New(size, size, entries)
-		sum = sum.Plus(-1, bounded(x, q.errorOfPhi(pole.At).Mul(entrywise.Abs(x))))
+		// E has a pole here too, so its regular part is read a little way off.
+		beside := pole.At + complex(min(m.clearance(pole.At), 1+geom.Abs(pole.At))/4, 0)
+		sum = sum.Plus(-1, bounded(x, q.errorOfPhi(beside).Mul(entrywise.Abs(x))))
 	}
 	edges := slices.Clone(q.edges)
 	if len(q.tails) > 0 {
