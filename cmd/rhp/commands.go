@@ -98,18 +98,32 @@ func examples(flags *flag.FlagSet, args []string) error {
 		return err
 	}
 	if len(names) == 1 {
-		example, ok := scripts.Find(strings.TrimSuffix(names[0], ".go"))
-		if !ok {
-			return fmt.Errorf("there is no example %s; rhp examples lists them", names[0])
+		source, err := exampleSource(strings.TrimSuffix(names[0], ".go"))
+		if err == nil {
+			_, err = os.Stdout.Write(source)
 		}
-		_, err := os.Stdout.Write(example.Source)
 		return err
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	for _, example := range scripts.All() {
 		_, _ = fmt.Fprintf(table, "%s\t%s\n", example.Name, example.Summary) // Flush reports
 	}
+	for _, s := range searches {
+		_, _ = fmt.Fprintf(table, "%s\t%s Print it to change it.\n", s.name, s.summary)
+	}
 	return table.Flush()
+}
+
+func exampleSource(name string) ([]byte, error) {
+	if example, ok := scripts.Find(name); ok {
+		return example.Source, nil
+	}
+	for _, s := range searches {
+		if s.name == name {
+			return s.script()
+		}
+	}
+	return nil, fmt.Errorf("there is no example %s; rhp examples lists them", name)
 }
 
 func merge(flags *flag.FlagSet, args []string) error {

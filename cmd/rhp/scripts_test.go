@@ -26,7 +26,7 @@ func trials(t *testing.T) []trial {
 	// These repeat one solve for each point of a picture.
 	fewer := map[string]string{
 		"kdv": "-n 4", "nls": "-n 6", "mkdv": "-n 6", "paper": "-n 2", "solitons": "-n 6", "polefield": "-n 4", "transcendent": "-n 6",
-		"quartic": "-n 30 -c 2", "spacing": "-n 4 -far 0",
+		"quartic": "-n 30 -c 2", "spacing": "-n 4 -far 0", "roguewave": "-n 2", "kissing": "-n 10",
 		"painleve1": "-n 2", "painleve3": "-n 6", "painleve4": "-n 2", "wavefield": "-nx 3 -nt 2",
 	}
 	var all []trial

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"fmt"
 	"go/build"
 	"math/cmplx"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -22,14 +20,14 @@ var layers = [][]string{
 		"lib/contour", "lib/planar",
 	},
 	{"lib/move"},
-	{"lib/descent", "lib/deform", "lib/gfunction"},
+	{"lib/descent", "lib/deform", "lib/energy", "lib/gfunction"},
 	{"lib/colloc"},
 	{"lib/auto", "lib/figure", "stdlib/rh", "stdlib/special", "stdlib/wave"},
 }
 
 func TestImportsPointDown(t *testing.T) {
 	top, order := []string{"lib", "stdlib", "scripts", "interp", "cmd"}, slices.Concat(layers...)
-	scriptable := []string{"lib/descent", "lib/deform", "stdlib/special", "stdlib/wave"}
+	scriptable := []string{"lib/descent", "lib/energy", "lib/deform", "stdlib/special", "stdlib/wave"}
 	rank := func(path string) int { first, _, _ := strings.Cut(path, "/"); return slices.Index(top, first) }
 	checked := 0
 	for _, pattern := range []string{"*", "*/*", "*/*/*"} {
@@ -60,47 +58,28 @@ func TestImportsPointDown(t *testing.T) {
 	}
 }
 
-const copyMain = `package main
-
-import (
-	"fmt"
-	"math/cmplx"
-
-	"rhp/stdlib/rh"
-)
-
-func main() {
-	p := rh.NewProblem()
-	p.Add(rh.Polyline(-3, 0.3i, 3), func(z complex128) rh.Matrix {
-		r, e := 0.6*cmplx.Exp(-4*z*z), cmplx.Exp(30i*z)
-		return rh.M2(1-r*r, -r/e, r*e, 1)
-	})
-	for _, moves := range [][]rh.Move{{%s}, {%s}} {
-		sol, err := rh.Solve(p, rh.WithMoves(moves...), rh.WithGrid(7))
-		fmt.Print(sol.Report(), sol.Residue(), err, "\f")
-	}
-}
-`
-
 // The source of a built-in search runs as a script, and makes the same moves as the compiled one.
 func TestASearchCopiedIntoAScript(t *testing.T) {
-	for search, moves := range map[string][2]string{"descent": {"Tame, Lens", "rh.Tame, rh.Lens"}, "deform": {"Deform", "rh.Deform"}} {
-		files := map[string]string{"main.go": fmt.Sprintf(copyMain, moves[0], moves[1])}
-		sources, _ := filepath.Glob(filepath.Join("..", "..", "lib", search, "*.go")) // the pattern is well formed
-		for _, file := range sources {
-			source, err := os.ReadFile(file)
-			if err != nil {
-				t.Fatal(err)
-			} else if !strings.HasSuffix(file, "_test.go") {
-				files[filepath.Base(file)] = strings.Replace(string(source), "package "+search+"\n", "package main\n", 1)
+	const kissing = `p = rh.NewProblem()
+	p.Add(rh.Segment(-1, 1), func(z complex128) rh.Matrix { return rh.M2(1, cmplx.Exp(20i*z), 0, 1) })
+	p.GrowLike(20, -20)
+	`
+	for name, c := range map[string]struct{ compiled, problem, want string }{
+		"deform":  {"rh.Deform", "", "lens"},
+		"descent": {"rh.MoveJunctions, rh.Tame, rh.Lens", "", "lens"},
+		"energy":  {"rh.FindGFunction, rh.Tame, rh.Lens", kissing, "least energy"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			copied := strings.Replace(outcomeOf(t, rhp(t, dir, "examples", name)).stdout, "sol, err := rh.Solve", c.problem+"sol, err := rh.Solve", 1)
+			compiled := regexp.MustCompile(`rh.WithMoves\([^)]*`).ReplaceAllString(copied, "rh.WithMoves("+c.compiled)
+			writeFiles(t, dir, map[string]string{"copied.go": copied, "compiled.go": compiled})
+			got, want := outcomeOf(t, rhp(t, dir, "run", "copied.go")), outcomeOf(t, rhp(t, dir, "run", "compiled.go"))
+			if got != want || got.code != 0 || copied == compiled || !strings.Contains(got.stdout, c.want) {
+				t.Errorf("the copy gives %+v, and the original %+v", got, want)
 			}
-		}
-		dir := t.TempDir()
-		writeFiles(t, dir, files)
-		out, err := rhp(t, dir, "run", ".").CombinedOutput()
-		if runs := strings.Split(string(out), "\f"); err != nil || len(runs) != 3 || runs[0] != runs[1] || !strings.Contains(runs[0], "lens") {
-			t.Errorf("%s: %v\n%s", search, err, out)
-		}
+		})
 	}
 }
 

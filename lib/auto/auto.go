@@ -2,7 +2,6 @@
 package auto
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"rhp/lib/colloc"
 	"rhp/lib/contour"
 	"rhp/lib/descent"
+	"rhp/lib/energy"
 	"rhp/lib/gfunction"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/passes"
@@ -42,8 +42,9 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	if err != nil {
 		return nil, err
 	}
+	plans := [][]contour.Move{set.Moves, nil}
 	if set.Moves == nil {
-		return Solve(p, append(slices.Clip(options), contour.WithMoves(DefaultMoves()...))...)
+		plans = [][]contour.Move{DefaultMoves(), {energy.Find, descent.Tame, descent.Lens}, nil}
 	}
 	defer status.Begin()()
 	posed, err := problem.PrepareIn(set.Context, p)
@@ -54,19 +55,15 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 		return nil, err
 	}
 	var best attempt
-	for _, deform := range []model.Pass{set.MakeMoves, stay} {
-		state, err := posed.Run(set.Context, deform)
-		if err != nil {
+	for _, moves := range plans {
+		if best.state != nil && (best.err == nil || !best.leavesRoomFor(moves, posed)) {
+			continue
+		}
+		next, err := try(posed, moves, best, options)
+		if err != nil && best.state == nil {
 			return nil, err
 		}
-		next := attempt{state: state, moved: differ(state, posed)}
-		if !next.moved && best.state == nil {
-			state = state.Noted("left the contour as posed")
-		}
-		next.sol, next.err = colloc.Collocate(problem.Of(state), options...)
-		if best = best.or(next); best.err == nil || !next.moved || !affordable(posed) {
-			break
-		}
+		best = best.or(next)
 	}
 	if cancelled := set.Context.Err(); cancelled != nil {
 		return nil, cancelled
@@ -74,17 +71,45 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	return best.sol, best.explained()
 }
 
-// stay is the last resort. The moves go by predictions, and the contour as posed may yet do better.
-func stay(_ context.Context, s *model.State) (*model.State, error) {
-	return s.Noted("left the contour as posed, since deformation gave a worse result"), nil
+// An attempt is the outcome of collocation after some moves.
+type attempt struct {
+	state     *model.State
+	obstacles []error
+	sol       *colloc.Solution
+	err       error
 }
 
-// An attempt is the outcome of collocation after some deformation.
-type attempt struct {
-	state *model.State
-	moved bool
-	sol   *colloc.Solution
-	err   error
+// try makes the moves and collocates, unless that would repeat an earlier attempt. No moves are the last resort:
+// they go by predictions, and the contour as posed may yet do better.
+func try(posed *model.State, moves []contour.Move, earlier attempt, options []contour.Option) (attempt, error) {
+	if moves != nil {
+		options = append(slices.Clip(options), contour.WithMoves(moves...))
+	}
+	set, err := settings.Apply(options)
+	a := attempt{state: posed.Noted("left the contour as posed, since deformation gave a worse result")}
+	if moves != nil && err == nil {
+		a.state, err = posed.Run(set.Context, set.MakeMoves)
+	}
+	if err != nil {
+		return attempt{}, err
+	}
+	a.obstacles = a.state.Obstacles()
+	if earlier.state != nil && moves != nil && (!a.state.Scaled() || slices.Equal(a.state.Report(), earlier.state.Report())) {
+		return a, nil
+	}
+	if moves != nil && !differ(a.state, posed) {
+		a.state = a.state.Noted("left the contour as posed")
+	}
+	a.sol, a.err = colloc.Collocate(problem.Of(a.state), options...)
+	return a, nil
+}
+
+// leavesRoomFor reports whether other moves might do better than an attempt that has failed.
+func (a attempt) leavesRoomFor(moves []contour.Move, posed *model.State) bool {
+	if moves == nil {
+		return differ(a.state, posed) && affordable(posed)
+	}
+	return !posing.IsIntrinsic(a.err) || a.state.Scaled() || overflows(a.state)
 }
 
 // or returns the attempt, with the outcome of a later one if that is clearly better.
@@ -95,6 +120,9 @@ func (a attempt) or(later attempt) attempt {
 	case later.sol == nil:
 	case a.sol == nil || (later.err == nil || later.sol.ErrorEstimate() < a.sol.ErrorEstimate()/2) && !contradicts(later.sol, a.sol):
 		a.sol, a.err = later.sol, later.err
+	}
+	if a.obstacles == nil {
+		a.obstacles = later.obstacles
 	}
 	return a
 }
@@ -123,7 +151,7 @@ func overflows(s *model.State) bool {
 // explained adds what stood in the way of deformation to the solver's error.
 func (a attempt) explained() error {
 	var obstacles []string
-	for _, o := range a.state.Obstacles() {
+	for _, o := range a.obstacles {
 		obstacles = append(obstacles, o.Error())
 	}
 	if a.err == nil || obstacles == nil || posing.IsIntrinsic(a.err) && !overflows(a.state) { // no deformation would have helped

@@ -172,7 +172,7 @@ func (s *Solution) from(z, direction complex128) cmat.Matrix {
 // narrowed multiplies a value out. Where each entry has a scale of its own, one that lies beyond float64 is NaN:
 // zero would pass for a result.
 func (s *Solution) narrowed(m wide.Matrix) cmat.Matrix {
-	if m.Plain() || s.mesh.state.Posed.Powers == nil {
+	if m.Plain() || !s.mesh.state.Posed.Grows() {
 		return m.Value()
 	}
 	return m.Map(func(x wide.Number) complex128 {

@@ -49,7 +49,7 @@ func (s *Solution) target() float64 {
 // ownScales reports whether each entry is judged by itself.
 func (s *Solution) ownScales() bool {
 	rows, _ := s.mesh.state.Posed.AtInfinity.Dims()
-	return s.mesh.state.Posed.Powers != nil && rows == 0 && s.mesh.state.Posed.Forcing == 0
+	return s.mesh.state.Posed.Grows() && rows == 0 && s.mesh.state.Posed.Forcing == 0
 }
 
 // vanishing is the share of the square of a contour's size below which the product of two entries across the diagonal of

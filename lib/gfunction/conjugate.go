@@ -8,8 +8,8 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
-	"rhp/lib/internal/laurent"
 	"rhp/lib/internal/model"
+	"rhp/lib/internal/passes"
 	"rhp/lib/internal/wide"
 	"rhp/lib/internal/words"
 )
@@ -220,7 +220,7 @@ func (e *equilibrium) conjugate(state *model.State, p *placement, t *trial) (*mo
 	if err != nil {
 		return nil, err
 	}
-	exact := expand(t.far, t.reach()).level
+	exact := expand(t.far, t.reach()).Level[0]
 	g := &model.GFunction{At: func(z complex128) complex128 { return t.at(z, t.side(z)) - exact }}
 	for _, b := range t.terms {
 		g.Bands = append(g.Bands, e.path(b.interval))
@@ -228,47 +228,16 @@ func (e *equilibrium) conjugate(state *model.State, p *placement, t *trial) (*mo
 	if len(t.terms) == 0 && offDiagonal(t.closing) {
 		g.Bands = [][]geom.Piece{e.path(interval{0, 2 * math.Pi})}
 	}
-	return expand(c.far, c.reach()).derive(state, edges, model.Record{
+	return expand(c.far, c.reach()).Derive(state, edges, model.Record{
 		Note:  "conjugated by a g-function with " + describeAll(g.Bands),
 		Gauge: func(near complex128) words.Word { return words.Exponential("exp(g)", c.value(near)).Inverse() },
 		G:     g,
 	}), nil
 }
 
-// An expansion is the series of a g-function at infinity: n·log z + level + O(1/z).
-type expansion struct {
-	laurent.Circle
-	level complex128
-	noise float64 // of the values on the circle
-	doubt float64 // of the level
-}
-
-// expand takes a function that is analytic beyond a radius.
-func expand(f func(z complex128) complex128, reach float64) expansion {
-	const points, margin = 128, 2.1 // the trapezoidal rule is then exact to rounding
-	circle := laurent.OnCircle(func(z complex128) cmat.Matrix { return cmat.Scalar(f(z)) }, 0, margin*max(reach, 1e-300), points)
-	noise := 2 * epsilon * circle.Largest()
-	return expansion{circle, circle.Mode(0).At(0, 0), noise, noise}
-}
-
-// derive returns the state for exp(level·σ₃)·Φ·exp(−gσ₃), given a record with the gauge.
-func (e expansion) derive(s *model.State, edges []model.Edge, r model.Record) *model.State {
-	r.Scale = []complex128{e.level, -e.level}
-	r.Series = func(n int) laurent.Series {
-		logs := make(laurent.Series, n)
-		for k := range logs {
-			term, noise := e.Coefficient(-k).At(0, 0), complex(e.noise*math.Pow(e.Radius, float64(k)), 0)
-			logs[k] = wide.Bounded{Value: wide.Of(cmat.Diag(term, -term)), Error: wide.Of(cmat.Diag(noise, noise))}
-		}
-		series := logs.Exp()
-		for k, term := range series {
-			series[k].Error = term.Error.Add(term.Value.Abs().Scale(complex(2*e.doubt, 0)))
-		}
-		return series
-	}
-	next := s.Derive(edges, r)
-	next.Idle, next.Powers = nil, nil
-	return next
+// expand takes a g-function less its growth, which is analytic beyond a radius.
+func expand(f func(z complex128) complex128, reach float64) passes.Expansion {
+	return passes.Expand(func(z complex128) []complex128 { g := f(z); return []complex128{g, -g} }, reach)
 }
 
 const epsilon = wide.Epsilon

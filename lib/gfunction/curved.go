@@ -166,15 +166,15 @@ func (r *reframing) state() *model.State {
 	far := expand(func(z complex128) complex128 {
 		return geom.Scale(float64(r.growth), cmplx.Log(1-r.centre/z)) + r.tail(z-r.centre)
 	}, r.outermost()*1.5+geom.Abs(r.centre))
-	far.level, far.doubt = complex(r.level, 0), r.doubt()
-	g := &model.GFunction{At: func(z complex128) complex128 { return atlas().g(z-r.centre) - far.level }}
+	far.Level, far.Doubt = []complex128{complex(r.level, 0), complex(-r.level, 0)}, r.doubt()
+	g := &model.GFunction{At: func(z complex128) complex128 { return atlas().g(z-r.centre) - far.Level[0] }}
 	for _, b := range r.links {
 		if b.banded() {
 			g.Bands = append(g.Bands, r.shifted(geom.Polyline(r.courses[b]...)))
 		}
 	}
 	note := "moved the rays onto the Stokes graph of a g-function with " + describeAll(g.Bands)
-	return far.derive(r.posed, edges, model.Record{Note: note, Gauge: gauge, Doubt: r.doubt(), G: g})
+	return far.Derive(r.posed, edges, model.Record{Note: note, Gauge: gauge, Doubt: r.doubt(), G: g})
 }
 
 // doubt bounds the relative error of the new jumps that comes from reading the phase and the Wronskians off the old ones.

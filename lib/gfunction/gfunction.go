@@ -10,6 +10,7 @@
 // Where the contour lies on one line or circle, the bands are sought on it, for any jumps.
 // Where it is made of rays whose jumps share a polynomial phase, the bands are curves that
 // have to be found, and the new contour is the Stokes graph of g.
+// Any other problem that grows at infinity goes to package energy.
 package gfunction
 
 import (
@@ -19,6 +20,7 @@ import (
 	"strings"
 
 	"rhp/lib/contour"
+	"rhp/lib/energy"
 	"rhp/lib/geom"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/passes"
@@ -28,7 +30,7 @@ import (
 	"rhp/lib/internal/status"
 )
 
-// Find is the move that conjugates a 2×2 problem by its g-function, if it needs one: if it grows
+// Find is the move that conjugates a problem by its g-function, if it needs one: if it grows
 // at infinity, or would stay large or ill-conditioned on every contour. It leaves
 // the bands for Lens to open. WithBands gives it a first guess.
 func Find(p *contour.Problem, options ...contour.Option) (*contour.Problem, error) {
@@ -49,28 +51,31 @@ func Find(p *contour.Problem, options ...contour.Option) (*contour.Problem, erro
 	if given.G() != nil {
 		return p, nil
 	}
-	if given.Size != 2 || given.Posed.Order != 2 || given.Powers != nil && given.Powers[0] != -given.Powers[1] {
-		if j.guess != nil {
-			return nil, errors.New("WithBands: g-functions are for 2×2 problems without forcing, that tend to a constant or grow like (n, −n)")
+	var next *model.State
+	j.state = given
+	if given.Size == 2 && given.Posed.Order == 2 && (given.Powers == nil || given.Powers[0] == -given.Powers[1]) {
+		if given.Powers != nil {
+			j.growth = given.Powers[0]
 		}
-		return p, nil
+		next, err = j.find()
+	} else if j.guess != nil {
+		return nil, errors.New("WithBands: a first guess is for 2×2 problems without forcing, that tend to a constant or grow like (n, −n)")
 	}
-	if j.state = given; given.Powers != nil {
-		j.growth = given.Powers[0]
-	}
-	next, err := j.find()
 	switch failure := new(failure); {
 	case set.Context.Err() != nil:
 		return nil, set.Context.Err()
-	case errors.As(err, &failure) && j.guess == nil && (j.growth == 0 || !posing.IsIntrinsic(err)):
-		return problem.Of(given.With(model.Record{Obstacle: errors.New("by a g-function, since " + failure.reason)})), nil
-	case err != nil:
+	case next != nil:
+		return problem.Of(next), nil
+	case err != nil && (!errors.As(err, &failure) || j.guess != nil || j.growth != 0 && posing.IsIntrinsic(err)):
 		return nil, err
-	case next == nil:
-		return p, nil
+	case slices.ContainsFunc(given.Powers, func(k int) bool { return max(k, -k) > modestPower }):
+		return energy.Find(p, options...)
 	}
-	return problem.Of(next), nil
+	return p, nil
 }
+
+// modestPower is the growth up to which collocation mostly does without a g-function, and on fewer points.
+const modestPower = 6
 
 // A job is one call of Find.
 type job struct {

@@ -7,6 +7,7 @@ import (
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/words"
 )
 
@@ -42,6 +43,19 @@ func (j Jump) At(z complex128) cmat.Matrix {
 		return cmat.Scalar(1)
 	}
 	return cmat.Identity(j.shared.start.Size)
+}
+
+// Log returns the logarithm of each entry, on any branch, also where the entry lies beyond float64.
+// Its real part is −∞ for a zero, and +∞ outside a declared region.
+func (j Jump) Log(z complex128) cmat.Matrix {
+	g := wide.Of(j.with(nil).At(z))
+	if len(j.word) > 0 {
+		g = j.word.Wide(z)
+	}
+	if !j.word.Allowed(z) {
+		return g.Map(func(wide.Number) complex128 { return complex(math.Inf(1), 0) })
+	}
+	return g.Map(wide.Number.Log)
 }
 
 // Level returns log‖G − I‖, from Underflow to Overflow.

@@ -110,6 +110,11 @@ func (c *Contour) Blocked(j Jump, fault *Fault) *Contour {
 	if known := c.state.Obstacles(); len(known) >= kept || slices.ContainsFunc(known, same) || len(known) > 0 && !fault.Isolated {
 		return c
 	}
+	return c.Obstructed(reason)
+}
+
+// Obstructed records why a search has failed. If the solve fails, its error gives that as the cause.
+func (c *Contour) Obstructed(reason error) *Contour {
 	return &Contour{shared: c.shared, state: c.noted().With(model.Record{Obstacle: reason})}
 }
 

@@ -34,9 +34,13 @@ func (j Jump) orderAt(p geom.Piece, at float64) (o words.Order, spread float64) 
 		frequency float64
 	}
 	var entries []entry
+	least := present * g.Norm()
+	if w.HasExponents() { // as after a g-function, which pulls the entries far apart
+		least = 0
+	}
 	inRow, inCol := make([]float64, n), make([]float64, n)
 	for k := range n * n {
-		if i, j := k/n, k%n; geom.Abs(g.At(i, j)) > present*g.Norm() {
+		if i, j := k/n, k%n; geom.Abs(g.At(i, j)) > least {
 			entries = append(entries, entry{i, j, imag(sampling.LogSlope(g.At(i, j), ahead.At(i, j), complex(2*step, 0)))})
 			inRow[i]++
 			inCol[j]++

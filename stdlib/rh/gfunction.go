@@ -5,7 +5,7 @@ import "rhp/lib/gfunction"
 // A GFunction is the function g that has been taken out of a problem, with its bands.
 type GFunction = gfunction.GFunction
 
-// FindGFunction is the move that conjugates a 2×2 problem by its g-function, if it needs one.
+// FindGFunction is the move that conjugates a problem by its g-function, if it needs one.
 // It is the first of the default moves, and leaves the bands for Lens to open.
 func FindGFunction(p *Problem, options ...Option) (*Problem, error) {
 	return gfunction.Find(p, options...)

@@ -2,9 +2,14 @@ package analytic
 
 import (
 	"context"
+	"errors"
 	"slices"
 
+	"rhp/lib/cmat"
 	"rhp/lib/geom"
+	"rhp/lib/internal/entrywise"
+	"rhp/lib/internal/sampling"
+	"rhp/lib/internal/wide"
 	"rhp/lib/internal/words"
 )
 
@@ -26,7 +31,11 @@ func Admissible(ctx context.Context, f words.Word, loop []geom.Piece) error {
 			function.Declared = false
 		}
 	}
-	return Check(ctx, function, loop)
+	err := Check(ctx, function, loop)
+	if fault := new(Fault); errors.As(err, &fault) && fault.Overflow && f.HasExponents() && f[0].Atom.Size == 2 {
+		return Check(ctx, compressed(function, f, loop), loop)
+	}
+	return err
 }
 
 // forbidden returns the fault that the hints for an atom show inside a loop, if there is one.
@@ -52,4 +61,26 @@ func forbidden(a *words.Atom, loop []geom.Piece) *Fault {
 
 func holds(path []geom.Piece, z complex128) bool {
 	return slices.ContainsFunc(path, func(p geom.Piece) bool { _, on := p.Holds(z); return on })
+}
+
+// compressed returns the function for a 2×2 word with its exponents divided by a number that brings them into range
+// on a loop. It is analytic where the entries and the exponents are. It keeps the determinant of the word.
+func compressed(function Function, f words.Word, loop []geom.Piece) Function {
+	const highest = 20 // so that the inside of the loop is in range too, unless there is a singular point
+	largest := 1.0 * highest
+	for _, p := range loop {
+		for _, t := range sampling.Coarse {
+			_, s := f.Exp(p.At(t))
+			largest = max(largest, entrywise.Largest(s))
+		}
+	}
+	function.At = func(z complex128) cmat.Matrix {
+		a, s := f.Exp(z)
+		return wide.Matrix{A: a, S: s.Scale(complex(highest/largest, 0))}.Value()
+	}
+	function.Det = func(z complex128) complex128 {
+		g := f.Wide(z)
+		return g.At(0, 0).Mul(g.At(1, 1)).Add(g.At(0, 1).Mul(g.At(1, 0)).Scale(-1)).Value()
+	}
+	return function
 }

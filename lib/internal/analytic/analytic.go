@@ -25,9 +25,10 @@ import (
 
 // A Fault is a place where a function cannot be continued.
 type Fault struct {
-	At     complex128
-	Reason string
-	Wide   bool // it is no isolated singularity: the Cauchy–Riemann equations fail, or the check has run out of work
+	At       complex128
+	Reason   string
+	Overflow bool // the function leaves float64 there
+	Wide     bool // it is no isolated singularity: the Cauchy–Riemann equations fail, or the check has run out of work
 }
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s near z = %s", f.Reason, geom.Show(f.At)) }
@@ -36,6 +37,7 @@ func (f *Fault) Error() string { return fmt.Sprintf("%s near z = %s", f.Reason, 
 type Function struct {
 	Name     string
 	At       func(z complex128) cmat.Matrix
+	Det      func(z complex128) complex128  // nil for the determinant of At
 	Wide     func(z complex128) wide.Matrix // the same with its exponents apart; needed only if it is Declared
 	Declared bool                           // its singularities are declared, so overflow is taken to hide none
 	Regions  []func(complex128) bool        // it may be used only where all of these hold
@@ -113,7 +115,8 @@ func (c *checker) visit(p patch, whole bool) error {
 	case broken && whole && c.certified(p):
 		return nil
 	case broken && whole && b.overflows():
-		return c.fault(w, "overflows, so that it cannot be shown to be analytic (AnalyticIn vouches for it),")
+		const reason = " overflows, so that it cannot be shown to be analytic (AddExp keeps it in range, or AnalyticIn vouches for it),"
+		return &Fault{At: w, Reason: c.Name + reason, Overflow: true}
 	case broken:
 		return c.fault(w, "is not finite or not invertible")
 	case b.passes(c):

@@ -45,6 +45,9 @@ func (c *checker) appendValue(dst []complex128, w complex128) []complex128 {
 		return append(g.AppendEntries(dst), 1)
 	}
 	det := g.Det()
+	if c.Det != nil {
+		det = c.Det(w)
+	}
 	if det != 1 {
 		det = 1 / det
 	}

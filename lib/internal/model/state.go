@@ -84,7 +84,7 @@ func Start(p *posing.Problem) *State {
 		first.Inputs = append(first.Inputs, Input{p.Leaf(i), func(other *posing.Problem) words.Word { return other.Leaf(i) }})
 	}
 	s := &State{Posed: p, Records: []*Record{first}, Size: p.Size(), Symmetry: p.Symmetry}
-	if slices.ContainsFunc(p.Powers, func(k int) bool { return k != 0 }) {
+	if p.Grows() {
 		s.Powers = p.Powers
 	}
 	for _, r := range p.Residues {

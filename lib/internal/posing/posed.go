@@ -3,6 +3,7 @@ package posing
 
 import (
 	"fmt"
+	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/internal/words"
@@ -43,4 +44,9 @@ func (p *Problem) Blame(i int, err error) error {
 }
 
 // HasLimit reports whether Φ itself tends to AtInfinity.
-func (p *Problem) HasLimit() bool { return p.Powers == nil && p.Far == nil }
+func (p *Problem) HasLimit() bool { return p.Far == nil && !p.Grows() }
+
+// Grows reports whether any power at infinity is not zero.
+func (p *Problem) Grows() bool {
+	return slices.ContainsFunc(p.Powers, func(k int) bool { return k != 0 })
+}

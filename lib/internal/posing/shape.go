@@ -3,11 +3,14 @@ package posing
 import (
 	"errors"
 	"fmt"
+	"math"
+	"math/cmplx"
 	"slices"
 
 	"rhp/lib/cmat"
 	"rhp/lib/geom"
 	"rhp/lib/internal/entrywise"
+	"rhp/lib/internal/sampling"
 	"rhp/lib/internal/words"
 )
 
@@ -77,7 +80,49 @@ func (p Problem) Checked() (*Problem, error) {
 	if p.Powers != nil && len(p.Powers) != p.Order {
 		return nil, fmt.Errorf("there are %d powers at infinity, but the jumps are %d×%d", len(p.Powers), p.Order, p.Order)
 	}
+	if powers := p.powersOfFar(); powers != nil {
+		p.Far, p.Powers = nil, powers
+	}
 	return &p, p.checkPoles()
+}
+
+// powersOfFar returns the k for which the behaviour at infinity is diag(z^k), or nil if it is anything else.
+// It must be so to rounding on several circles, which leaves no room for a term in 1/z.
+func (p *Problem) powersOfFar() []int {
+	if p.Far == nil {
+		return nil
+	}
+	const turn = 1e-7 // radians, over which a power below 10⁷ is read
+	powers, circles := make([]int, p.Order), 0
+	for r := 1.0 / 64; r < 1e7; r *= 1.3 {
+		for _, angle := range [...]float64{0.4, 2.5, -1.7} {
+			z := cmplx.Rect(r, angle)
+			g, _ := words.Call(p.Far, z)
+			next, _ := words.Call(p.Far, z*cmplx.Rect(1, turn))
+			if rows, cols := g.Dims(); rows != p.Order || cols != p.Order {
+				return nil
+			} else if !(max(g.Norm(), g.Inv().Norm()) < 1e150) {
+				continue
+			}
+			for e, v := range g.AppendEntries(nil) {
+				i, want := e/p.Order, complex(0, 0)
+				if i == e%p.Order {
+					if circles == 0 && next.IsFinite() {
+						powers[i] = int(math.Round(imag(sampling.LogSlope(v, next.At(i, i), turn))))
+					}
+					want = cmplx.Pow(z, complex(float64(powers[i]), 0))
+				}
+				if !(geom.Abs(v-want) <= 1e-14*(1+math.Abs(float64(powers[i])))*geom.Abs(want)) {
+					return nil
+				}
+			}
+			circles++
+		}
+	}
+	if circles < 6 {
+		return nil
+	}
+	return powers
 }
 
 // probe is the parameter of a point on a leg where a jump is unlikely to be singular.

@@ -61,8 +61,8 @@ func (w Word) Exp(z complex128) (a, s cmat.Matrix) {
 	return g.A, g.S
 }
 
-// hasExponents reports whether At must go by way of Wide, since a letter may lie beyond float64.
-func (w Word) hasExponents() bool {
+// HasExponents reports whether At must go by way of Wide, since a letter may lie beyond float64.
+func (w Word) HasExponents() bool {
 	return slices.ContainsFunc(w, func(l Letter) bool { return l.Atom.exp != nil })
 }
 

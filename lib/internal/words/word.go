@@ -81,7 +81,7 @@ func (w Word) At(z complex128) cmat.Matrix {
 	if len(w) == 1 && !w[0].Inverse {
 		return w[0].Atom.at(z)
 	}
-	if w.hasExponents() {
+	if w.HasExponents() {
 		return w.Wide(z).Value()
 	}
 	var product cmat.Matrix
