@@ -18,9 +18,11 @@ const (
 
 // lowerAll moves each junction that stands on a hill, or behind the saddle points that its parts need.
 // A closed curve has nothing to hold it either, and is moved whole if that takes it off all its hills.
+// Where Φ grows at infinity, the hills say nothing until a g-function has been found.
 func (s *search) lowerAll() {
+	grows := slices.ContainsFunc(s.Growth(), func(k int) bool { return k != 0 })
 	for _, part := range s.Parts() {
-		if part.Start() == part.End() && !part.Path[0].Ray && !part.Pinned {
+		if part.Start() == part.End() && !part.Path[0].Ray && !part.Pinned && !grows {
 			if peak := part.Jump.Survey(part.Path...).Peak; peak >= hill {
 				s.resize(part, peak, min(highJunction, peak-progress))
 			}

@@ -157,3 +157,18 @@ func TestAFailedSearchGivesAnError(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+// A constant factor in the weight, or a unit of length, changes nothing but the scale.
+func TestAWeightOfAnySize(t *testing.T) {
+	const n = 15
+	for want, logWeight := range map[complex128]function{
+		n * n:        func(z complex128) complex128 { return -z - 200 },
+		n * n * 1e12: func(z complex128) complex128 { return -z / 1e6 },
+	} {
+		p := contour.NewProblem()
+		p.Add(contour.Ray(0, 0), func(z complex128) cmat.Matrix { return cmat.M2(1, cmplx.Exp(logWeight(z)), 0, 1) })
+		p.GrowLike(n, -n)
+		sol, err := auto.Solve(p)
+		checkProduct(t, sol, err, want)
+	}
+}

@@ -21,6 +21,7 @@ import (
 const (
 	fewestNodes, mostNodes = 24, 384
 	resolved               = 0.02 // the last terms of a series, since g need only be right to a bounded term
+	mostWork               = 2e8  // terms of series in all fits: about a second, and over ten times what a good search needs
 )
 
 // A fit is the series on some arcs, for any charges.
@@ -31,6 +32,7 @@ type fit struct {
 	responses []response
 	charges   []float64 // with which all constants are imaginary
 	constant  []float64
+	work      int // the terms that were summed
 }
 
 // A response has, for each band, the constant that is left on it and then its series.
@@ -70,7 +72,11 @@ func (f *flow) fit(bands []band) (*fit, error) {
 			return nil, err
 		}
 		x.responses = append(x.responses, x.respond(values, inverses))
+		if f.work+x.work > mostWork {
+			return nil, fmt.Errorf("no arcs could be fitted to the %d bands near z = %s", len(bands), geom.Show(bands[0].middle))
+		}
 	}
+	f.work += x.work
 	return x, x.balance(f.Growth())
 }
 
@@ -159,6 +165,9 @@ func (x *fit) respond(values [][]complex128, inverses [][][]complex128) response
 					}
 					left[n] += geom.Scale(x.entries[i].dot(x.entries[k]), sum)
 				}
+			}
+			for _, series := range r {
+				x.work += len(left) * len(series)
 			}
 			series := chebyshev(left)
 			for n := 1; n < len(series); n++ { // the filter keeps the slow series of a singular end from ringing at the other

@@ -30,15 +30,13 @@ type flow struct {
 	equilibrium
 	chains   []chain
 	singular []complex128 // that no chain may pass over
+	work     int          // of the fits so far
 }
 
 func newFlow(c *move.Contour, singular []complex128) (*flow, error) {
 	f := &flow{Contour: c, singular: singular}
-	for _, part := range c.Parts() {
-		if part.Path[0].Ray {
-			continue
-		}
-		ch := chain{Part: f.extended(part)}
+	for _, part := range f.finiteParts() {
+		ch := chain{Part: part}
 		for _, p := range ch.Path {
 			const samples = 48
 			for k := range samples {
@@ -73,6 +71,29 @@ func (f *flow) liveEntries(ch chain) (entries []entry) {
 		}
 	}
 	return entries
+}
+
+// finiteParts returns the parts, extended along their rays. A ray that continues none makes its own,
+// since growth at infinity can wake a jump that is I to machine precision.
+func (f *flow) finiteParts() (parts []move.Part) {
+	for _, part := range f.Parts() {
+		if !part.Path[0].Ray {
+			parts = append(parts, f.extended(part))
+		}
+	}
+	for _, e := range f.Edges() {
+		if !e.Ray {
+			continue
+		}
+		start := f.reach(e)
+		holds := func(p move.Part) bool {
+			return slices.Contains(p.Path, start) || slices.Contains(p.Path, start.Reversed())
+		}
+		if !slices.ContainsFunc(parts, holds) {
+			parts = append(parts, f.extended(move.Part{Path: []geom.Piece{start}, Jump: e.Jump, Pinned: e.Pinned}))
+		}
+	}
+	return parts
 }
 
 // extended returns a part with as much of the rays at its ends as could hold a band.

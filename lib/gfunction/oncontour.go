@@ -197,14 +197,19 @@ func (p *placement) regular(e placed) bool {
 
 // outgrown returns a ray on which the jump does not decay as fast as the growth at infinity asks.
 func (e *equilibrium) outgrown() (x float64, found bool) {
+	height := func(x float64) float64 {
+		level, lift := levels(e.jumpAt(x)(e.point(x))), 2*e.growth*math.Log(math.Abs(x))
+		return max(level[upper]+lift, level[lower]-lift)
+	}
 	for _, sign := range [2]float64{-1, 1} {
 		// From far to near, since a log-normal weight overtakes a high power only very far out.
 		for _, far := range [...]float64{1e100, 1e30, 1e8} {
 			x := sign * far
-			level, lift := levels(e.jumpAt(x)(e.point(x))), 2*e.growth*math.Log(far)
-			if height := max(level[upper]+lift, level[lower]-lift); !(height > math.Inf(-1)) {
+			if !(height(x) > math.Inf(-1)) {
 				continue
-			} else if run := e.runAt(x); height > 0 && math.IsInf(run.length(), 1) && run.from < x && x < run.to {
+			}
+			stays := height(x) > 0 && height(2*x) > height(x)-1
+			if run := e.runAt(x); stays && math.IsInf(run.length(), 1) && run.from < x && x < run.to {
 				return x, true
 			}
 			break

@@ -167,21 +167,29 @@ func (x *conjugation) gauge(near complex128) words.Word {
 	}, words.Rules{}).Inverse()
 }
 
+type cutKind int
+
+const (
+	bandCut cutKind = iota
+	rimCut          // which may shrink to nothing, since g is right without its disc
+	loopCut
+)
+
 // A cut is a piece across which g changes its branch.
 type cut struct {
 	geom.Piece
-	band  bool
+	kind  cutKind
 	cross func(at *branch, left bool) // sets what the branch is on one side
 }
 
 func (x *conjugation) cuts() (cuts []cut) {
-	add := func(path []geom.Piece, band bool, cross func(at *branch, left bool)) {
+	add := func(path []geom.Piece, kind cutKind, cross func(at *branch, left bool)) {
 		for _, p := range path {
-			cuts = append(cuts, cut{p, band, cross})
+			cuts = append(cuts, cut{p, kind, cross})
 		}
 	}
 	for k := range x.Bands {
-		add(x.Bands[k].Path(), true, func(at *branch, left bool) {
+		add(x.Bands[k].Path(), bandCut, func(at *branch, left bool) {
 			if at.band, at.side = k, -1; left {
 				at.side = 1
 			}
@@ -193,7 +201,7 @@ func (x *conjugation) cuts() (cuts []cut) {
 	for k, d := range x.discs {
 		for _, p := range d.rim(x.Bands[d.band].Arc) {
 			side := x.branchAt(p.At(0), d.band).side
-			add([]geom.Piece{p}, false, func(at *branch, left bool) {
+			add([]geom.Piece{p}, rimCut, func(at *branch, left bool) {
 				if at.band, at.side, at.disc = d.band, side, -1; left {
 					at.disc = k
 				}
@@ -202,7 +210,7 @@ func (x *conjugation) cuts() (cuts []cut) {
 	}
 	for k, l := range x.Loops {
 		anticlockwise := geom.Winding(l.Path, l.At) > 0
-		add(l.Path, false, func(at *branch, left bool) {
+		add(l.Path, loopCut, func(at *branch, left bool) {
 			if at.outside &^= 1 << k; left != anticlockwise {
 				at.outside |= 1 << k
 			}
@@ -231,7 +239,7 @@ func (x *conjugation) edges(old []model.Edge) (edges []model.Edge, pieces []geom
 				covered[k] += cell.Length()
 				cuts[k].cross(&minus, cover.Backward)
 				cuts[k].cross(&plus, !cover.Backward)
-				sided = sided || cuts[k].band && minus != plus
+				sided = sided || cuts[k].kind == bandCut && minus != plus
 			}
 		}
 		if len(e.Jump) > 0 || minus != plus {
@@ -241,7 +249,7 @@ func (x *conjugation) edges(old []model.Edge) (edges []model.Edge, pieces []geom
 	}
 	const lost = 1e-3 // the share of a cut that may go when its ends are merged with points nearby
 	for k, c := range cuts {
-		if !(covered[k] > (1-lost)*c.Length()) {
+		if c.kind != rimCut && !(covered[k] > (1-lost)*c.Length()) {
 			return nil, nil, fmt.Errorf("a cut of the potential at z = %s is too small for float64 there", geom.Show(c.A))
 		}
 	}

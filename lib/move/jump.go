@@ -58,6 +58,11 @@ func (j Jump) Log(z complex128) cmat.Matrix {
 	return g.Map(wide.Number.Log)
 }
 
+// sided reports whether the jump is that on a band, which has no continuation as a whole.
+func (j Jump) sided() bool {
+	return slices.ContainsFunc(j.word, func(l words.Letter) bool { return l.Atom.Sided })
+}
+
 // Level returns log‖G − I‖, from Underflow to Overflow.
 func (j Jump) Level(z complex128) float64 {
 	if !j.word.Allowed(z) {

@@ -102,7 +102,7 @@ func (c *Contour) Note(format string, args ...any) *Contour {
 // fails, its error gives that as the cause. Only the first few are kept.
 func (c *Contour) Blocked(j Jump, fault *Fault) *Contour {
 	const kept = 2
-	if slices.ContainsFunc(j.word, func(l words.Letter) bool { return l.Atom.Sided }) {
+	if j.sided() {
 		return c // the fault is not in the user's jump
 	}
 	reason := c.state.Posed.Blame(j.part, fmt.Errorf("%s near z = %s", fault.Reason, geom.Show(fault.At)))

@@ -16,6 +16,9 @@ func (c *Contour) Saddles(part Part) []complex128 {
 		samples = 16           // on a piece, between which it may start to climb
 		highest = -Deepest / 2 // of the level curves that stay well within range
 	)
+	if part.Jump.sided() {
+		return nil
+	}
 	j, box, survey := part.Jump, geom.Bounds(part.Path...), part.Jump.Survey(part.Path...)
 	// The foot of the hill, but no lower than where the jump starts to matter.
 	level := min(0, survey.Peak-3)
