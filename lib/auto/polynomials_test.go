@@ -272,21 +272,17 @@ func TestJacobiWeightsAtHighDegrees(t *testing.T) {
 	}
 }
 
-func TestSmallEntriesOnLatticesAreRightOrSaySo(t *testing.T) {
+func TestSmallEntriesOnLattices(t *testing.T) {
 	for _, c := range []struct {
 		family
-		n      int
-		needed bool
+		n int
 	}{
-		{charlier(1, 44), 2, true}, {gram(8), 3, true},
-		{charlier(30, 160), 2, false}, {charlier(8, 90), 6, false}, {gram(20), 5, false},
-		{gram(12).times(-60), 3, false}, {gram(12).times(60), 3, false}, {gram(12).times(-900), 1, false},
+		{charlier(1, 44), 2}, {gram(8), 3}, {charlier(30, 160), 2}, {charlier(8, 90), 6}, {gram(20), 5},
+		{gram(12).times(-60), 3}, {gram(12).times(60), 3}, {gram(12).times(-900), 1},
 	} {
 		t.Run(fmt.Sprint(c.name, " at ", c.n), func(t *testing.T) {
-			if _, err := c.solve(t, c.n, false); err != nil && c.needed {
+			if _, err := c.solve(t, c.n, false); err != nil {
 				t.Error(err)
-			} else {
-				t.Log(err)
 			}
 		})
 	}

@@ -53,7 +53,11 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 		return nil, err
 	}
 	defer status.Begin()()
-	return collocate(state, set)
+	sol, err := collocate(state, set)
+	if sol == nil && isNotUnique(err) || err != nil && sol != nil && sol.singular() {
+		err = withIndices(err, state, set)
+	}
+	return sol, err
 }
 
 // finest is the strength below which a jump is I to rounding.
@@ -195,6 +199,23 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 	}
 	if sol, err = assess(sys, rhs, m.oversampled); err != nil {
 		return nil, false, err
+	}
+	// Compressed factors solve in norm, which is not enough for poles that crowd on many scales.
+	for sys.tol > 0 && !sol.converged() && sol.check.unmet > sol.check.total()/3 {
+		tighter, exists := sys.tighter(sys.tol)
+		if !exists {
+			break
+		}
+		rhs, m.delicate = sys.rightHandSides(), true
+		if err = sys.factor(tighter, false); err == nil {
+			err = sys.solve(rhs)
+		}
+		if err == nil {
+			sol, err = assess(sys, rhs, m.oversampled)
+		}
+		if err != nil {
+			return nil, false, err
+		}
 	}
 	if m.oversampled && !sol.converged() && sol.shortfall() < leastSquaresGain {
 		if other, err := assess(sys, sys.leastSquares(rhs), false); err == nil && other.shortfall() < sol.shortfall() {

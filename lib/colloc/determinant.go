@@ -47,14 +47,13 @@ func (m *mesh) checkDeterminant() error {
 		}
 		phase += cmplx.Phase(product)
 	}
-	switch index := math.Round(phase / (2 * math.Pi)); {
-	case !known || index == 0:
+	index, meaning := math.Round(phase/(2*math.Pi)), "along the contour"
+	if !known || index == 0 {
 		return nil
-	case m.state.Posed.HasLimit():
-		return fmt.Errorf("%w: its index, the winding number of det G along the contour, is %g and not 0", ErrNotUnique, index)
-	default:
-		return fmt.Errorf("%w: its index, the winding number of det G plus the power of det Φ at infinity, is %g and not 0", ErrNotUnique, index)
+	} else if !m.state.Posed.HasLimit() {
+		meaning = "plus the power of det Φ at infinity"
 	}
+	return &IndexError{Index: int(index), meaning: "the winding number of det G " + meaning}
 }
 
 // endJump returns the jump of a panel at a junction, as seen running outward.

@@ -33,6 +33,7 @@ type check struct {
 	tails          float64 // the share of the ladders on open tails
 	cause          error   // of the largest omission, if it has one
 	poles          float64 // the share of the residue conditions
+	unmet          float64 // the part of it from equations that are not solved to their rounding
 	sensitivity    float64 // the most that the residue changes with the logarithms of the constants at the poles
 	rounding       float64 // the share of the residue conditions, the parametrix and those ladders
 	relative       float64 // the size of R·Φ₊⁻¹, which must be small for a first-order analysis to hold
@@ -50,7 +51,10 @@ func (c *check) total() float64 {
 // secondOrder is the factor that covers what a first-order analysis leaves out.
 func (c *check) secondOrder() float64 { return 1 + 20*min(c.relative, 1) }
 
-func (c *check) trusted() bool { return c.relative < 0.03 }
+// firstOrder is the relative residual up to which the analysis holds.
+const firstOrder = 0.03
+
+func (c *check) trusted() bool { return c.relative < firstOrder }
 
 // worst returns the index of the panel with the largest share of the error, or −1 if there is none.
 func (c *check) worst() int {

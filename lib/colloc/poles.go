@@ -45,6 +45,7 @@ func (s *system) poleRounding(unknowns [][]complex128, check *check) error {
 		s.kernel(row, &s.targets[e.node])
 		moduli(rowSizes, row)
 		misses, owns, weight := make([]complex128, size), make([]complex128, size), make([]complex128, size)
+		unmet := false
 		for r := range unknowns {
 			owns[r], weight[r] = e.diagonal*unknowns[r][i], influence[r][i]
 			residual, terms := owns[r]-e.column[r], geom.Abs(e.column[r])+geom.Abs(owns[r])*(1+pole.LogSize())
@@ -55,6 +56,7 @@ func (s *system) poleRounding(unknowns [][]complex128, check *check) error {
 				}
 			}
 			misses[r] = complex(max(termRounding*terms, 2*geom.Abs(residual)), 0)
+			unmet = unmet || geom.Abs(residual) > 10*termRounding*terms
 		}
 		miss, reach := cmat.New(size, 1, misses), cmat.New(1, size, weight)
 		clearance, effect := s.clearance(pole.At), miss.Mul(reach)
@@ -66,7 +68,12 @@ func (s *system) poleRounding(unknowns [][]complex128, check *check) error {
 		check.sensitivity += u.effect(cmat.New(size, 1, owns).Mul(reach))
 		point := model.Omission{Piece: geom.Segment(pole.At, pole.At)}
 		check.sources = append(check.sources, source{point, entrywise.Moduli(effect, 1)})
-		check.relative = max(check.relative, balancedSize(entrywise.Moduli(direct, 1), size)/clearance)
+		relative := balancedSize(entrywise.Moduli(direct, 1), size) / clearance
+		if check.relative = max(check.relative, relative); unmet && relative >= firstOrder {
+			check.unmet = math.Inf(1)
+		} else if unmet {
+			check.unmet += u.effect(effect)
+		}
 	}
 	return s.set.Context.Err()
 }
@@ -79,8 +86,8 @@ func moduli(room []float64, values []complex128) []float64 {
 }
 
 // touchyData is the condition number from which the constants at the poles are to blame for a missed tolerance.
-// That of well-conditioned data is about the number of poles or less.
-const touchyData = 1e4
+// That of positive weights, or of solitons that lie apart, is a few units.
+const touchyData = 100
 
 // poleTrouble explains a floor that the residue conditions set.
 func (s *Solution) poleTrouble() error {

@@ -21,6 +21,7 @@ func init() {
 			},
 			Types: map[string]reflect.Type{
 				"Derivative":     reflect.TypeOf((*p.Derivative)(nil)).Elem(),
+				"IndexError":     reflect.TypeOf((*p.IndexError)(nil)).Elem(),
 				"Solution":       reflect.TypeOf((*p.Solution)(nil)).Elem(),
 				"ToleranceError": reflect.TypeOf((*p.ToleranceError)(nil)).Elem(),
 			},

@@ -74,6 +74,7 @@ func init() {
 				"Factorisation":  reflect.TypeOf((*p.Factorisation)(nil)).Elem(),
 				"GFunction":      reflect.TypeOf((*p.GFunction)(nil)).Elem(),
 				"Hint":           reflect.TypeOf((*p.Hint)(nil)).Elem(),
+				"IndexError":     reflect.TypeOf((*p.IndexError)(nil)).Elem(),
 				"Junction":       reflect.TypeOf((*p.Junction)(nil)).Elem(),
 				"Matrix":         reflect.TypeOf((*p.Matrix)(nil)).Elem(),
 				"Move":           reflect.TypeOf((*p.Move)(nil)).Elem(),

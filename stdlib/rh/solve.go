@@ -17,6 +17,8 @@ type (
 	Transform = auto.Transform
 	// A ToleranceError comes with the best solution found, when that misses the tolerance.
 	ToleranceError = colloc.ToleranceError
+	// An IndexError carries the partial indices of a problem that has no unique solution because of them.
+	IndexError = colloc.IndexError
 	// An Option adjusts a deformation or a solver.
 	Option = contour.Option
 )

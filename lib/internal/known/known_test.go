@@ -29,6 +29,8 @@ func TestBoundsHold(t *testing.T) { boundsHold(t, *first, *trials) }
 
 func TestCombinedKinds(t *testing.T) { boundsHold(t, combinedSeeds+*first, *trials/5) }
 
+func TestManyPoles(t *testing.T) { boundsHold(t, poleSeeds+*first, *trials/5) }
+
 func boundsHold(t *testing.T, first, trials uint64) {
 	if *only != "" && !slices.Contains(Kinds(), *only) {
 		t.Fatalf("the kinds are %q", Kinds())

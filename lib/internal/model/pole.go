@@ -69,11 +69,16 @@ func resolve(poles []Pole, radius float64) error {
 	if len(gauge) == 0 || poles[0].U.Norm() == 0 {
 		return nil
 	}
-	slope, ok := gauge.Slope(at, radius)
+	value, inverse := gauge.Wide(at), gauge.Inverse().Wide(at)
+	// The derivative of a diagonal gauge, which a large exponent makes noisy, drops out for entries off the diagonal.
+	beside := gauge.Wide(at + geom.Scale(radius/1024, 0.6+0.8i))
+	slope, ok := value.Scale(0), value.A.IsFinite()
+	if !isDiagonal(value.A) || !isDiagonal(beside.A) || !posing.OffDiagonal(ResidueOf(poles).N.A) {
+		slope, ok = gauge.Slope(at, radius)
+	}
 	if !ok {
 		return fmt.Errorf("the deformation is not analytic at the pole z = %s", geom.Show(at))
 	}
-	value, inverse := gauge.Wide(at), gauge.Inverse().Wide(at)
 	us := make([]wide.Matrix, rank)
 	for k, p := range poles {
 		us[k] = inverse.Mul(wide.Of(p.U))
@@ -99,6 +104,16 @@ func resolve(poles []Pole, radius float64) error {
 		poles[k] = p
 	}
 	return nil
+}
+
+func isDiagonal(m cmat.Matrix) bool {
+	size, _ := m.Dims()
+	for e, v := range m.AppendEntries(nil) {
+		if v != 0 && e/size != e%size {
+			return false
+		}
+	}
+	return true
 }
 
 // direction returns a vector divided by its largest entry, and the logarithm of that entry's size.

@@ -29,7 +29,7 @@ func ByPoint(poles []Pole) (groups [][]Pole) {
 	return groups
 }
 
-// ResidueOf returns the sum of the poles at one point, whose gauges must have been applied.
+// ResidueOf returns the sum of the poles at one point, without their gauges.
 func ResidueOf(poles []Pole) Residue {
 	r := Residue{At: poles[0].At}
 	for _, p := range poles {

@@ -1,6 +1,7 @@
 package passes
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -99,14 +100,15 @@ func (g *gas) listPivots(i int) {
 	}
 }
 
+// logGap returns log|p − q|, and 0 for a point and itself.
+func logGap(p, q complex128) float64 { return math.Log(cmp.Or(geom.Abs(p-q), 1)) }
+
 func (g *gas) logGaps(i int) []float32 {
 	s := &g.sites[i]
 	if s.logGaps == nil {
 		s.logGaps = make([]float32, len(g.sites))
 		for j := range g.sites {
-			if gap := geom.Abs(g.sites[j].At - s.At); gap > 0 {
-				s.logGaps[j] = float32(math.Log(gap))
-			}
+			s.logGaps[j] = float32(logGap(g.sites[j].At, s.At))
 		}
 	}
 	return s.logGaps
@@ -119,9 +121,9 @@ func (g *gas) gain(p pivot) float64 {
 }
 
 func (g *gas) flip(p pivot) {
-	for j, logGap := range g.logGaps(p.site) {
-		g.sites[j].potential[p.to] += float64(logGap)
-		g.sites[j].potential[p.from] -= float64(logGap)
+	for j, gap := range g.logGaps(p.site) {
+		g.sites[j].potential[p.to] += float64(gap)
+		g.sites[j].potential[p.from] -= float64(gap)
 	}
 	s := &g.sites[p.site]
 	s.Residue = pivoted(s.Residue, p.entry)
@@ -206,14 +208,14 @@ func (g *gas) absorb() bool {
 	slices.SortStableFunc(wanted, func(a, b entry) int { return urgency(b) - urgency(a) })
 	for _, e := range wanted {
 		if c := g.extended(chain{}, e.from, e.to); c.pivots != nil {
-			g.make(c)
+			g.flipAll(c)
 			return true
 		}
 	}
 	return false
 }
 
-func (g *gas) make(c chain) {
+func (g *gas) flipAll(c chain) {
 	for _, p := range c.pivots {
 		g.flip(p)
 	}
@@ -223,7 +225,7 @@ func (g *gas) make(c chain) {
 func (g *gas) exchange(site int) bool {
 	for _, p := range g.sites[site].pivots {
 		if c := g.extended(chain{[]pivot{p}, g.gain(p)}, p.to, p.from); c.gain > math.Log(exchangeGain) {
-			g.make(c)
+			g.flipAll(c)
 			return true
 		}
 	}
@@ -255,13 +257,13 @@ func (g *gas) loss() (worst float64) {
 		for column, k := range s.powers {
 			screening -= float64(k) * s.potential[column]
 		}
-		for j, logGap := range g.logGaps(i) {
+		for j, gap := range g.logGaps(i) {
 			overlap := 0
 			for column, k := range s.powers {
 				overlap += k * g.sites[j].powers[column]
 			}
 			if overlap < 0 {
-				partner = max(partner, float64(overlap)*float64(logGap))
+				partner = max(partner, float64(overlap)*float64(gap))
 			}
 		}
 		worst = max(worst, screening+partner)
@@ -302,31 +304,4 @@ func (g *gas) balance(logLength float64) []complex128 {
 		rounded[i] = complex(math.Round(s-scale[0]), 0)
 	}
 	return rounded
-}
-
-// mostShared is the highest degree at which the contour competes with the poles for the growth.
-// The search then takes about a second.
-const mostShared = 500
-
-// standIns returns points of the contour with the residues that a quadrature of the jumps gives them, in the entries
-// that can take growth out. They take the share of the flips that is to be left to a g-function.
-func standIns(s *model.State, degree int) (residues []model.Residue) {
-	// A band may fill only part of an edge, and it must not use up its points.
-	count := max(8, min(3*degree+16, 8*mostShared/len(s.Edges)))
-	power := func(column int) int { return append(slices.Clip(s.Powers), make([]int, s.Size)...)[column] }
-	for _, e := range s.Edges {
-		for k := range count {
-			sin, cos := math.Sincos(math.Pi * (float64(k) + 0.5) / float64(count))
-			z, weight := e.At(cos), geom.Abs(e.Velocity(cos))*sin/float64(2*count)
-			jump := e.Jump.Wide(z)
-			n := wide.Build(s.Size, s.Size, func(i, j int) wide.Number {
-				if x := jump.At(i, j); power(i) > 0 && power(j) <= 0 && geom.Finite(x.M) && geom.Finite(x.S) {
-					return x.Scale(complex(weight, 0))
-				}
-				return wide.Number{}
-			})
-			residues = append(residues, model.Residue{At: z, N: n})
-		}
-	}
-	return residues
 }

@@ -83,19 +83,10 @@ func chooseFlip(ctx context.Context, s *model.State, poles []model.Pole) *flip {
 	for _, group := range model.ByPoint(poles) {
 		residues = append(residues, model.ResidueOf(group))
 	}
-	count, growth, degree := len(residues), s.Powers, 0
-	for _, k := range growth {
-		degree += max(0, k)
-	}
-	if len(s.Edges) > 0 && degree > mostShared {
-		growth = nil
-	} else if len(s.Edges) > 0 && degree > 0 {
-		residues = append(residues, standIns(s, degree)...)
-	}
-	g := newGas(residues, growth, s.Size)
+	g := withContour(ctx, s, residues)
 	g.settle(ctx)
 	f := &flip{size: s.Size}
-	for _, site := range g.sites[:count] {
+	for _, site := range g.sites[:len(residues)] {
 		if slices.ContainsFunc(site.powers, nonzero) {
 			f.flipped = append(f.flipped, flipped{site.At, site.powers})
 		}
@@ -163,7 +154,7 @@ func (f *flip) series(n int) laurent.Series {
 	logs := make(laurent.Series, n)
 	for k := range logs {
 		sums, errors := make([]complex128, f.size), make([]complex128, f.size)
-		rounding := (2*float64(k) + f.roundings()/2) * wide.Epsilon
+		rounding := (2*float64(k) + f.roundings()) * wide.Epsilon
 		for i := 0; i < len(f.flipped) && k > 0; i++ {
 			term := geom.Scale(1/float64(k), laurent.Power(f.flipped[i].at, k))
 			for column, power := range f.flipped[i].powers {
@@ -176,8 +167,8 @@ func (f *flip) series(n int) laurent.Series {
 	return logs.Exp()
 }
 
-// roundings returns the number that those of a sum or product over the flipped poles amount to, as a random walk.
-func (f *flip) roundings() float64 { return math.Sqrt(float64(len(f.flipped))) }
+// roundings returns the units that those of a sum or product over the flipped poles add up to, as a random walk.
+func (f *flip) roundings() float64 { return math.Sqrt(float64(len(f.flipped))) / 2 }
 
 // poles returns the residue conditions after the flip. Those that cannot be flipped get the gauge.
 func (f *flip) poles(before []model.Pole, gauge words.Word) (after []model.Pole, err error) {

@@ -107,7 +107,7 @@ func (w Word) Slope(z complex128, radius float64) (slope wide.Matrix, ok bool) {
 	for k := 0; k < halvings && centre.A.IsFinite(); k++ {
 		radius /= 2
 		circle := laurent.OnCircle(relative, z, radius, points)
-		inner, rounding := circle.Coefficient(1), agreement*centre.A.Norm()
+		inner, rounding := circle.Coefficient(1), (agreement+wide.Epsilon*centre.S.Norm())*centre.A.Norm()
 		// Two circles around a pole agree too, but their mean is not the value at the centre.
 		if outer.Sub(inner).Norm()*radius <= rounding && circle.Mode(0).Sub(centre.A).Norm() <= noisy*rounding {
 			return wide.Matrix{A: outer, S: centre.S}, true
