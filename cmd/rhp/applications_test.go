@@ -206,3 +206,23 @@ func TestTracyWidomAgainstDeterminants(t *testing.T) {
 		expectNear(t, fmt.Sprint("the mean for β = ", rows[k][0]), rows[k][3], mean, 1e-11)
 	}
 }
+
+// The mean of Σkᵢ in an ensemble is the sum of the first n coefficients α of its recurrence.
+func TestHahnEnsembleAgainstItsRecurrence(t *testing.T) {
+	t.Parallel()
+	const n, last, a, b = 30, 70, 0.5, 120.0
+	up := func(j float64) float64 {
+		return (j + a + b + 1) * (j + a + 1) * (last - j) / ((2*j + a + b + 1) * (2*j + a + b + 2))
+	}
+	down := func(j float64) float64 {
+		return j * (j + a + b + last + 1) * (j + b) / ((2*j + a + b) * (2*j + a + b + 1))
+	}
+	mean := 0.0
+	for j := range n {
+		mean += (up(float64(j)) + down(float64(j))) / n
+	}
+	rows := printedBy(t, "ensemble -n %d -N %d -a %g -b %g -o ensemble.svg", n, last, a, b)
+	for k, want := range []float64{up(n-1) * down(n), n, mean} {
+		expectNear(t, fmt.Sprint("line ", k+1), rows[k][0], want, 2e-7)
+	}
+}

@@ -169,31 +169,83 @@ func TestIllConditionedDataAreNamed(t *testing.T) {
 	}
 }
 
-// A circle with a large jump is widened across the poles, which then take a gauge with a pole of its own nearby.
-func TestPolesOfRankTwoUnderAGauge(t *testing.T) {
-	upper := func(a, b, c, d complex128) cmat.Matrix {
-		return cmat.New(4, 4, []complex128{0, 0, a, b, 0, 0, c, d, 0, 0, 0, 0, 0, 0, 0, 0})
+// corner returns the 4×4 matrix with a block above the diagonal.
+func corner(a, b, c, d complex128) cmat.Matrix {
+	return cmat.New(4, 4, []complex128{0, 0, a, b, 0, 0, c, d, 0, 0, 0, 0, 0, 0, 0, 0})
+}
+
+// With the matrix weight w·M, the norm is M times that for w.
+func TestALatticeOfRankTwo(t *testing.T) {
+	const n = 100
+	f, m, p := gram(250), corner(2, 1i, -0.5, 3), contour.NewProblem()
+	for k := range f.nodes {
+		p.AddPole(complex(float64(k), 0), m)
 	}
-	const at = 2.5i
-	n := upper(3e4, 1e4i, -2e4, 5e4)
-	poles, circle := contour.NewProblem(), contour.NewProblem()
-	for _, p := range []*contour.Problem{poles, circle} {
-		p.AddPole(-0.5i, upper(1, 2i, 0.3, -1).Transpose())
-		p.AddPole(0.5+1i, upper(0.5i, 1, 2, 0.1).Transpose())
-	}
-	poles.AddPole(at, n)
-	circle.Add(contour.Circle(at, 0.3), func(z complex128) cmat.Matrix {
-		return cmat.Identity(4).Sub(n.Scale(1 / (z - at)))
-	})
-	want, err := Solve(poles)
+	p.GrowLike(n, n, -n, -n)
+	sol, err := Solve(p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := Solve(circle)
-	if err != nil || !strings.Contains(got.Report(), "to a loop") {
-		t.Fatal(err, got)
+	for e := range 4 {
+		i, j := e/2, 2+e%2
+		logWithin(t, sol, nil, i, j, complex(f.logNorm(n), 0)+cmplx.Log(-m.At(i, j)))
+	}
+}
+
+// The recurrence of multiple Charlier polynomials has the coefficients nⱼ·aⱼ.
+func TestMultipleOrthogonalityOnALattice(t *testing.T) {
+	degrees, a, p := [2]int{25, 15}, [2]float64{2, 90}, contour.NewProblem()
+	for k := 0.0; k < 350; k++ {
+		weights := []complex128{0, complex(math.Pow(a[0]/20, k), 0), complex(math.Pow(a[1]/20, k), 0)}
+		n := cmat.Mat(weights, make([]complex128, 3), make([]complex128, 3))
+		p.AddPoleExp(complex(k, 0), n, complex(k*math.Log(20)-logGamma(k+1), 0))
+	}
+	p.GrowLike(degrees[0]+degrees[1], -degrees[0], -degrees[1])
+	sol, err := Solve(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for j, n := range degrees {
+		got := cmplx.Exp(sol.LogResidue().At(0, j+1) + sol.LogResidue().At(j+1, 0))
+		if want := float64(n) * a[j]; !(cmplx.Abs(got-complex(want, 0)) < 1e-10*want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
+// The derivative of a gauge couples the terms of rank one at a pole.
+func TestPolesOfRankTwoUnderAGauge(t *testing.T) {
+	p := contour.NewProblem()
+	p.AddPole(2i, corner(30, 10i, -20, 50))
+	p.AddPole(-0.5i, corner(1, 2i, 0.3, -1).Transpose())
+	want, err := Solve(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	gauge := func(z complex128) cmat.Matrix {
+		return cmat.Identity(4).Add(corner(1, 0.5, -1i, 2).Transpose().Scale(z*cmplx.Sqrt(1-1/(z*z)) - z))
+	}
+	conjugated, err := contour.Conjugate(p, gauge, contour.Segment(-1, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := colloc.Collocate(conjugated)
+	if err != nil {
+		t.Fatal(err)
 	}
 	if miss := got.Residue().Sub(want.Residue()).Norm(); !(miss <= 4*(got.ErrorEstimate()+want.ErrorEstimate())) {
 		t.Errorf("off by %.2g: %s", miss, got.Report())
+	}
+}
+
+func TestPolesThatCannotBeFlippedAreNamed(t *testing.T) {
+	p, turn := contour.NewProblem(), cmat.M2(1, 1, -1, 1)
+	for j := 0.0; j < 20; j++ {
+		height, s := 19.5-j, complex(logGamma(40-j)-2*logGamma(20-j)-logGamma(j+1), 0)
+		p.AddPoleExp(complex(0, height), turn.Mul(cmat.M2(0, 0, -1i, 0)).Mul(turn.Inv()), s)
+		p.AddPoleExp(complex(0, -height), turn.Mul(cmat.M2(0, -1i, 0, 0)).Mul(turn.Inv()), s)
+	}
+	if _, err := Solve(p); err == nil || !strings.Contains(err.Error(), "conjugate the problem by a constant matrix") {
+		t.Error(err)
 	}
 }

@@ -54,7 +54,7 @@ func Collocate(p *contour.Problem, options ...contour.Option) (*Solution, error)
 	}
 	defer status.Begin()()
 	sol, err := collocate(state, set)
-	if sol == nil && isNotUnique(err) || err != nil && sol != nil && sol.singular() {
+	if sol == nil && isNotUnique(err) || err != nil && sol != nil && sol.singular() && !sol.check.blamesPoles() {
 		err = withIndices(err, state, set)
 	}
 	return sol, err
@@ -206,7 +206,7 @@ func solve(m *mesh) (sol *Solution, unstable bool, err error) {
 		if !exists {
 			break
 		}
-		rhs, m.delicate = sys.rightHandSides(), true
+		rhs, m.illConditioned = sys.rightHandSides(), true
 		if err = sys.factor(tighter, false); err == nil {
 			err = sys.solve(rhs)
 		}

@@ -56,6 +56,9 @@ const firstOrder = 0.03
 
 func (c *check) trusted() bool { return c.relative < firstOrder }
 
+// blamesPoles reports whether the residue conditions account for most of the error.
+func (c *check) blamesPoles() bool { return c.poles*c.secondOrder() > c.total()/2 }
+
 // worst returns the index of the panel with the largest share of the error, or −1 if there is none.
 func (c *check) worst() int {
 	worst := -1

@@ -131,7 +131,7 @@ func squares(ks []int) (sum int) {
 
 // solvable reports whether a problem has a unique solution, and whether that is clear.
 func solvable(m *mesh) (solvable, sure bool) {
-	m.delicate, m.oversampled = true, true // the square system of a circle with such a jump is never stable
+	m.illConditioned, m.oversampled = true, true // the square system of a circle with such a jump is never stable
 	sol, _, err := solve(m)
 	if err != nil || !sol.check.trusted() {
 		return false, isNotUnique(err) || err == nil && sol.singular()

@@ -9,6 +9,7 @@ import (
 
 	"rhp/lib/cmat"
 	"rhp/lib/contour"
+	"rhp/lib/internal/wide"
 )
 
 // These kinds have many poles, with residue matrices of any rank.
@@ -75,7 +76,8 @@ func withPoles(r *random, poles []pole, powers []int, recipe string) Case {
 		c.Problem.AddPoleExp(p.at, p.n, p.s)
 	}
 	c.Moments = []cmat.Matrix{exact.moment(0), exact.moment(1), exact.moment(2)}
-	c.Scales = c.Moments[0]
+	noise := complex(1e-100*c.Moments[0].Norm(), 0) // of the truth, in an entry that is exactly zero
+	c.Scales = wide.Of(c.Moments[0]).Map(func(x wide.Number) complex128 { return x.Abs().M + noise })
 	return c
 }
 

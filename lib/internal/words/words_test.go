@@ -92,3 +92,11 @@ func TestBoundaryValuesOfAParametrix(t *testing.T) {
 		t.Errorf("%v is %v off its cut", jump, OffCuts(jump))
 	}
 }
+
+func TestASlopeIsNotTakenAroundAPole(t *testing.T) {
+	w := Leaf("G", 2, func(z complex128) cmat.Matrix { return cmat.M2(1, 1/z, 0, 1) }, Rules{})
+	slope, ok := w.Slope(0.5, 100)
+	if miss := slope.Value().Sub(cmat.M2(0, -4, 0, 0)).Norm(); !ok || !(miss < 1e-11) {
+		t.Errorf("got %v, %v", slope.Value(), ok)
+	}
+}
