@@ -71,8 +71,8 @@ const (
 	indexTol = 1e-8
 	// trialTol is that of the mesh for a trial. A null vector shows only as clearly as the jumps are resolved.
 	trialTol = 1e-13
-	// indexTrials and indexUnknowns bound the number of trials, and their unknowns together, to a second or so.
-	indexTrials, indexUnknowns = 64, 20000
+	// indexTrials and indexUnknowns bound the number of trials, and their unknowns together, to half a second or so.
+	indexTrials, indexUnknowns = 32, 6000
 )
 
 // partialIndices returns those of a problem with a given index, in any order, or nil.
@@ -86,11 +86,14 @@ func partialIndices(state *model.State, set settings.Settings, index int) []int 
 	if order == 1 && even[0] != 0 {
 		return even
 	}
+	if state.Powers != nil && state.Obstacles() != nil { // the digits have gone to growth that no g-function took out
+		return nil
+	}
 	state, err := state.Run(set.Context, passes.FlipPoles, passes.TakeOutGrowth)
 	if err != nil || order == 1 || state.Symmetry != nil {
 		return nil
 	}
-	set.Tol, set.Points, set.At, set.MaxPoints = trialTol, 0, nil, min(set.MaxPoints, indexUnknowns/10)
+	set.Tol, set.Points, set.At, set.MaxPoints = trialTol, 0, nil, min(set.MaxPoints, indexUnknowns/order/3)
 	centre, radius := clearCircle(state)
 	queue, seen, unknowns := [][]int{even}, map[string]bool{fmt.Sprint(even): true}, 0
 	for trial := 0; trial < indexTrials && unknowns < indexUnknowns; trial++ {

@@ -44,7 +44,7 @@ func wantIndices(t *testing.T, p *contour.Problem, want ...int) {
 }
 
 func TestTheErrorCarriesThePartialIndices(t *testing.T) {
-	cases := [][]int{{2}, {-1}, {1, -1}, {1, 0}, {0, -3}, {2, 2}, {-4, 4}, {3, -1}, {1, 0, -1}, {0, 2, 0}}
+	cases := [][]int{{2}, {-1}, {1, -1}, {1, 0}, {0, -3}, {2, 2}, {-6, 6}, {3, -1}, {1, 0, -1}, {0, 2, 0}}
 	for _, indices := range cases {
 		t.Run(fmt.Sprint("circle", indices), func(t *testing.T) {
 			turn := func(z complex128) complex128 { return (z - 0.2) / 2 }
