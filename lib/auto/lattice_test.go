@@ -123,6 +123,19 @@ func TestALatticeBesideABand(t *testing.T) {
 	}
 }
 
+// A tail that decays like a power takes the moments by quadrature. Here Φ₁₂ is (z + i)⁻⁴ above the line, plus 1/(z − 2i).
+func TestAMomentWithAPoleAndAnEndlessTail(t *testing.T) {
+	p := weighted(theLine, func(z complex128) complex128 { return 1 / cmplx.Pow(z+1i, 4) })
+	p.AddPole(2i, cmat.M2(0, 1, 0, 0))
+	sol, err := Solve(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m, err := sol.Moment(1); err != nil || !(cmplx.Abs(m.At(0, 1)+2i) < 1e-10) {
+		t.Errorf("got %v, %v", m, err)
+	}
+}
+
 // The norm of Charlier's polynomial is aⁿ·n!·eᵃ.
 func TestADerivativeOnALattice(t *testing.T) {
 	const a, n = 2.0, 30

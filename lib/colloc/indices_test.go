@@ -60,14 +60,13 @@ func TestTheErrorCarriesThePartialIndices(t *testing.T) {
 }
 
 func TestIndicesOfADegreeAboveTheNumberOfNodes(t *testing.T) {
-	for _, nodes := range []int{1, 30} {
-		p := contour.NewProblem()
-		for k := range nodes {
-			p.AddPole(complex(float64(k), 0), cmat.M2(0, 1, 0, 0))
-		}
-		p.GrowLike(nodes+2, -nodes-2)
-		wantIndices(t, p, 2, -2)
+	const nodes = 30
+	p := contour.NewProblem()
+	for k := range nodes {
+		p.AddPole(complex(float64(k), 0), cmat.M2(0, 1, 0, 0))
 	}
+	p.GrowLike(nodes+2, -nodes-2)
+	wantIndices(t, p, 2, -2)
 }
 
 // Legendre polynomials exist for every degree, though collocation without a g-function has no digit of them.

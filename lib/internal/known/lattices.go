@@ -77,7 +77,7 @@ func withPoles(r *random, poles []pole, powers []int, recipe string) Case {
 	}
 	c.Moments = []cmat.Matrix{exact.moment(0), exact.moment(1), exact.moment(2)}
 	noise := complex(1e-100*c.Moments[0].Norm(), 0) // of the truth, in an entry that is exactly zero
-	c.Scales = wide.Of(c.Moments[0]).Map(func(x wide.Number) complex128 { return x.Abs().M + noise })
+	c.Scales = wide.Of(c.Moments[0]).Map(func(x wide.Number) complex128 { return complex(cmplx.Abs(x.M), 0) + noise })
 	return c
 }
 
