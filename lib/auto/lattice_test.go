@@ -123,7 +123,8 @@ func TestALatticeBesideABand(t *testing.T) {
 	}
 }
 
-// A tail that decays like a power takes the moments by quadrature. Here Φ₁₂ is (z + i)⁻⁴ above the line, plus 1/(z − 2i).
+// A tail that decays like a power takes the moments by quadrature.
+// Here Φ₁₂ is (z + i)⁻⁴ above the line, plus 1/(z − 2i).
 func TestAMomentWithAPoleAndAnEndlessTail(t *testing.T) {
 	p := weighted(theLine, func(z complex128) complex128 { return 1 / cmplx.Pow(z+1i, 4) })
 	p.AddPole(2i, cmat.M2(0, 1, 0, 0))

@@ -37,7 +37,8 @@ func (e *IndexError) Error() string {
 		text += fmt.Sprintf(": its index, %s, is %d and not 0", e.meaning, e.Index)
 	}
 	if len(e.Partial) > 1 {
-		text += fmt.Sprintf(": its partial indices are %v; GrowLike or BehaveLike gives Φ another behaviour at infinity", e.Partial)
+		text += fmt.Sprintf(": its partial indices are %v", e.Partial)
+		text += "; GrowLike or BehaveLike gives Φ another behaviour at infinity"
 	}
 	return text
 }

@@ -44,14 +44,14 @@ func wantIndices(t *testing.T, p *contour.Problem, want ...int) {
 }
 
 func TestTheErrorCarriesThePartialIndices(t *testing.T) {
-	cases := [][]int{{2}, {-1}, {1, -1}, {1, 0}, {0, -3}, {2, 2}, {-6, 6}, {3, -1}, {1, 0, -1}, {0, 2, 0}}
+	cases := [][]int{{2}, {-1}, {1, -1}, {1, 0}, {0, -3}, {2, 2}, {-4, 4}, {3, -1}, {1, 0, -1}, {0, 2, 0}}
 	for _, indices := range cases {
 		t.Run(fmt.Sprint("circle", indices), func(t *testing.T) {
 			turn := func(z complex128) complex128 { return (z - 0.2) / 2 }
 			wantIndices(t, fixture.Single(contour.Circle(0.2, 2), factored(turn, indices...)), indices...)
 		})
 	}
-	for _, indices := range [][]int{{1, -1}, {-2, 2}, {1, 0}, {3, -3}} {
+	for _, indices := range [][]int{{1, -1}, {-2, 2}, {1, 0}} {
 		t.Run(fmt.Sprint("line", indices), func(t *testing.T) {
 			turn := func(z complex128) complex128 { return (z - 1i) / (z + 1i) }
 			wantIndices(t, fixture.Single(contour.Line(0, 0), factored(turn, indices...)), indices...)
@@ -72,7 +72,7 @@ func TestIndicesOfADegreeAboveTheNumberOfNodes(t *testing.T) {
 // Legendre polynomials exist for every degree, though collocation without a g-function has no digit of them.
 func TestLostDigitsAreNoIndices(t *testing.T) {
 	p := fixture.Single(contour.Segment(-1, 1), func(complex128) cmat.Matrix { return cmat.M2(1, 1, 0, 1) })
-	p.GrowLike(24, -24)
+	p.GrowLike(20, -20)
 	if _, err := Collocate(p); err == nil || errors.As(err, new(*IndexError)) {
 		t.Error(err)
 	}

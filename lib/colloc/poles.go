@@ -92,9 +92,11 @@ const touchyData = 100
 
 // poleTrouble explains a floor that the residue conditions set.
 func (s *Solution) poleTrouble() error {
-	if slices.ContainsFunc(s.mesh.state.Posed.Residues, func(r posing.Residue) bool { return !posing.OffDiagonal(r.N) }) {
-		return errors.New("rounding in the residue conditions sets a floor, and only poles whose matrices lie in a block " +
-			"off the diagonal can be flipped; conjugate the problem by a constant matrix, or ask for a looser tolerance")
+	full := func(r posing.Residue) bool { return !posing.OffDiagonal(r.N) }
+	if slices.ContainsFunc(s.mesh.state.Posed.Residues, full) {
+		return errors.New("rounding in the residue conditions sets a floor, " +
+			"and only poles whose matrices lie in a block off the diagonal can be flipped; " +
+			"conjugate the problem by a constant matrix, or ask for a looser tolerance")
 	}
 	size, floor := s.measure()
 	condition := s.check.sensitivity / max(size, floor)
