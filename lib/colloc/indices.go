@@ -13,6 +13,7 @@ import (
 	"rhp/lib/internal/entrywise"
 	"rhp/lib/internal/model"
 	"rhp/lib/internal/passes"
+	"rhp/lib/internal/posing"
 	"rhp/lib/internal/settings"
 	"rhp/lib/internal/words"
 )
@@ -61,9 +62,9 @@ func withIndices(err error, state *model.State, set settings.Settings) error {
 	slices.Sort(found.Partial)
 	slices.Reverse(found.Partial)
 	if missed, ok := errors.AsType[*ToleranceError](err); ok {
-		return &ToleranceError{missed.Estimate, missed.Tolerance, found}
+		return &ToleranceError{missed.Estimate, missed.Tolerance, posing.Intrinsic(found)}
 	}
-	return found
+	return posing.Intrinsic(found)
 }
 
 const (
