@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 )
 
-// bits is the precision of a precise number. The residue conditions that are drawn lose at most half of it.
-const bits = 768
+// bits is the precision of a precise number. The residue conditions that are drawn can lose half of it.
+const bits = 1536
 
 // A precise number is a complex one in multiple precision. It is never changed in place.
 type precise struct{ re, im *big.Float }
