@@ -43,8 +43,12 @@ func FlipPoles(ctx context.Context, s *model.State) (*model.State, error) {
 	for _, p := range f.flipped {
 		rules.Poles = append(rules.Poles, p.at)
 	}
-	gauge := words.LeafExp("B", s.Size, f.gauge, rules)
-	conjugated := words.Mapped(func(letter words.Word) words.Word { return scaledBy(letter, gauge) })
+	// Without growth the gauge tends to I and stays within float64, where the jumps cost less.
+	gauge, scaled := words.Leaf("B", s.Size, f.plainGauge, rules), scaledBy
+	if f.scale != nil {
+		gauge, scaled = words.LeafExp("B", s.Size, f.gauge, rules), scaledByExp
+	}
+	conjugated := words.Mapped(func(letter words.Word) words.Word { return scaled(letter, gauge) })
 	next := s.Derive(model.WithJumps(s.Edges, conjugated), model.Record{
 		Note:   fmt.Sprintf("flipped %d of the %d poles", len(f.flipped), len(model.ByPoint(poles))),
 		Gauge:  func(complex128) words.Word { return gauge },
@@ -135,8 +139,24 @@ func (f *flip) factor(z complex128, column int) wide.Number {
 	return above.Mul(below.Inv())
 }
 
+func (f *flip) has(z complex128) bool {
+	return slices.ContainsFunc(f.flipped, func(p flipped) bool { return p.at == z })
+}
+
+func (f *flip) plainGauge(z complex128) cmat.Matrix {
+	if f.has(z) {
+		return cmat.Identity(f.size).Scale(cmplx.NaN())
+	}
+	var buffer [4]complex128
+	diagonal := buffer[:0]
+	for column := range f.size {
+		diagonal = append(diagonal, f.factor(z, column).Value())
+	}
+	return cmat.Diag(diagonal...)
+}
+
 func (f *flip) gauge(z complex128) (a, s cmat.Matrix) {
-	onPole := slices.ContainsFunc(f.flipped, func(p flipped) bool { return p.at == z })
+	onPole := f.has(z)
 	d := wide.Build(f.size, f.size, func(i, j int) wide.Number {
 		switch {
 		case onPole:
@@ -221,6 +241,23 @@ func withPowers(r model.Residue, powers []int) (model.Residue, error) {
 
 // scaledBy returns D⁻¹·G·D for a diagonal D, as one atom that keeps the diagonal and the zeros of G exactly.
 func scaledBy(jump, diagonal words.Word) words.Word {
+	size := jump[0].Atom.Size
+	return words.Derived(jump.String(), size, func(args []words.Word) words.Func {
+		return func(z complex128) cmat.Matrix {
+			var buffer [9]complex128
+			entries, d := args[0].At(z).AppendEntries(buffer[:0]), args[1].At(z)
+			for k, e := range entries {
+				if i, j := k/size, k%size; i != j && e != 0 {
+					entries[k] = e * d.At(j, j) / d.At(i, i)
+				}
+			}
+			return cmat.New(size, size, entries)
+		}
+	}, jump, diagonal)
+}
+
+// scaledByExp is scaledBy with the exponents apart.
+func scaledByExp(jump, diagonal words.Word) words.Word {
 	size := jump[0].Atom.Size
 	return words.DerivedExp(jump.String(), size, func(args []words.Word) words.ExpFunc {
 		return func(z complex128) (a, s cmat.Matrix) {
