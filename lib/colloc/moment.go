@@ -107,9 +107,12 @@ func (s *Solution) moment(k int) (moment, error) {
 			b := s.panelMoment(j)
 			return wide.Bounded{Value: b.Value, Error: b.Error.Add(wide.Of(q.beyondTheCut(j)))}
 		})
-		if quick.shortfall <= 1 {
-			return quick, nil
+		if quick.shortfall > 1 {
+			if careful := s.undoneMoment(k, q.moment); !(quick.shortfall < careful.shortfall) {
+				return careful, nil
+			}
 		}
+		return quick, nil
 	}
 	return s.undoneMoment(k, q.moment), nil
 }
