@@ -45,6 +45,7 @@ func Solve(p *contour.Problem, options ...contour.Option) (*colloc.Solution, err
 	plans := [][]contour.Move{set.Moves, nil}
 	if set.Moves == nil {
 		plans = [][]contour.Move{DefaultMoves(), {energy.Find, descent.Tame, descent.Lens}, nil}
+		options = append(slices.Clip(options), contour.WithMoves(plans[0]...)) // so that no error advises a deformation
 	}
 	defer status.Begin()()
 	posed, err := problem.PrepareIn(set.Context, p)

@@ -172,3 +172,13 @@ func TestAWeightOfAnySize(t *testing.T) {
 		checkProduct(t, sol, err, want)
 	}
 }
+
+// The weight underflows at z = 0.86, just beyond the last zero, where that still changes the seventh digit.
+func TestUnderflowThatMattersIsAnError(t *testing.T) {
+	p := contour.NewProblem()
+	p.Add(contour.Polyline(-1, 0.1i, 1), func(z complex128) cmat.Matrix { return cmat.M2(1, cmplx.Exp(-400*(z+1)), 0, 1) })
+	p.GrowLike(150, -150)
+	if _, err := auto.Solve(p, byEnergy); err == nil || !strings.Contains(err.Error(), "AddExp") {
+		t.Errorf("the error is %v", err)
+	}
+}

@@ -243,7 +243,11 @@ func (x *conjugation) edges(old []model.Edge) (edges []model.Edge, pieces []geom
 			}
 		}
 		if len(e.Jump) > 0 || minus != plus {
-			e.Jump = x.word(e.Jump, minus, plus, sided)
+			before := e.Jump
+			e.Jump = x.word(before, minus, plus, sided)
+			if z, found := cliff(e.Piece, before, e.Jump); found {
+				return nil, nil, fmt.Errorf("the jump underflows near z = %s, where it matters: give its exponents apart, with AddExp", geom.Show(z))
+			}
 			edges = append(edges, e)
 		}
 	}
