@@ -190,7 +190,7 @@ func (l *Layout) graphFor(jump move.Jump, movers []int, from, to int) *planar.Gr
 		g = g.Remove(func(z complex128) bool { return z != l.grid.Point(from) && z != l.grid.Point(to) && !region(z) })
 	}
 	for _, z := range poles {
-		clearance := min(l.cell/5, distance(first.Path, z)/2)
+		clearance := min(l.cell/5, geom.Distance(first.Path, z)/2)
 		g = g.RemoveEdges(func(u, v int) bool {
 			_, d := geom.Segment(l.grid.Point(u), l.grid.Point(v)).Nearest(z)
 			return d < clearance
@@ -216,15 +216,6 @@ func (l *Layout) graphFor(jump move.Jump, movers []int, from, to int) *planar.Gr
 	return g.WeighEdges(l.trapezoid(jump)).Confine(first.route, avoid)
 }
 
-func distance(pieces []geom.Piece, z complex128) float64 {
-	least := math.Inf(1)
-	for _, p := range pieces {
-		_, d := p.Nearest(z)
-		least = min(least, d)
-	}
-	return least
-}
-
 // walled returns the grid without the edges that meet what stays still.
 func (l *Layout) walled() *planar.Graph {
 	if l.open == nil {
@@ -246,7 +237,7 @@ func (l *Layout) without(g *planar.Graph, walls []geom.Piece) *planar.Graph {
 	}
 	room := make([]float64, g.Len())
 	for v := range room {
-		room[v] = distance(walls, g.Point(v))
+		room[v] = geom.Distance(walls, g.Point(v))
 	}
 	return g.RemoveEdges(func(u, v int) bool {
 		edge, ends := geom.Segment(g.Point(u), g.Point(v)), [2]float64{-1, 1}

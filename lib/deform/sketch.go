@@ -99,7 +99,7 @@ func newSketch(j *job, c *move.Contour, edges []move.Edge, careful bool, faults 
 	}
 	s.price = s.budget / piecesPerBudget
 	for _, v := range s.nodes {
-		v.free = distance(pieces(still), v.z) > 0 && s.closes(v, v.sorted())
+		v.free = geom.Distance(pieces(still), v.z) > 0 && s.closes(v, v.sorted())
 	}
 	return s
 }
@@ -228,7 +228,7 @@ func (s *sketch) collides(m shift, l *link) bool {
 		if slices.Contains(corners, z) || !box.Meets(geom.Box{Min: z, Max: z}) {
 			return false
 		}
-		return distance(sides, z) < 1e-9*box.Size() || planar.Winding(corners, z) != 0
+		return geom.Distance(sides, z) < 1e-9*box.Size() || planar.Winding(corners, z) != 0
 	}
 	way := geom.Segment(m.from.z, m.to.z).Sub(-1+1e-6, 1-1e-6)
 	for _, other := range s.links {

@@ -116,7 +116,7 @@ func (t *trial) learn(fault *Fault) bool {
 		near := func(z complex128) bool { return geom.Abs(z-fault.At) < 1e-3*t.cell }
 		beside := geom.Segment(fault.At, fault.At+geom.Scale(t.cell, 0.08+0.06i))
 		if !fault.Isolated || len(p.faults) >= maxFaults || slices.ContainsFunc(p.faults, near) ||
-			distance(p.Path, fault.At) < 1e-3*t.cell || rough(p.Jump, beside) {
+			geom.Distance(p.Path, fault.At) < 1e-3*t.cell || rough(p.Jump, beside) {
 			t.Layout = t.Hold(i) // no way around it will help
 		} else {
 			t.Layout = t.Avoid(i, fault.At)
@@ -137,7 +137,7 @@ func (t *trial) culprits(fault *Fault) []int {
 			continue
 		}
 		loop := slices.Concat(p.route, t.grid.Points(path.Reverse()))
-		d := distance(geom.Polyline(loop...), fault.At)
+		d := geom.Distance(geom.Polyline(loop...), fault.At)
 		if d < least {
 			nearest, least = []int{i}, d
 		}

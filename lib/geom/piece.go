@@ -287,3 +287,13 @@ func (b Box) Meets(c Box) bool {
 	gap := max(real(b.Min-c.Max), real(c.Min-b.Max), imag(b.Min-c.Max), imag(c.Min-b.Max))
 	return gap <= 0 || gap <= 4*rounding*(Abs(b.Min)+Abs(b.Max)+Abs(c.Min)+Abs(c.Max))
 }
+
+// Distance returns that from z to the nearest of some pieces, or +Inf if there are none.
+func Distance(pieces []Piece, z complex128) float64 {
+	least := math.Inf(1)
+	for _, p := range pieces {
+		_, distance := p.Nearest(z)
+		least = min(least, distance)
+	}
+	return least
+}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/twofold"
 )
 
@@ -315,7 +316,7 @@ func (m *monodromy) newtonStep(g *graph) []complex128 {
 		step[k] = geom.Scale(unit(k), complex(x.AtVec(2*k), x.AtVec(2*k+1)))
 	}
 	for i, z := range g.simple {
-		share = min(share, trust*g.clearance(z)/geom.Abs(horner(step, z)/g.leading(i)))
+		share = min(share, trust*g.clearance(z)/geom.Abs(laurent.Horner(step, z)/g.leading(i)))
 	}
 	for k := range step {
 		step[k] = geom.Scale(share, step[k])

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 )
 
 // Conjugation is exact for any g, so a fit need only leave the pivots of about size one.
@@ -221,7 +222,7 @@ func (f *fit) modes(l *layout, k, n int) *mat.Dense {
 			rate += f.total
 		}
 		if r := f.ring; r != nil {
-			known += horner(r.inside, geom.Direction(x)) + horner(r.outside, geom.Direction(-x))
+			known += laurent.Horner(r.inside, geom.Direction(x)) + laurent.Horner(r.outside, geom.Direction(-x))
 			rate += r.winding
 		}
 		rates.SetVec(q, rate*speed)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/twofold"
 )
 
@@ -178,7 +179,7 @@ func (g *graph) trace(n *node, angle float64) *line {
 		l.path = append(l.path, p)
 	}
 	l.valley = int(math.Round(g.valley(cmplx.Phase(p.z)-g.tilt/float64(len(g.phase))))) % g.valleys()
-	if real(g.slope(p.z, p.root)/horner(g.phase, p.z))*sheet(l.valley) < 0 {
+	if real(g.slope(p.z, p.root)/laurent.Horner(g.phase, p.z))*sheet(l.valley) < 0 {
 		return nil
 	}
 	return l

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 )
 
 // A band is an interval of the track on which an entry off the diagonal is the pivot.
@@ -80,7 +81,7 @@ func (t *term) at(z complex128, side float64) complex128 {
 
 // regular returns the term without its logarithm.
 func (t *term) regular(u complex128) complex128 {
-	sum := u * horner(t.series, u)
+	sum := u * laurent.Horner(t.series, u)
 	for k, power := range t.powers {
 		if power != 0 {
 			sum -= geom.Scale(power, cmplx.Log(1+geom.Scale(float64(1-2*k), u)))
@@ -108,13 +109,6 @@ func (t *term) rise(z complex128, side float64, k int) complex128 {
 	return (smooth.regular(u) - smooth.regular(1/u) - t.mass*cmplx.Log(blaschke/t.blaschke(1/u))) / 2
 }
 
-func horner(coefficients []complex128, u complex128) (sum complex128) {
-	for j := len(coefficients) - 1; j >= 0; j-- {
-		sum = sum*u + coefficients[j]
-	}
-	return sum
-}
-
 // A ring is the share of g that has its cut on a whole circle: a power series inside,
 // and outside one in 1/z with a logarithm.
 type ring struct {
@@ -125,9 +119,9 @@ type ring struct {
 func (r *ring) at(t track, z complex128, side float64) complex128 {
 	zeta := geom.Scale(1/t.radius, z-t.centre)
 	if side > 0 {
-		return horner(r.inside, zeta)
+		return laurent.Horner(r.inside, zeta)
 	}
-	return horner(r.outside, 1/zeta) + geom.Scale(r.winding, cmplx.Log(zeta))
+	return laurent.Horner(r.outside, 1/zeta) + geom.Scale(r.winding, cmplx.Log(zeta))
 }
 
 // A potential is a g-function whose cuts lie on a track.
@@ -225,7 +219,7 @@ func (g *potential) reach() float64 {
 func (g *potential) far(z complex128) complex128 {
 	side, sum := g.side(z), complex(g.constant, 0)
 	if g.ring != nil {
-		sum += horner(g.ring.outside, complex(g.radius, 0)/(z-g.centre))
+		sum += laurent.Horner(g.ring.outside, complex(g.radius, 0)/(z-g.centre))
 		sum += geom.Scale(g.ring.winding, cmplx.Log(geom.Scale(1/g.radius, 1-g.centre/z)))
 	}
 	for t := range g.all {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 )
 
 // A star is a contour of rays from one centre. Its phase is a function of z − centre.
@@ -224,7 +225,7 @@ func (d *stokesData) describes(s *star, reach float64) (agree, overflow bool) {
 			want := cmplx.Log(d.multipliers[k]) + geom.Scale(2*sheet(k), d.at(z))
 			miss := complex(real(log-want), math.Remainder(imag(log-want), 2*math.Pi))
 			switch {
-			case entry == upper+k%2 && geom.Abs(miss) <= 32*(d.doubt(distance)+epsilon*(1+geom.Abs(want)+geom.Abs(s.centre)*geom.Abs(horner(d.phase, z)))):
+			case entry == upper+k%2 && geom.Abs(miss) <= 32*(d.doubt(distance)+epsilon*(1+geom.Abs(want)+geom.Abs(s.centre)*geom.Abs(laurent.Horner(d.phase, z)))):
 			case real(want) > -leastLevel || 2*sheet(k)*real(d.at(z)) > -leastLevel:
 				overflow = true
 			case real(want) > leastLevel && 2*sheet(k)*real(d.at(z)) > leastLevel, entry != first && real(log) > real(want)+1 && real(log) > leastLevel:

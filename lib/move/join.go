@@ -45,7 +45,7 @@ func (c *Contour) Join(at complex128) (*Contour, bool) {
 	}
 	joined := words.DerivedExp(jumps[0].String(), c.Size(), func(args []words.Word) words.ExpFunc {
 		return func(z complex128) (a, s cmat.Matrix) {
-			if distanceTo(homes[0], z) < distanceTo(homes[1], z) {
+			if geom.Distance(homes[0], z) < geom.Distance(homes[1], z) {
 				return args[0].Exp(z)
 			}
 			return args[1].Exp(z)
@@ -76,13 +76,4 @@ func agree(jumps [2]words.Word, z complex128) bool {
 		}
 	}
 	return true
-}
-
-func distanceTo(path []geom.Piece, z complex128) float64 {
-	least := math.Inf(1)
-	for _, p := range path {
-		_, distance := p.Nearest(z)
-		least = min(least, distance)
-	}
-	return least
 }

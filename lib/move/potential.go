@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"rhp/lib/geom"
+	"rhp/lib/internal/laurent"
 	"rhp/lib/internal/wide"
 )
 
@@ -56,15 +56,8 @@ func (l *Loop) add(sums []complex128, z complex128, outside bool, log func(w com
 		w, series = 1/w, l.Outside
 	}
 	for j, terms := range series {
-		sums[j] += horner(terms, w)
+		sums[j] += laurent.Horner(terms, w)
 	}
-}
-
-func horner(series []complex128, w complex128) (sum complex128) {
-	for _, c := range slices.Backward(series) {
-		sum = sum*w + c
-	}
-	return sum
 }
 
 // Joukowski returns v at z, and the logarithm that Mass multiplies. On the arc it returns the limits
@@ -95,7 +88,7 @@ func (b *Band) At(z complex128, side float64) complex128 {
 	return geom.Scale(float64(b.Mass), log) + b.sum(1/v)
 }
 
-func (b *Band) sum(w complex128) complex128 { return w * horner(b.Series, w) }
+func (b *Band) sum(w complex128) complex128 { return w * laurent.Horner(b.Series, w) }
 
 // root returns the part of the term that changes its sign across the arc, near the end −1 or 1.
 func (b *Band) root(z complex128, side, end float64) complex128 {

@@ -22,6 +22,7 @@ func init() {
 				"ChartOf":   reflect.ValueOf(p.ChartOf),
 				"Crossings": reflect.ValueOf(p.Crossings),
 				"Direction": reflect.ValueOf(p.Direction),
+				"Distance":  reflect.ValueOf(p.Distance),
 				"Finite":    reflect.ValueOf(p.Finite),
 				"Minimise":  reflect.ValueOf(p.Minimise),
 				"Polygon":   reflect.ValueOf(p.Polygon),

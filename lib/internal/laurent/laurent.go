@@ -108,3 +108,11 @@ func Power(z complex128, k int) complex128 {
 	}
 	return product
 }
+
+// Horner returns Σ coefficients[k]·wᵏ.
+func Horner(coefficients []complex128, w complex128) (sum complex128) {
+	for k := len(coefficients) - 1; k >= 0; k-- {
+		sum = sum*w + coefficients[k]
+	}
+	return sum
+}
